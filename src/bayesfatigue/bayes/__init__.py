@@ -1,0 +1,1 @@
+"""Bayesian models, their priors, sampling and diagnostics."""

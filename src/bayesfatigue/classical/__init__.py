@@ -1,0 +1,1 @@
+"""The papers' estimators: skew-normal, Monte Carlo, maximum likelihood, LRCB and bootstrap."""

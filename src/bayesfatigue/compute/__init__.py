@@ -1,0 +1,1 @@
+"""Formulas written once: their operations, and the compiled kernel that differentiates them."""

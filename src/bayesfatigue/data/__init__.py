@@ -1,0 +1,1 @@
+"""What was tested: test tables, strength summaries and stress paths, with their readers."""

@@ -1,0 +1,50 @@
+"""A table of fatigue tests, in the package's units."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+COLUMNS = ("stress", "cycles", "runout", "defect_size", "fga_size", "origin", "volume", "specimen")
+
+
+@dataclass(frozen=True, eq=False)
+class FatigueTests:
+    """One entry per specimen. A number that was not measured is NaN, such a text is empty."""
+
+    stress: NDArray[np.float64]  # MPa, in `measure`
+    cycles: NDArray[np.float64]
+    runout: NDArray[np.bool_]
+    defect_size: NDArray[np.float64]  # sqrt(area), µm
+    fga_size: NDArray[np.float64]  # sqrt(area) of the fine granular area, µm
+    origin: NDArray[np.str_]  # "surface", "internal" or ""
+    volume: NDArray[np.float64]  # mm³
+    specimen: NDArray[np.str_]
+    measure: str | None = None  # "amplitude", "range" or "maximum"; None where nothing says
+    load_ratio: float | None = None
+    source: str = "tests"  # the file's name, for messages
+    notes: tuple[str, ...] = ()  # how the file was understood
+    warnings: tuple[str, ...] = ()  # assumptions that change the answer if they are wrong
+
+    @classmethod
+    def of(cls, stress: Any, cycles: Any, runout: Any = False, **more: Any) -> "FatigueTests":
+        """Tests from arrays that are known to be sound; columns left out are unmeasured."""
+        given = {"stress": stress, "cycles": cycles, "runout": runout, **more}
+        columns: dict[str, Any] = {}
+        for name in COLUMNS:
+            kind = {"runout": bool, "origin": str, "specimen": str}.get(name, float)
+            values: Any = np.asarray(given.pop(name, "" if kind is str else np.nan), kind)
+            columns[name] = np.broadcast_to(values, np.shape(stress)).copy()
+        return cls(**columns, **given)
+
+    def __len__(self) -> int:
+        return len(self.stress)
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        return ~self.runout
+
+    def take(self, rows: Any) -> "FatigueTests":
+        """The tests at these indices, or under this mask."""
+        return replace(self, **{name: getattr(self, name)[rows] for name in COLUMNS})

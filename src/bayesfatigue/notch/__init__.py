@@ -1,0 +1,1 @@
+"""Deterministic notch mechanics: geometries, methods, published fits and finite elements."""

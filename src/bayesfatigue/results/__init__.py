@@ -1,0 +1,1 @@
+"""Result objects, design margins, saving and loading."""

@@ -1,0 +1,1 @@
+"""Studies: their description, its validation, and the steps that run them."""

@@ -1,0 +1,1 @@
+"""The evidence: the papers' tables, the notch database, coverage and calibration."""
