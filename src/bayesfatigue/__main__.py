@@ -1,0 +1,6 @@
+"""`python -m bayesfatigue` is the `bayesfatigue` command."""
+
+from bayesfatigue.cli import main
+
+if __name__ == "__main__":
+    main()
