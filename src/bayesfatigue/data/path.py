@@ -15,3 +15,10 @@ class StressPath:
     source: str = "path"  # the file's name, for messages
     notes: tuple[str, ...] = ()  # how the file was understood
     warnings: tuple[str, ...] = ()  # assumptions that change the answer if they are wrong
+    nominal_stress: float | None = None  # MPa; the load that the path was solved for, if stated
+
+    def rows(self) -> list[dict[str, object]]:
+        """One dict per point. They read back as this path."""
+        nominal = {} if self.nominal_stress is None else {"nominal_mpa": self.nominal_stress}
+        points = zip(self.distance.tolist(), self.stress.tolist(), strict=True)
+        return [{"distance_mm": at, "stress_mpa": stress, **nominal} for at, stress in points]

@@ -1,10 +1,13 @@
 """A table of fatigue tests, in the package's units."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLUMNS = ("stress", "cycles", "runout", "defect_size", "fga_size", "origin", "volume", "specimen")
 
@@ -48,3 +51,26 @@ class FatigueTests:
     def take(self, rows: Any) -> "FatigueTests":
         """The tests at these indices, or under this mask."""
         return replace(self, **{name: getattr(self, name)[rows] for name in COLUMNS})
+
+    def rows(self) -> list[dict[str, object]]:
+        """One dict per test, of the columns that hold something. They read back as these tests."""
+        columns: dict[str, list[object]] = {
+            "stress": self.stress.tolist(),
+            "cycles": self.cycles.tolist(),
+            "runout": self.runout.astype(int).tolist(),
+        }
+        for name in COLUMNS[3:]:
+            values = getattr(self, name)
+            if np.any(values != "" if values.dtype.kind == "U" else ~np.isnan(values)):
+                columns[name] = values.tolist()
+        # Without these, a table of ranges would be read back as one of amplitudes.
+        for name in ("measure", "load_ratio"):
+            if getattr(self, name) is not None:
+                columns[name] = [getattr(self, name)] * len(self)
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """The `rows` as a DataFrame."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows())
