@@ -1,0 +1,1 @@
+"""The published fits for the optimal V-notched bar."""
