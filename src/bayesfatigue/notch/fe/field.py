@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 from bayesfatigue.errors import InputError, require_choice
@@ -79,7 +80,7 @@ class Field:
         opening = self._opening(behind)
         shares, weights = _gauss(32)
 
-        def rings(reach: Array) -> tuple[Points, Array]:
+        def rings(reach: Array) -> tuple[NDArray[np.inexact], Array]:
             radius = (reach + behind)[:, None]
             turn = opening(reach)[:, None]
             points = reach[:, None] + radius * np.expm1(1j * turn * shares)
@@ -112,7 +113,7 @@ class Field:
 
     @cached_property
     def _ahead(self) -> Function:
-        return self._smooth(self._on(self._solution.principal_stress, self._samples + 0j))
+        return self._smooth(self._on(self._solution.principal_stress, self._samples))
 
     @cached_property
     def _samples(self) -> Array:
@@ -138,8 +139,8 @@ class Field:
         return lambda distance: spline(np.log1p(distance / self._scale))
 
     @staticmethod
-    def _on(quantity: Callable[[Points], Array], points: Points) -> Array:
-        return quantity(points.ravel()).reshape(points.shape)
+    def _on(quantity: Callable[[Points], Array], points: NDArray[np.inexact]) -> Array:
+        return quantity(points.ravel().astype(complex)).reshape(points.shape)
 
 
 def _gauss(count: int) -> tuple[Array, Array]:

@@ -64,7 +64,8 @@ class Quarter:
         normal = np.clip(np.angle(from_centre), 0, notch.arc_length / notch.root_radius)
         to_wall = (from_centre * np.exp(-1j * normal)).real - notch.root_radius
         x, y = points.real, points.imag
-        return np.min([to_wall, x + notch.depth, notch.ligament - x, y, self.height - y], axis=0)
+        to_sides = [x + notch.depth, notch.ligament - x, y, self.height - y]
+        return np.stack([to_wall, *to_sides]).min(axis=0)
 
 
 def build_mesh(quarter: Quarter) -> MeshTri2:
