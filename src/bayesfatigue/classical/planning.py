@@ -127,8 +127,8 @@ def largest_root_radius(
 
 def _limiting_ratio(terms: list[float], length: float, loading: str) -> float:
     """ρ by Benedetti 2020 Eq. 13c, or the first root of Santus 2021 Eq. 37b, a cubic in √ρ."""
-    roots = np.polynomial.Polynomial([-length, *terms]).roots()
-    first = min([1.0, *(root.real for root in roots if root.imag == 0 and root.real > 0)])
+    roots = np.roots([*reversed(terms), -length])
+    first = float(roots.real[(roots.imag == 0) & (roots.real > 0)].min(initial=1.0))
     return first**2 if loading == "torsion" else first
 
 

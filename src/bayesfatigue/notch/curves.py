@@ -8,7 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from bayesfatigue.errors import InputError
-from bayesfatigue.notch.curve import Array, Curve
+from bayesfatigue.notch.curve import Curve
+from bayesfatigue.notch.path import coarseness, path_profile
+from bayesfatigue.notch.profile import Profile
 from bayesfatigue.notch.published import axial, sed, torsion
 from bayesfatigue.notch.specimen import Geometry, require_supported
 
@@ -25,18 +27,14 @@ def kf_curve(
         return _with_uncertain_radius(geometry, method, loading, poisson)
     notch = geometry.notch(loading)
     if notch is None:
-        return _from_path(geometry, method)
-    if loading == "torsion" and notch.shape != "round_bar":
-        raise InputError(
-            f"loading: torsion is not supported for '{geometry.shape}'. It is supported for "
-            "optimal_bar, round_bar and path."
-        )
+        assert geometry.path is not None and geometry.nominal_stress is not None
+        profile = path_profile(geometry.path, geometry.nominal_stress, method)
+        return _from_profile(profile, f"stress path {geometry.path.source}", geometry.path.warnings)
     curve = published_curve(geometry, method, loading, poisson)
     if curve is None:
         from bayesfatigue.notch import fe  # late: it brings SciPy, which the fits do without
 
-        profile = fe.solve(notch, loading, poisson).profile(method)
-        curve = falling_curve(profile.lengths, profile.factors, "finite elements")
+        curve = _from_profile(fe.solve(notch, loading, poisson).profile(method), "finite elements")
     if geometry.nominal == "gross":
         return replace(curve, factors=curve.factors * notch.net_over_gross(loading))
     return curve
@@ -58,45 +56,34 @@ def published_curve(
     return None
 
 
-def falling_curve(lengths: Array, factors: Array, origin: str) -> Curve:
-    """The curve of a computed profile that starts at length 0, as far as it falls.
-
-    It ends at its lowest point, or before it reaches zero at a neutral axis. A dip on the way is
-    bridged from above, so that no strength is overestimated.
-    """
-    spent = np.append(factors <= 0.01 * np.maximum.accumulate(factors), True)
-    factors = factors[: max(int(np.argmax(spent)), 1)]
-    count = int(np.argmin(factors)) + 1
-    lengths, factors = lengths[:count], factors[:count]
-    if not 0 < factors[-1] < factors[0] * (1 - 1e-6):
-        raise InputError(
-            f"{origin}: the stress does not fall from a tensile peak at the root, so no length "
-            "follows from it. Check that there is a notch, and that a path starts at its root."
+def length_warnings(
+    geometry: Geometry, curve: Curve, method: str, loading: str, length: float
+) -> list[str]:
+    """Why the geometry's curve is not to be trusted at this length, if it is not."""
+    warnings = []
+    notch = geometry.notch(loading)
+    if not curve.holds(length):
+        warnings.append(
+            f"The length {length:.4g} mm is outside the valid range, {curve.valid[0]:.4g} to "
+            f"{curve.valid[1]:.4g} mm ({curve.origin}): the curve is extrapolated."
         )
-    ceiling = np.maximum.accumulate(factors[::-1])[::-1]
-    # A plateau becomes a slope too slight to matter, so that the inverse exists.
-    bridged = ceiling * (1 + 1e-9 * np.arange(count)[::-1] / count)
-    rise = float(np.max(ceiling / factors)) - 1
-    note = (
-        f"{origin}: the stress does not fall steadily from the root. Kf was raised by up to "
-        f"{100 * rise:.1f} % to bridge the dips; check the mesh and where the path starts."
-    )
-    notes = (note,) if rise > _NOTICEABLE else ()
-    return Curve(lengths, bridged, 0.5, (0.0, float(lengths[-1])), origin, notes)
+    if notch is not None and loading == "axial" and length > curve.valid[1]:
+        unnotched = notch.net_over_gross(loading) if geometry.nominal == "gross" else 1.0
+        if curve.kf(length) < unnotched:
+            warnings.append("This Kf makes the notch stronger than its plain net section: unsafe.")
+    if geometry.path is not None and (coarse := coarseness(geometry.path, method, length)):
+        warnings.append(coarse)
+    return warnings
 
 
-def _from_path(geometry: Geometry, method: str) -> Curve:
-    from bayesfatigue.notch.path import path_profile
-
-    assert geometry.path is not None and geometry.nominal_stress is not None
-    if method not in ("point", "line"):
+def _from_profile(profile: Profile, origin: str, notes: tuple[str, ...] = ()) -> Curve:
+    if len(profile.lengths) < 2:
         raise InputError(
-            f"method: '{method}' needs the stress over an area, which a path does not hold. "
-            "Supported for a path: point, line."
+            f"{origin}: the stress does not fall from the root, so no length follows from it. "
+            "Give a deeper or sharper notch."
         )
-    profile = path_profile(geometry.path, geometry.nominal_stress, method)
-    curve = falling_curve(profile.lengths, profile.factors, f"stress path {geometry.path.source}")
-    return replace(curve, notes=(*geometry.path.warnings, *curve.notes))
+    valid = (0.0, float(profile.lengths[-1]))
+    return Curve(profile.lengths, profile.factors, 0.5, valid, origin, notes)
 
 
 def _with_uncertain_radius(geometry: Geometry, method: str, loading: str, poisson: float) -> Curve:

@@ -69,21 +69,9 @@ class Geometry:
                 f"angle: the optimal bar has 60 or 90 degrees, not {self.angle:g}. For another "
                 "angle use the shape 'round_bar', with a depth."
             )
-        if self.angle is not None and not 0 <= self.angle < 180:
-            raise InputError("angle: give the full opening, from 0 (a U-notch) to under 180.")
-        if self.root_radius is None:
-            return
-        if not 0 <= (self.root_radius_sd or 0.0) <= self.root_radius / 2:
+        spread = self.root_radius_sd
+        if spread is not None and not 0 <= spread <= (self.root_radius or 0.0) / 2:
             raise InputError("root_radius_sd: give it in mm, from 0 to half of root_radius.")
-        size = "diameter" if self.diameter else "width"
-        depth = "root_radius" if self.shape == "holed_plate" and not self.depth else "depth"
-        if 2 * (getattr(self, depth) or 0.0) >= getattr(self, size):
-            raise InputError(f"{depth}: it leaves no section. Give less than half the {size}.")
-        if self.shape == "holed_plate" and getattr(self, depth) < self.root_radius:
-            raise InputError(
-                "depth: half a slot's length is at least its root_radius. For a round hole "
-                "leave depth out."
-            )
 
     def notch(self, loading: str) -> Notch | None:
         """The shape to solve, or None for a path. The optimal bar's depth follows the loading."""
