@@ -67,8 +67,9 @@ class Node:
 class Tape:
     """Instructions (operation, a, b, c) in the order of their use; a repeat is recorded once.
 
-    For an operation, a and b are its operands' instructions. The leaves are CONSTANT (start in
-    the constants, rows, columns), PARAMETER (first, count) and COLUMN (column, group of rows).
+    For an operation, a and b are its operands' instructions, and c is a reduction's axis; INTERP
+    has its table's start and length for b and c. The leaves are CONSTANT (start in the constants,
+    rows, columns), PARAMETER (first, count) and COLUMN (column, group of rows).
     """
 
     def __init__(self) -> None:
@@ -110,7 +111,9 @@ def apply(name: str, first: Any, *rest: Any) -> Node:
     tape, code = (first if isinstance(first, Node) else rest[0]).tape, _CODES[name]
     a = tape.node(first).index
     if code == INTERP:
-        return tape.record(code, a, a, tape.node(np.stack(rest)).index)
+        start = len(tape.constants)
+        tape.constants += np.concatenate(rest).tolist()
+        return tape.record(code, a, start, len(rest[0]))
     if code in (TOTAL, LOGSUMEXP):
         return tape.record(code, a, a, rest[0])
     return tape.record(code, a, tape.node(rest[0]).index if rest else a)

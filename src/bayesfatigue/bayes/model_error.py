@@ -1,0 +1,54 @@
+"""The error of a critical-distance method itself: ln(true strength / predicted strength).
+
+The defaults in `model_error.json` were measured on the notch database by
+`bayesfatigue validate notches --update`.
+"""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy import special
+
+from bayesfatigue.bayes.distributions import Distribution, Normal, StudentT
+
+MEASURED = Path(__file__).with_name("model_error.json")
+DEGREES = 4.0  # of the measured errors' Student t: a few notches of the database are far out
+ASSUMED_SD = 0.10  # where the database says nothing
+
+# How the length was found, which decides the error of a prediction. In the joint model the
+# error is about the material's latent length, and `crack` is the threshold's error there.
+ROUTES = ("threshold", "notch", "joint", "crack")
+
+
+@dataclass(frozen=True)
+class ModelError:
+    bias: float
+    scale: float
+    degrees: float | None  # None for a normal distribution
+    basis: str  # "measured", "assumed" or "given"
+
+    def distribution(self) -> Distribution:
+        if self.degrees is None:
+            return Normal(self.bias, self.scale)
+        return StudentT(self.degrees, self.bias, self.scale)
+
+    def quantile(self, share: np.ndarray) -> np.ndarray:
+        heavy = self.degrees is not None
+        standard = special.stdtrit(self.degrees, share) if heavy else special.ndtri(share)
+        return self.bias + self.scale * standard
+
+    def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """Evenly spaced quantiles in random order, which add little Monte Carlo noise."""
+        return self.quantile((rng.permutation(count) + 0.5) / count)
+
+
+def model_errors(method: str, loading: str, given: float | None) -> dict[str, ModelError]:
+    """For each route. A `given` sd replaces the default, bias included."""
+    if given is not None:
+        return dict.fromkeys(ROUTES, ModelError(0.0, given, None, "given"))
+    if loading == "torsion":
+        return dict.fromkeys(ROUTES, ModelError(0.0, ASSUMED_SD, None, "assumed"))
+    measured = json.loads(MEASURED.read_text(encoding="utf-8"))[method]
+    return {r: ModelError(measured[r]["bias"], measured[r]["scale"], DEGREES, "measured") for r in ROUTES}

@@ -1,0 +1,103 @@
+"""Sample a model, with more care each time that the sampler does not converge."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesfatigue.bayes import nuts
+from bayesfatigue.bayes.builders import DrawBuilder, Model, TapeBuilder, named_draws
+from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, Diagnostics, diagnose
+from bayesfatigue.compute.program import NO_TABLE, Program
+from bayesfatigue.errors import InputError
+
+# Tuning steps, target acceptance, and steps for each draw that is kept.
+_ATTEMPTS = ((400, 0.9, 1), (1000, 0.98, 2), (2000, 0.998, 4))
+_REACH = 60.0  # of any coordinate, in the search for the peaks
+
+
+@dataclass(frozen=True)
+class Sampling:
+    seed: int
+    draws: int = 1000  # in each chain
+    chains: int = 4
+    quiet: bool = False  # no progress bars, even on a terminal
+
+    def rng(self, *purpose: int) -> np.random.Generator:
+        """An independent stream for each purpose, so that none shifts another."""
+        return np.random.default_rng([self.seed, *purpose])
+
+
+@dataclass(frozen=True)
+class Posterior:
+    values: nuts.Arrays  # (chain, draw, ...)
+    statistics: nuts.Arrays
+    diagnostics: Diagnostics
+
+    def flat(self) -> nuts.Arrays:
+        """The values with the chains joined."""
+        return {name: v.reshape(-1, *v.shape[2:]) for name, v in self.values.items()}
+
+
+def sample(model: Model, sampling: Sampling) -> Posterior:
+    """Through the kernel."""
+    builder = TapeBuilder(model.priors)
+    model.define(builder)
+    if not builder.sizes:
+        raise InputError("priors: every parameter is fixed. Leave at least one to the tests.")
+    program = Program(builder.log_density)
+    starts = np.array([builder.coordinates(start) for start in model.starts()])
+    compiled = nuts.from_function(program.on(), _near_the_peaks(program, starts))
+
+    def named(raw: nuts.Arrays) -> nuts.Arrays:
+        drawn = DrawBuilder(model.priors, raw["x"].reshape(-1, program.size))
+        return named_draws(drawn, model, raw["x"].shape[:2])
+
+    return _until_converged(compiled, named, sampling)
+
+
+def sample_pymc(model: Any, sampling: Sampling) -> Posterior:
+    """Through PyTensor, for a `pm.Model` that the user has extended."""
+
+    def named(raw: nuts.Arrays) -> nuts.Arrays:
+        return {name: draws for name, draws in raw.items() if not name.endswith(("__", "_free"))}
+
+    return _until_converged(nuts.from_pymc(model, {}), named, sampling)
+
+
+def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.ndarray]:
+    """Chains start scattered about all peaks of note, so that R-hat can tell of a second one."""
+    function = program.on()
+    found, _ = program.maximise(NO_TABLE, starts[None], starts[0] - _REACH, starts[0] + _REACH)
+    heights = np.nan_to_num([function(x)[0] for x in found[0]], nan=-np.inf)
+    _, distinct = np.unique(heights.round(3), return_index=True)
+    peaks, weights = found[0, distinct], np.exp((heights[distinct] - heights.max()) / 2)
+
+    def initial(seed: int) -> np.ndarray:
+        rng = np.random.default_rng(seed)
+        peak = rng.choice(peaks, p=weights / weights.sum())
+        slope = function(peak)[1]
+        bend = [(slope - function(peak + step)[1]) @ step * 1e8 for step in np.eye(len(peak)) * 1e-4]
+        return peak + rng.uniform(-2, 2, len(peak)) / np.sqrt(np.abs(bend) + 4)
+
+    return initial
+
+
+def _until_converged(
+    compiled: Any, named: Callable[[nuts.Arrays], nuts.Arrays], sampling: Sampling
+) -> Posterior:
+    for attempt, (tune, target_accept, steps) in enumerate(_ATTEMPTS):
+        seed = int(sampling.rng(0, attempt).integers(2**63))
+        raw, statistics = nuts.run(
+            compiled, seed, sampling.chains, tune, sampling.draws * steps, target_accept,
+            sampling.quiet,
+        )  # fmt: skip
+        values = named({name: draws[:, ::steps] for name, draws in raw.items()})
+        # A divergence counts even in a step that is not kept.
+        diverging = statistics["diverging"].reshape(sampling.chains, -1, steps).any(-1)
+        kept = {**{name: v[:, ::steps] for name, v in statistics.items()}, "diverging": diverging}
+        diagnostics = diagnose(values, diverging)
+        if diagnostics.converged or sampling.chains * sampling.draws < LEAST_EFFECTIVE_DRAWS:
+            break
+    return Posterior(values, kept, diagnostics)

@@ -1,0 +1,70 @@
+"""The one likelihood (Tridello Eq. 1), which the posterior and every classical method use.
+
+Specimens are sorted into groups that share a formula. The sort is complete, so the order of
+the user's rows changes no sum.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from bayesfatigue.compute import ops
+from bayesfatigue.compute.ops import Value
+from bayesfatigue.compute.program import Tables
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.sn.family import Family
+from bayesfatigue.sn.law import Point, Values
+from bayesfatigue.sn.life import Outcome
+
+_ORIGINS = ("", "surface", "internal")
+
+
+@dataclass(frozen=True)
+class Group:
+    outcome: Outcome
+    at: Point
+    volume: Value
+
+
+class Specimens:
+    """One campaign's specimens, or a batch of campaigns whose columns have a leading axis."""
+
+    def __init__(self, family: Family, tests: FatigueTests) -> None:
+        measured = ~np.isnan(tests.defect_size)
+        origin = (tests.origin == "surface") + 2 * (tests.origin == "internal")
+        kinds = np.atleast_2d(tests.runout + 2 * measured + 4 * origin)
+        size = np.where(measured, tests.defect_size, 1.0)
+        columns = [*map(np.log, (tests.stress, tests.cycles, size)), family.log_volume(tests.volume)]
+        cells = np.stack([np.atleast_2d(column) for column in columns], axis=1)
+        self.order = np.lexsort((*cells.transpose(1, 0, 2), kinds))
+        self._kinds = np.unique(kinds)
+        starts = (kinds[:, :, None] < [*self._kinds, np.inf]).sum(1)
+        self.tables = Tables(np.take_along_axis(cells, self.order[:, None], -1), starts)
+
+    def _first(self, column: int, group: int) -> np.ndarray:
+        start, end = self.tables.groups[0, group : group + 2]
+        return self.tables.cells[0, column, start:end, None]
+
+    def groups(self, column: Callable[[int, int], Value] | None = None) -> list[Group]:
+        """The first campaign's groups, or groups of a tape's columns."""
+        found = []
+        for index, kind in enumerate(self._kinds):
+            get = partial(lambda g, c: (column or self._first)(c, g), index)
+            at = Point(get(0), get(1), get(2) if kind & 2 else None, _ORIGINS[kind >> 2])
+            found.append(Group("survival" if kind & 1 else "density", at, get(3)))
+        return found
+
+    def unsorted(self, by_group: list[np.ndarray]) -> np.ndarray:
+        """Results (..., specimens of a group, 1) as (..., specimen), in the user's order."""
+        return np.concatenate(by_group, axis=-2)[..., np.argsort(self.order[0]), 0]
+
+
+def log_terms(family: Family, p: Values, groups: list[Group]) -> list[Value]:
+    """For each group, each specimen's log density of ln N, or log survival."""
+    return [family.log_term(group.outcome, p, group.at, group.volume) for group in groups]
+
+
+def total(terms: list[Value]) -> Value:
+    return sum(ops.total(term, -2) for term in terms)
