@@ -1,7 +1,21 @@
 """The largest input that is read. Each limit lies far above real use."""
 
+from bayesfatigue.errors import InputError
+
 MAX_FILE_BYTES = 20_000_000
 MAX_UNPACKED_BYTES = 50_000_000  # of a workbook, which is a zip archive
-MAX_ROWS = 100_000
+MAX_ROWS = 100_000  # that hold something
+MAX_LINES = 1_100_000  # empty ones too: Excel may export all 1,048,576 rows of a sheet
 MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
+MAX_LINE_LENGTH = 100_000
+MAX_NAME_LENGTH = 200  # of a specimen
+
+
+def require_within(source: str, count: int, limit: int, what: str) -> None:
+    """Refuse a count that is past its limit."""
+    if count > limit:
+        raise InputError(
+            f"{source}: more than {limit:,} {what}, which is the limit. "
+            "Save the table alone, in a smaller file."
+        )

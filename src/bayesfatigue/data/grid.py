@@ -1,0 +1,39 @@
+"""The cells of a file, before anything is known of their meaning."""
+
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import NamedTuple
+
+SPACES = " "  # the delimiter of text that is split by any run of blanks
+
+
+class Stored(str):
+    """A number that its source held as a number, so that its point is surely a decimal point."""
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet shows it
+    cells: list[str]
+    line: str = ""  # kept where the position of a cell may be needed
+
+
+@dataclass
+class Grid:
+    """The rows that hold something."""
+
+    source: str
+    rows: list[Row]
+    delimiter: str | None = None  # None where the cells came ready-made
+    labelled: bool = False  # the first row is known to be the header
+    sheet: str | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def as_cell(value: object) -> str:
+    """A value of a workbook or a DataFrame, as text."""
+    if value is None:
+        return ""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return Stored(str(value).removesuffix(".0"))
+    return str(value).strip()

@@ -1,0 +1,155 @@
+"""Finding the header of a table among titles, comments and units."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from bayesfatigue.data.grid import SPACES, Grid, Row
+from bayesfatigue.data.headers import parse_header
+from bayesfatigue.data.numerals import holds_numbers, is_number
+from bayesfatigue.data.spacing import fit_to_header, header_splits
+
+COMMENT = re.compile(r"(?:#(?!N/A|NV|DIV/0|VALUE|WERT|REF|NUM|NAME|##+$)|//|%|!|\*)+ ?")
+SEARCHED_ROWS = 300  # of text, in which headers are looked for
+
+# The essential role that a name stands for, if any.
+Recogniser = Callable[[str], str | None]
+
+
+@dataclass
+class Heading:
+    first: int  # the position of its first row in the grid
+    end: int  # the position after its last row
+    names: list[str]
+    line: str = ""
+
+
+def find_headings(grid: Grid, recognise: Recogniser) -> list[Heading]:
+    """Each header that names both essential columns and has rows of numbers below it."""
+    headings: list[Heading] = []
+    pending: Heading | None = None
+    searched = 0
+    for at, row in enumerate(grid.rows):
+        if holds_numbers(row.cells) and not is_comment(row):
+            if pending:
+                headings.append(pending)
+            pending = None
+        elif (searched := searched + 1) > SEARCHED_ROWS:
+            break
+        elif pending and at == pending.end and _continues(pending, grid, row, recognise):
+            pending.names, pending.end = _joined(pending.names, _cells(grid, row, pending)), at + 1
+        elif pending and is_comment(row) and not is_comment(grid.rows[pending.first]):
+            continue  # a comment below the header may mention stress and cycles too
+        elif names := _names(grid, at, recognise):
+            pending = _with_row_above(Heading(at, at + 1, names, row.line), grid)
+    return headings or ([pending] if pending else [])
+
+
+def unknown_heading(grid: Grid) -> Heading:
+    """The header of a table whose names are not known: the words above its first numbers."""
+    rows = grid.rows
+    first = next(
+        (at for at, row in enumerate(rows) if holds_numbers(row.cells) and not is_comment(row)), 0
+    )
+    width = sum(map(bool, rows[first].cells))
+    above = range(first - 1, max(first - 3, -1), -1)
+    fitting = [
+        (at, names)
+        for at in above
+        for names in _splits(grid, rows[at])
+        if sum(map(bool, names)) >= max(2, width - 1)
+        and (grid.delimiter != SPACES or len(names) == width)
+    ]
+    if not fitting:
+        return Heading(first, first, [])
+    at, names = fitting[0]
+    upper = [names for other, names in fitting if other == at - 1]
+    if upper and not any(parse_header(name).unknown for name in names):
+        return Heading(at - 1, at + 1, _joined(upper[0], names))
+    return Heading(at, at + 1, names, rows[at].line)
+
+
+def is_comment(row: Row) -> bool:
+    # In '#1;420;41200' the sign is part of a specimen's number.
+    numbered = re.fullmatch(r"#\d{1,2}", row.cells[0]) and holds_numbers(row.cells[1:])
+    return bool(COMMENT.match(row.cells[0])) and not numbered
+
+
+def _splits(grid: Grid, row: Row) -> list[list[str]]:
+    """The ways in which a row may be a header, the likeliest first."""
+    if grid.delimiter == SPACES:
+        line = row.line.strip()
+        splits = header_splits(COMMENT.sub("", line, count=1) if is_comment(row) else line)
+        return [*splits, header_splits(line)[-1]]
+    first = COMMENT.sub("", row.cells[0], count=1) if is_comment(row) else row.cells[0]
+    if is_comment(row) and not any(row.cells[1:]):
+        return header_splits(first)
+    return [[first or row.cells[0], *row.cells[1:]]]
+
+
+def _names(grid: Grid, at: int, recognise: Recogniser) -> list[str] | None:
+    row = grid.rows[at]
+    splits = [
+        names
+        for names in _splits(grid, row)
+        if len(set(map(recognise, names[:100])) - {None}) > 1 and not holds_numbers(names)
+    ]
+    if not splits or (grid.delimiter != SPACES and any(row.cells[1:])):
+        return splits[0] if splits else None
+    # Split by guesswork, a title could pass for a header. The rows below must bear it out.
+    below = [other for other in grid.rows[at + 1 : at + 50] if holds_numbers(other.cells)]
+    for names in splits:
+        if any(
+            len(_cells(grid, other, Heading(0, 0, names, row.line))) == len(names)
+            for other in below
+        ):
+            return names
+    last_is_optional = re.search(r"(?i)run|durchl|comment|note|remark|bemerk", splits[0][-1])
+    return splits[0] if last_is_optional else None
+
+
+def _cells(grid: Grid, row: Row, heading: Heading) -> list[str]:
+    if grid.delimiter != SPACES:
+        return row.cells
+    return fit_to_header(row.line.lstrip("#"), heading.line, len(heading.names))
+
+
+def _continues(heading: Heading, grid: Grid, row: Row, recognise: Recogniser) -> bool:
+    """Whether the row holds the units, or the second line, of the names above it."""
+    cells = _cells(grid, row, heading)
+    if any(is_number(cell) and not parse_header(cell).power for cell in cells):
+        return False
+    pairs = list(zip_longest(map(recognise, heading.names), cells, fillvalue=""))
+    if any(role and recognise(cell) not in (None, role) for role, cell in pairs):
+        return False
+    if all(map(recognise, filter(None, cells))) and len(cells) != len(heading.names):
+        return len(cells) < len(heading.names)
+    essential = [cell for role, cell in pairs if role and cell]
+    bracketed = all(re.fullmatch(r"[\[(].*[\])]|-", cell) for cell in essential)
+    understood = any(not parse_header(cell).unknown for cell in essential)
+    renames = sum(role == recognise(cell) for role, cell in pairs if role) > 1
+    if renames and len(list(filter(None, cells))) > len(list(filter(None, heading.names))):
+        return False
+    return bool(essential) and (bracketed or understood)
+
+
+def _with_row_above(heading: Heading, grid: Grid) -> Heading:
+    """The header, with the row above it if that holds units or the first words of the names."""
+    if heading.first == 0 or grid.delimiter == SPACES:
+        return heading
+    above = grid.rows[heading.first - 1]
+    headers = [parse_header(cell) for cell in above.cells[:100] if cell]
+    qualifiers = "amplitude range maximum minimum mean log symbol cycles"
+    adjacent = above.number + 1 == grid.rows[heading.first].number
+    if adjacent and all(header.only(qualifiers) and header.words for header in headers):
+        heading.first -= 1
+        heading.names = _joined(above.cells, heading.names)
+    return heading
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    return [
+        one if one == other else f"{one} {other}".strip()
+        for one, other in zip_longest(upper, lower, fillvalue="")
+    ]

@@ -1,0 +1,216 @@
+"""From a source to its one table. Every row that is left out is named."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from bayesfatigue.data import limits
+from bayesfatigue.data.grid import SPACES, Grid, Row
+from bayesfatigue.data.header_search import Heading, find_headings, is_comment, unknown_heading
+from bayesfatigue.data.headers import Header, fold, parse_header
+from bayesfatigue.data.numerals import holds_numbers, is_missing, is_number
+from bayesfatigue.data.sources import load
+from bayesfatigue.data.spacing import fit_to_header
+from bayesfatigue.data.table import UNIT_AT_END, Table, matching
+from bayesfatigue.data.wording import SHEET, listed, pair_option, quoted, rows_named
+from bayesfatigue.errors import InputError
+
+SUMMARY = re.compile(
+    r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|mittelwert|mittel|median|count|anzahl"
+    r"|min|max|minimum|maximum|st\.?d\.? ?(?:dev\.?)?|stdev|standard deviation|standardabweichung)"
+    r"(?: values?)?:?"
+)
+RULE = re.compile(r"[-=_+*:|─ ]*[-=_*─]{3}[-=_+*:|─ ]*")
+LABEL = re.compile(r".*[:=]")
+
+
+def read_table(
+    source: Any,
+    role_of: Callable[[Header], str | None],
+    columns: Mapping[str, str],
+    where: Mapping[str, object],
+    sheet: str | int | None,
+    *,
+    divisible: bool = False,
+) -> Table:
+    """The selected rows under their header.
+
+    `role_of` knows the names of the essential columns. `divisible` says that the caller can tell
+    apart the tables that share one header.
+    """
+    given = {role: str(name).strip() for role, name in columns.items()}
+
+    def recognise(name: str) -> str | None:
+        for role, wanted in given.items():
+            bare = parts[1] if (parts := UNIT_AT_END.fullmatch(wanted)) else wanted
+            essential = role in ("stress", "cycles", "distance") and not bare.isdigit()
+            if essential and (matching([name], wanted) or matching([name], bare)):
+                return role
+        return role_of(parse_header(name))
+
+    grid, headings = _choose_sheet(load(source, sheet), recognise)
+    where = dict(where)
+    has_column = any(matching(heading.names, "table") for heading in headings)
+    chosen = None if has_column else where.pop("table", None)
+    left_to_caller = divisible and chosen is not None and len(headings) == 1
+    table = _assemble(grid, headings, None if left_to_caller else chosen, recognise)
+    table.part = str(chosen) if left_to_caller else None
+    table.select(where)
+    return table
+
+
+def _choose_sheet(
+    grids: list[Grid], recognise: Callable[[str], str | None]
+) -> tuple[Grid, list[Heading]]:
+    filled = [grid for grid in grids if grid.rows]
+    if not filled:
+        name = grids[0].source if grids else "The workbook"
+        raise InputError(f"{name}: it is empty. Give a table with a header and rows of numbers.")
+    for grid in filled:
+        widest = max(len(row.cells) for row in grid.rows)
+        limits.require_within(grid.source, widest, limits.MAX_COLUMNS, "columns")
+        limits.require_within(grid.source, widest * len(grid.rows) // 10, limits.MAX_CELLS, "cells")
+    found = [
+        (
+            grid,
+            [Heading(0, 1, grid.rows[0].cells)]
+            if grid.labelled
+            else find_headings(grid, recognise),
+        )
+        for grid in filled
+    ]
+    candidates = [pair for pair in found if pair[1]] or found
+    if len(candidates) > 1:
+        raise InputError(
+            f"{filled[0].source}: the table could be on any of the sheets "
+            f"{listed(quoted(grid.sheet) for grid, _ in candidates)}. Choose with {SHEET}."
+        )
+    grid, headings = candidates[0]
+    if grid.sheet is not None:
+        others = listed(quoted(other.sheet) for other in filled if other is not grid)
+        grid.notes.append(f"Read sheet {quoted(grid.sheet)}{others and ', not ' + others}.")
+    return grid, headings or [unknown_heading(grid)]
+
+
+def _assemble(
+    grid: Grid, headings: list[Heading], chosen: object, recognise: Callable[[str], str | None]
+) -> Table:
+    ends = [heading.first for heading in headings[1:]] + [len(grid.rows)]
+    blocks = list(zip(headings, ends, strict=True))
+    starts = rows_named(grid.rows[heading.first].number for heading in headings)
+    choice = pair_option("where", "table", "1")
+    above = grid.rows[: headings[0].first]
+    if chosen is not None:
+        blocks = [block for number, block in enumerate(blocks, 1) if str(number) == str(chosen)]
+        if not blocks:
+            raise InputError(
+                f"{grid.source}: there is no table {quoted(chosen)}. Give --where table= "
+                f"(in a study: where) a number from 1 to {len(headings)}."
+            )
+        grid.notes.append(f"Read table {chosen} of the {len(headings)} that start in {starts}.")
+    elif any(heading.names != headings[0].names for heading in headings):
+        raise InputError(
+            f"{grid.source}: several tables start in {starts}. Choose one with {choice}."
+        )
+    elif len(headings) > 1:
+        grid.warnings.append(
+            f"The header stands in {starts}, and the rows under each were pooled. "
+            f"If they are different series, choose one with {choice}."
+        )
+    heading = blocks[0][0]
+    names = [" ".join(name.split()) for name in heading.names]
+    table = Table(grid.source, names, [], grid.delimiter, "", grid.notes, grid.warnings)
+    _set_aside(table, above, "above the table", doubtful=any(map(_is_data, above)))
+    body = [row for heading, end in blocks for row in grid.rows[heading.end : end]]
+    if grid.delimiter == SPACES and names:
+        body = [
+            row._replace(cells=fit_to_header(row.line, heading.line, len(names))) for row in body
+        ]
+    essential = [at for at, name in enumerate(names) if recognise(name)]
+    _fill(table, body if grid.labelled else _without_remarks(table, body, essential))
+    return table
+
+
+def _is_data(row: Row) -> bool:
+    """Mostly numbers, unlike a note that mentions some."""
+    words = [word for cell in row.cells for word in re.split(r"[;|\s]+|,(?=.*,)", cell) if word]
+    numbers = sum(map(is_number, words))
+    return numbers > 1 and 2 * numbers > len(words)
+
+
+def _without_remarks(table: Table, body: list[Row], essential: list[int]) -> list[Row]:
+    """The rows of data. A row that may be a faulty one is kept, so that it is refused."""
+    numeric = [row for row in body if holds_numbers(row.cells)]
+    # Where every row starts with '#', it is part of the specimens' names.
+    has_comments = not all(map(is_comment, numeric)) or not numeric
+    last = numeric[-1].number if numeric else 0
+    kept: list[Row] = []
+    aside: dict[str, list[Row]] = {"comment": [], "summary": [], "note": [], "text": []}
+    for row in body:
+        first = next(filter(None, row.cells), "")[:100]
+        cells = [cell for at, cell in enumerate(row.cells) if at in essential or not essential]
+        texts = [cell for cell in cells if not is_number(cell) and not is_missing(cell)]
+        detached = bool(kept) and row.number > kept[-1].number + 1
+        if RULE.fullmatch("".join(row.cells)[:300]):
+            continue
+        if has_comments and is_comment(row):
+            aside["comment"].append(row)
+        elif not is_number(first) and SUMMARY.fullmatch(fold(first)):
+            aside["summary"].append(row)
+        elif (holds_numbers(cells) and not (texts and detached)) or _is_data(row):
+            kept.append(row)
+        elif row.number >= last and texts and (detached or LABEL.fullmatch(first)):
+            aside["text" if any(map(is_number, cells)) else "note"].append(row)
+        elif any(map(is_number, cells)) and not (
+            table.delimiter == SPACES and row.number > last and texts[1:]
+        ):
+            kept.append(row)
+        elif row.number > last:
+            aside["note"].append(row)
+        elif sum(map(bool, cells)) > 1 and table.delimiter != SPACES:
+            kept.append(row)
+        else:
+            aside["text"].append(row)
+    comments = aside["comment"]
+    _set_aside(
+        table,
+        comments,
+        "as comments",
+        any(holds_numbers(row.cells) or _is_data(row) for row in comments),
+    )
+    _set_aside(table, aside["summary"], "as a summary of the others", doubtful=False)
+    _set_aside(table, aside["note"], "below the table", doubtful=False)
+    _set_aside(table, aside["text"], "as text, and pooled the rows around", doubtful=True)
+    return kept
+
+
+def _set_aside(table: Table, rows: list[Row], reason: str, doubtful: bool) -> None:
+    if rows:
+        texts = [" ".join(filter(None, row.cells)) for row in rows]
+        table.remarks += "\n".join(texts) + "\n"
+        (table.warnings if doubtful else table.notes).append(
+            f"Skipped {rows_named(row.number for row in rows)} {reason}: "
+            f"{listed(map(quoted, texts), most=3)}."
+        )
+
+
+def _fill(table: Table, rows: list[Row]) -> None:
+    """Give the table these rows, all of one length."""
+    if not rows:
+        raise table.error(
+            "there are no rows of numbers. Give a header and, below it, one row for each test "
+            "or point."
+        )
+    named = len(table.names)
+    for row in rows if named and table.delimiter else ():
+        if any(map(is_number, row.cells[named:])):
+            raise InputError(
+                f"{table.source}, row {row.number}: {len(row.cells)} cells under {named} names. "
+                "Name every column, and put quotes around a number that contains the delimiter."
+            )
+    width = max(named, *(len(row.cells) for row in rows))
+    limits.require_within(table.source, width * len(rows), limits.MAX_CELLS, "cells")
+    table.names += [""] * (width - named)
+    for row in rows:
+        row.cells.extend([""] * (width - len(row.cells)))
+    table.rows = rows

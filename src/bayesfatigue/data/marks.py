@@ -1,0 +1,90 @@
+"""The words and signs by which labs tell a run-out from a failure."""
+
+import re
+
+from bayesfatigue.data.headers import fold
+from bayesfatigue.data.numerals import is_missing, numeral
+
+_FAILED = (
+    r"fail(?:ed|ure)?|fractured?|broken?|break|ruptured?|crack(?:ed)?|bruch|gebrochen|ausfall"
+    r"|ausgefallen|versag(?:t|en)|(?:an)?riss|rottura|rotto|rompue?|rotura"
+)
+RUNOUT_WORDS = re.compile(
+    rf"\b(?:(?:no|not|non|did not|without|kein|nicht|ohne)[ _-]*(?:{_FAILED})"
+    r"|r[ua]n[ _-]*outs?|durchla(?:e?ufer|uf)|durchgelaufen|surviv(?:ed|or|al)"
+    r"|suspen(?:ded|sion)|(?:right[ -])?censored|zensiert|unbroken|unfailed|intact)\b"
+)
+FAILURE_WORDS = re.compile(rf"\b(?:{_FAILED}|uncensored)\b")
+# These say enough in a column of outcomes, but not in one of comments.
+SHORT_RUNOUTS = {
+    "ro", "r.o.", "r/o", "r", "dl", "d", "s", "c", "dnf", "nf", "stopped", "pass", "passed",
+    ">", "→", "->",
+}  # fmt: skip
+SHORT_FAILURES = {"f", "b", "surface", "internal"}
+TRUE = {
+    "true", "yes", "y", "t", "wahr", "w", "ja", "j", "vrai", "oui", "vero", "si", "verdadero",
+    "verdadeiro", "sim", "waar", "sant", "tak", "prawda", "ano", "pravda", "да", "истина", "是",
+}  # fmt: skip
+FALSE = {
+    "false", "no", "n", "falsch", "nein", "faux", "non", "falso", "nao", "onwaar", "nee",
+    "falskt", "nej", "nie", "fałsz", "ne", "nepravda", "нет", "ложь", "否", "☐",
+}  # fmt: skip
+TICKS = {"✓", "✔", "☑", "✅", fold("√"), "+", "*", "•"}
+CROSSES = {"x", "×", "✗", "✘", "☒", "❌"}
+LIFE_MARK = re.compile(r"^(?:>=?|≥|＞)\s*|\s*(?:\+|→|->|\(?\bR\.?O\b\.?\)?|\(?\bDL\b\)?)$")
+
+
+def plain(cell: str) -> str:
+    return fold(cell[:200]).replace("\ufe0f", "")
+
+
+def worded_outcome(text: str) -> str | None:
+    """'runout' or 'failure' if the text says one, 'both' if it could be either."""
+    ran_out = RUNOUT_WORDS.search(text)
+    failed = FAILURE_WORDS.search(RUNOUT_WORDS.sub(" ", text))
+    if ran_out and (
+        failed or re.search(r"\b(?:no|not|kein|after|nach|retest\w*)\b", text[: ran_out.start()])
+    ):
+        return "both"
+    return "runout" if ran_out else "failure" if failed else None
+
+
+def flag_meanings(cells: list[str]) -> dict[str, str | None]:
+    """For each distinct cell: runout, failure, true, false, '' if empty, or None if unknown."""
+    texts = {cell: plain(cell) for cell in set(cells)}
+    present = set(texts.values())
+    true, false = TRUE | TICKS, set(FALSE)
+    # Some signs take their meaning from their company: F is false beside T, else a failure.
+    (false if present & TICKS else true).update(CROSSES)
+    if present & {"t", "w", "v"}:
+        true.add("v")
+        false.add("f")
+    if "n" in present:
+        true.add("s")
+    meanings: dict[str, str | None] = {}
+    for cell, text in texts.items():
+        found = numeral(cell)
+        value = min(found.values.values()) if found and not found.unit else None
+        if text in true or value == 1:
+            meanings[cell] = "true"
+        elif text in false or value == 0:
+            meanings[cell] = "false"
+        elif is_missing(cell):
+            meanings[cell] = "" if text not in ("?", "unknown") else None
+        elif text in SHORT_RUNOUTS | SHORT_FAILURES:
+            meanings[cell] = "runout" if text in SHORT_RUNOUTS else "failure"
+        else:
+            outcome = worded_outcome(text)
+            meanings[cell] = None if outcome == "both" else outcome
+    return meanings
+
+
+def split_life(cell: str) -> tuple[str, bool]:
+    """The life without its mark, and whether it had one: '>1e7', '1e7+', '1e7 (run-out)'."""
+    if cell.isdigit() or len(cell) > 60:
+        return cell, False
+    life, marks = LIFE_MARK.subn("", cell)
+    words = re.search(r"\(?[^\W\d]{2}[^\d]*$", life)
+    if words and RUNOUT_WORDS.fullmatch(plain(words[0]).strip("()")):
+        return life[: words.start()].strip(), True
+    return (life, True) if marks else (cell, False)

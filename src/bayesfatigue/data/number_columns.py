@@ -1,0 +1,146 @@
+"""A column of numbers. What one cell leaves open, such as 1.234, the others settle."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfatigue.data.headers import parse_header
+from bayesfatigue.data.numerals import Numeral, is_missing, numeral
+from bayesfatigue.data.table import Table
+from bayesfatigue.data.wording import quoted
+
+Floats = NDArray[np.float64]
+OTHER_MARK = {".": ",", ",": "."}
+MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def survey_marks(table: Table, columns: Iterable[int]) -> None:
+    """Record which decimal marks these columns show beyond doubt."""
+    for column in columns:
+        table.decimal_marks |= _marks(map(numeral, set(table.cells(column))))
+
+
+def read_numbers(
+    table: Table,
+    column: int,
+    *,
+    plausible: tuple[float, float] = (-math.inf, math.inf),
+    required: bool = True,
+    whole: bool = False,
+    suffixes: Mapping[str, float] | None = None,
+    cells: list[str] | None = None,
+) -> Floats:
+    """The column's numbers, NaN where one is missing and not `required`.
+
+    `whole` says that they count something. `suffixes` gives the factor of each unit that may
+    follow a number, and `cells` replaces the column's text.
+    """
+    cells = table.cells(column) if cells is None else cells
+    numerals = [numeral(cell) for cell in cells]
+    factors = np.ones(len(cells))
+    for at, (cell, found) in enumerate(zip(cells, numerals, strict=True)):
+        if found is None and is_missing(cell):
+            if required:
+                raise table.error("the value is missing. Fill it in or remove the row.", column, at)
+        elif found is None or not all(map(math.isfinite, found.values.values())):
+            raise table.error(f"{quoted(cell)} is not a number. Correct it.", column, at)
+        elif found.unit:
+            factor = (suffixes or {}).get(" ".join(parse_header(found.unit).words))
+            if factor is None:
+                raise table.error(
+                    f"{quoted(cell)} is not a number in the column's unit. Write the number "
+                    "alone, and the unit in the header.",
+                    column,
+                    at,
+                )
+            factors[at] = factor
+    mark = "."
+    if open_cells := [at for at, found in enumerate(numerals) if found and found.ambiguous]:
+        present = [found for found in numerals if found]
+        # '1.234 million' counts nothing whole.
+        whole = whole and not any(found.unit for found in present if found.ambiguous)
+        settled = (
+            _mark_of_counts(table, column, present) if whole else _mark(table, present, plausible)
+        )
+        at = open_cells[0]
+        readings = numeral(cells[at]) or present[0]
+        if settled is None:
+            small, large = sorted(readings.values.values(), key=abs)
+            raise table.error(
+                f"{quoted(cells[at])} may be {small:g} or {large:g}, and the rest of the column "
+                "does not say which. Write the column without thousands separators, and "
+                "decimals with other than three places.",
+                column,
+                at,
+            )
+        mark = settled
+        if mark == "," or "," in cells[at]:
+            table.notes.append(
+                f"In column {table.label(column)} the decimal mark is a {MARK_NAMES[mark]}: "
+                f"{quoted(cells[at])} is {readings.values[mark]:g}."
+            )
+    with np.errstate(over="ignore"):
+        return np.array([_value(found, mark) for found in numerals]) * factors
+
+
+def tidy(values: Floats) -> Floats:
+    """Without the last bits that a conversion disturbs, so that 41.2 kilocycles are 41200."""
+    return np.array([float(f"{value:.14g}") for value in values.tolist()])
+
+
+def require_positive(table: Table, column: int, values: Floats, what: str) -> None:
+    for at in np.flatnonzero((values <= 0) | np.isinf(values))[:1]:
+        raise table.error(
+            f"{what} must be a finite number above zero, not {quoted(table.rows[at].cells[column])}"
+            ". Correct it or remove the row.",
+            column,
+            at,
+        )
+
+
+def _value(found: Numeral | None, mark: str) -> float:
+    if found is None:
+        return math.nan
+    return found.values[mark if mark in found.values else OTHER_MARK[mark]]
+
+
+def _marks(numerals: Iterable[Numeral | None]) -> set[str]:
+    return {mark for found in numerals if found and len(found.values) == 1 for mark in found.values}
+
+
+def _mark(table: Table, numerals: list[Numeral], plausible: tuple[float, float]) -> str | None:
+    if own := _marks(numerals):
+        return own.pop() if len(own) == 1 else None
+    sizes = {mark: [abs(found.values[mark]) for found in numerals] for mark in OTHER_MARK}
+    # 950 and 1.050 belong together only if the second is 1050.
+    spreads = {mark: max(size) / min(filter(None, size)) for mark, size in sizes.items()}
+    close = {mark for mark in sizes if 30 * spreads[mark] < spreads[OTHER_MARK[mark]]}
+    low, high = plausible
+    likely = {mark for mark, size in sizes.items() if low <= min(size) and max(size) <= high}
+    by_delimiter = {"."} if table.delimiter == "," else set()
+    for marks in (close, table.decimal_marks, likely, by_delimiter):
+        if len(marks) == 1:
+            return next(iter(marks))
+    return None
+
+
+def _mark_of_counts(table: Table, column: int, numerals: list[Numeral]) -> str | None:
+    """A count is read as a fraction only if its own column has others."""
+    if own := _marks(found for found in numerals if not found.scientific and not found.unit):
+        return own.pop() if len(own) == 1 else None
+    open_ones = [found for found in numerals if found.ambiguous]
+    grouping = {max(found.values, key=lambda mark: abs(found.values[mark])) for found in open_ones}
+    shown = table.decimal_marks or ({"."} if table.delimiter == "," else set())
+    if len(grouping) > 1 or (shown and shown != grouping):
+        return None
+    if not shown:
+        closed = [found for found in numerals if not found.ambiguous and not found.scientific]
+        if len(open_ones) < 3 or any(_value(found, ".") >= 1000 for found in closed):
+            return None
+        table.warnings.append(
+            f"The lives in column {table.label(column)} all end in a mark and three digits, "
+            "which was read as a thousands separator."
+        )
+    return grouping.pop()

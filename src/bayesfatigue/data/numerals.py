@@ -1,0 +1,86 @@
+"""One number, however it is spelt."""
+
+import re
+from typing import NamedTuple
+
+from bayesfatigue.data.grid import Stored
+
+MISSING = {
+    "", "-", "--", "---", "–", "—", "/", "?", "na", "n/a", "n.a.", "nan", "#n/a", "#nv", "none",
+    "null", "n.d.", "nd", "k.a.", "novalue", "unknown",
+}  # fmt: skip
+
+SIGNS = str.maketrans("−–’‘´`\xa0\u202f\u2009\u2007", "--''''    ")
+RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+NUMERAL = re.compile(
+    r"(?P<sign>[+-]?) ?(?:10 ?(?:\^|\*\*) ?(?P<power>[+-]?\d+)|"
+    r"(?P<digits>[.,]?\d(?:[\d.,]|[ '_](?=\d))*)"
+    r"(?: ?(?:[eEdD]|[x×*·⋅] ?10 ?(?:\^|\*\*)) ?(?P<exponent>[+-]? ?\d+))?)"
+    r" ?(?P<unit>[^\W\d_][^\d]{0,15}[23]?)?",
+    re.ASCII,
+)
+
+
+def _spelling(point: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} '_]\d{{3}})+"
+    indian = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
+    return re.compile(rf"(?:\d*|{grouped}{indian})(?:[{point}]\d*)?")
+
+
+SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+
+
+class Numeral(NamedTuple):
+    values: dict[str, float]  # by the decimal mark under which the text is a number
+    unit: str = ""  # whatever follows the digits
+    scientific: bool = False
+
+    @property
+    def ambiguous(self) -> bool:
+        return len(set(self.values.values())) > 1
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def with_carets(text: str) -> str:
+    """10⁷ as 10^7."""
+    return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+", lambda run: "^" + run[0].translate(RAISED), text)
+
+
+def numeral(cell: str) -> Numeral | None:
+    """What the text may mean as a number, or None."""
+    if isinstance(cell, Stored) or (cell.isascii() and cell.isdigit()):
+        try:
+            return Numeral(dict.fromkeys(".,", float(cell)))
+        except ValueError:
+            return None
+    if len(cell) > 60:
+        return None
+    if not cell.isascii():
+        cell = with_carets(cell.translate(SIGNS)).replace("µ", "u").replace("μ", "u")
+    parts = NUMERAL.fullmatch(cell)
+    if parts is None:
+        return None
+    digits = parts["digits"] or "1"
+    exponent = (parts["exponent"] or parts["power"] or "").replace(" ", "")
+    values = {}
+    for mark, spelling in SPELLINGS.items():
+        # Nobody groups thousands before an exponent: 4.120E+04 has a decimal point.
+        if spelling.fullmatch(digits) and not (exponent and digits.strip("0123456789" + mark)):
+            plain = re.sub(rf"[^\d{mark}]", "", digits).replace(mark, ".")
+            values[mark] = float(f"{parts['sign']}{plain}e{exponent or 0}")
+    return Numeral(values, parts["unit"] or "", bool(exponent)) if values else None
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell holds a number, be it with a unit or a run-out's mark."""
+    found = numeral(cell.strip(">≥=+→ "))
+    return found is not None and (found.unit.isalpha() or found.unit.count(" ") == 0)
+
+
+def holds_numbers(cells: list[str]) -> bool:
+    """Whether a row has the two numbers that a test or a point of a path has."""
+    numbers = filter(is_number, cells)
+    return next(numbers, None) is not None and next(numbers, None) is not None

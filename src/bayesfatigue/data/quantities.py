@@ -1,0 +1,192 @@
+"""Columns of stresses, lives and sizes, converted to the package's units."""
+
+import math
+import re
+
+import numpy as np
+
+from bayesfatigue.data.headers import Header, fold
+from bayesfatigue.data.number_columns import Floats, read_numbers, require_positive, tidy
+from bayesfatigue.data.roles import CYCLE_MEANINGS
+from bayesfatigue.data.table import Table
+from bayesfatigue.data.vocabulary import CYCLE_UNITS, LENGTH_UNITS, STRESS_UNITS
+from bayesfatigue.data.wording import listed, pair_option, quoted
+
+LONGEST_LIFE = 1e13  # ultrasonic tests end near 1e11 cycles
+HIGHEST_STRESS = 1e4  # MPa, above the strength of any structural material
+
+
+def unit_of(table: Table, column: int, known: dict[str, float]) -> str | None:
+    """The unit that the header names or, failing that, that every cell carries."""
+    units = table.headers[column].units(known)
+    if len({known[unit] for unit in units}) > 1:
+        raise table.error(f"it has several units ({listed(units)}). Keep one.", column)
+    if units:
+        return units[0]
+    endings = {re.sub(r".*[\d.]\s*", "", cell[-20:]) for cell in table.cells(column) if cell}
+    ending = fold(endings.pop()) if len(endings) == 1 else ""
+    return ending if ending in known else None
+
+
+def unit_option(table: Table, column: int, role: str, unit: str) -> str:
+    return pair_option("column", role, f"{table.key(column)} [{unit}]")
+
+
+def read_stress(table: Table, column: int, required: bool = True) -> Floats:
+    """In MPa, which a column without a unit is taken to be in."""
+    header, unit = table.headers[column], unit_of(table, column, STRESS_UNITS)
+    if header.power < 0:
+        raise table.error("its power of ten can be read both ways. Give a plain unit.", column)
+    factor = STRESS_UNITS[unit or "mpa"] * 10.0**header.power
+    values = read_numbers(
+        table,
+        column,
+        plausible=(0, 12) if header.has("log") else (0.1 / factor, 5000 / factor),
+        required=required,
+        suffixes={unit or "mpa": 1.0},
+    )
+    if factor != 1 or header.has("log"):
+        table.notes.append(f"Converted column {table.label(column)} to MPa (× {factor:.7g}).")
+    return _converted(values, header, factor)
+
+
+def read_applied_stress(table: Table, column: int) -> Floats:
+    """The stresses of tests, which are positive and of a credible size."""
+    stress = read_stress(table, column)
+    require_positive(table, column, stress, "a stress")
+    remedy = unit_option(table, column, "stress", "psi")
+    if table.headers[column].has("foreign"):
+        table.warnings.append(
+            f"Column {table.label(column)} is not a stress. Its numbers are used as they stand, "
+            "so results labelled MPa are in its unit."
+        )
+    elif unit_of(table, column, STRESS_UNITS) is None:
+        if stress.max() > HIGHEST_STRESS:
+            raise table.error(
+                f"{stress.max():g} is too high for MPa. Give the unit in the header, or as in "
+                f"{remedy}.",
+                column,
+                int(stress.argmax()),
+            )
+        table.notes.append(f"Column {table.label(column)} has no unit: MPa is assumed.")
+        _warn_of_remark(table, r"ksi|psi|gpa|kgf?/mm", f"stresses were taken as MPa. See {remedy}")
+    elif stress.max() > HIGHEST_STRESS:
+        table.warnings.append(f"Stresses reach {stress.max():g} MPa. Check their unit.")
+    if stress.max() / 100 > stress.min():
+        table.warnings.append(
+            f"Stresses run from {stress.min():g} ({table.rows_at([int(stress.argmin())])}) to "
+            f"{stress.max():g} MPa ({table.rows_at([int(stress.argmax())])}). Check for a slip."
+        )
+    return stress
+
+
+def read_lives(table: Table, column: int, cells: list[str]) -> Floats:
+    """In cycles, from cells that are rid of their run-out marks."""
+    header = table.headers[column]
+    units = {CYCLE_UNITS[unit] for unit in header.units(CYCLE_UNITS)}
+    # In 'Cycles (run-out at 1e7)' the number is no unit.
+    is_limit = header.has("runout maximum other")
+    if len(units) > 1 or (
+        header.power and not is_limit and header.unknown and header.has("cycles")
+    ):
+        raise table.error(
+            "the unit of the lives is unclear. Name it 'cycles', 'kilocycles' or 'cycles × 10^6'.",
+            column,
+        )
+    # Both 'N × 10³' and the older 'N × 10⁻³' head a column of thousands.
+    factor = 1.0 if is_limit else max(units, default=1.0) * 10.0 ** abs(header.power)
+    plain = factor == 1 and not header.has("log")
+    values = read_numbers(
+        table,
+        column,
+        plausible=(0, 30) if header.has("log") else (0, 1e11 / factor),
+        whole=plain,
+        suffixes={"cycles": 1.0, "lw": 1.0, "zyklen": 1.0, **CYCLE_UNITS} if plain else None,
+        cells=cells,
+    )
+    factor /= 2 if header.has("reversals") else 1
+    cycles = _converted(values, header, factor)
+    require_positive(table, column, cycles, "a life")
+    remedy = unit_option(table, column, "cycles", "kcycles")
+    if cycles.max() > LONGEST_LIFE:
+        raise table.error(
+            f"{cycles.max():g} cycles is longer than any test. Check the number and its unit.",
+            column,
+            int(cycles.argmax()),
+        )
+    if factor != 1 or header.has("log"):
+        how = "the antilogarithm " if header.has("log") else ""
+        table.notes.append(f"Converted column {table.label(column)} to cycles ({how}× {factor:g}).")
+    elif cycles.max() < 100 or np.any((cycles < 1000) & (cycles % 1 > 0)):
+        table.warnings.append(
+            f"Lives as short as {cycles.min():g} were taken as cycles. If they are thousands, "
+            f"millions or logarithms, say so in the header, or as in {remedy}."
+        )
+    elif header.only(CYCLE_MEANINGS):
+        scaled = r"kilocycles|kcycles|(?:in )(?:thousands?|millions?|tausend|tsd|mio)"
+        _warn_of_remark(table, scaled, f"lives were taken as cycles. See {remedy}")
+    return cycles
+
+
+def read_size(table: Table, column: int, role: str) -> Floats:
+    """sqrt(area) in µm, from that, an area, or the diameter or radius of a circle."""
+    header, unit = table.headers[column], unit_of(table, column, LENGTH_UNITS)
+    factor = 1000 * LENGTH_UNITS[unit or "um"]
+    is_area = not header.has("root") and (header.has("area") or "squared" in header.words)
+    values = _read_optional(table, column, unit or "um", 5000 / factor if not is_area else math.inf)
+    values = values * 10.0**header.power
+    shape = "sqrt(area)"
+    if is_area:
+        values, shape = np.sqrt(values), "an area"
+    elif header.has("diameter"):
+        values, shape = values * math.sqrt(math.pi) / 2, "the diameter of a circle"
+    elif header.has("radius"):
+        values, shape = values * math.sqrt(math.pi), "the radius of a circle"
+    table.notes.append(
+        f"Column {table.label(column)} is read as {shape}, in {(unit or 'um').replace('um', 'µm')}"
+        f"{'²' if is_area else ''}{'' if unit else ' (assumed)'}."
+    )
+    if unit is None and np.any(values < 2) and not np.any(values >= 2):
+        table.warnings.append(
+            f"The sizes in column {table.label(column)} are below 2 µm. If they are in mm, say "
+            f"so in the header, or with {unit_option(table, column, role, 'mm')}."
+        )
+    return values if factor == 1 and shape == "sqrt(area)" else tidy(values * factor)
+
+
+def read_volume(table: Table, column: int) -> Floats:
+    """In mm³."""
+    unit = unit_of(table, column, LENGTH_UNITS) or "mm"
+    factor = LENGTH_UNITS[unit] ** 3 * 10.0 ** table.headers[column].power
+    values = _read_optional(table, column, f"{unit} cubed", math.inf)
+    if factor == 1:
+        return values
+    table.notes.append(f"Converted column {table.label(column)} to mm³ (× {factor:g}).")
+    return tidy(values * factor)
+
+
+def _read_optional(table: Table, column: int, unit: str, largest: float) -> Floats:
+    values = read_numbers(table, column, plausible=(0, largest), required=False, suffixes={unit: 1})
+    if zeros := np.flatnonzero(values == 0).tolist():
+        table.notes.append(
+            f"A zero in column {table.label(column)} is read as not measured "
+            f"({table.rows_at(zeros)})."
+        )
+        values[zeros] = np.nan
+    require_positive(table, column, np.where(values > 1e100, np.inf, values), "a size")
+    return values
+
+
+def _converted(values: Floats, header: Header, factor: float) -> Floats:
+    with np.errstate(over="ignore"):
+        if header.has("log"):
+            return tidy((math.e if header.has("natural") else 10.0) ** values * factor)
+        return values if factor == 1 else tidy(values * factor)
+
+
+def _warn_of_remark(table: Table, pattern: str, consequence: str) -> None:
+    if mention := re.search(rf"\b(?:{pattern})\b", table.remarks, re.IGNORECASE):
+        table.warnings.append(
+            f"The text around the table says {quoted(mention[0])}, but the header does not: "
+            f"{consequence}."
+        )

@@ -1,0 +1,85 @@
+"""Text to cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from bayesfatigue.data import limits
+from bayesfatigue.data.grid import SPACES, Grid, Row
+from bayesfatigue.data.numerals import holds_numbers
+from bayesfatigue.data.spacing import split_spaced
+from bayesfatigue.errors import InputError
+
+# In order of trust: a comma or a space may also stand inside a number.
+DELIMITERS = ("\t", ";", "|", ",", SPACES)
+SAMPLE_LINES = 400
+
+
+def split_text(text: str, source: str) -> Grid:
+    """The rows of a text table, with the delimiter that it declares or shows."""
+    limits.require_within(source, text.count("\n"), limits.MAX_LINES, "lines")
+    lines = text.split("\n")
+    limits.require_within(
+        source, max(map(len, lines)), limits.MAX_LINE_LENGTH, "characters in a line"
+    )
+    filled = [line for line in lines if line.strip(' \t,;|"')]
+    limits.require_within(source, len(filled), limits.MAX_ROWS, "rows")
+    if declared := re.fullmatch(r'"?sep=(\\t|[^\w"])"?[,;\t ]*', lines[0], re.IGNORECASE):
+        delimiter, lines[0] = declared[1].replace("\\t", "\t"), ""
+    else:
+        delimiter = _delimiter([line[:2000] for line in filled[:SAMPLE_LINES]])
+    rows, cells = [], 0
+    for row in _rows(lines, delimiter, source):
+        if any(row.cells):
+            rows.append(row)
+            cells += len(row.cells)
+            limits.require_within(source, cells, limits.MAX_CELLS, "cells")
+    return Grid(source, rows, delimiter)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return split_spaced(line)
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
+
+
+def _delimiter(lines: list[str]) -> str:
+    numeric = {
+        delimiter: [at for at, line in enumerate(lines) if holds_numbers(_split(line, delimiter))]
+        for delimiter in DELIMITERS
+    }
+    # Prose has numbers between spaces too, so spaces must not outvote a true delimiter.
+    most = max(len(numeric[delimiter]) for delimiter in DELIMITERS[:-1])
+    if most == 0:
+        used = (mark for mark in DELIMITERS if lines and all(mark in line for line in lines))
+        return SPACES if numeric[SPACES] else next(used, ",")
+    chosen = next(mark for mark in DELIMITERS if 2 * len(numeric[mark]) > most)
+    if chosen == "," and len(numeric[SPACES]) >= most:
+        # Decimal commas between spaces, as in '0,5 299,1', leave the header without a comma.
+        first = numeric[","][0]
+        if first == 0 or "," not in lines[first - 1]:
+            return SPACES
+    return chosen
+
+
+def _rows(lines: list[str], delimiter: str, source: str) -> Iterator[Row]:
+    if delimiter == SPACES:
+        for number, line in enumerate(lines, 1):
+            if line:
+                yield Row(number, split_spaced(line), line.expandtabs())
+        return
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            # A stray quotation mark would swallow the tests below it.
+            swallowed = lines[number : reader.line_num]
+            if any(holds_numbers(line.replace('"', "").split(delimiter)) for line in swallowed):
+                raise csv.Error
+            yield Row(number, [cell.strip() for cell in cells])
+            number = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {number}: a quotation mark opens and is not closed in this row. "
+            "Close or remove it."
+        ) from None

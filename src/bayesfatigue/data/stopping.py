@@ -1,0 +1,82 @@
+"""Run-outs that show only in the life at which tests were stopped."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfatigue.data.number_columns import Floats
+from bayesfatigue.data.table import Table
+from bayesfatigue.data.wording import RUNOUT_AT
+
+Mask = NDArray[np.bool_]
+OVERSHOOT = 2e-3  # a machine stops a little off the count that it was given
+
+
+def apply_runout_at(table: Table, cycles: Floats, runout: Mask, limit: float) -> Mask:
+    """The run-outs, given the user's limit. Marks in the table come first."""
+    reached = cycles >= limit
+    if runout.any():
+        if (failed := np.flatnonzero(reached & ~runout)).size:
+            table.warnings.append(
+                f"The table marks its run-outs, so {table.rows_at(failed)} stayed failures "
+                f"although they reached {limit:g} cycles."
+            )
+        return runout
+    table.notes.append(f"The {reached.sum()} tests that reached {limit:g} cycles are run-outs.")
+    if (beyond := np.flatnonzero(cycles > 1.1 * limit)).size:
+        table.warnings.append(
+            f"Tests that ran well past {limit:g} cycles were taken as run-outs at their own "
+            f"lives: {table.rows_at(beyond)}."
+        )
+    if (short := np.flatnonzero(~reached & (cycles > (1 - OVERSHOOT) * limit))).size:
+        table.warnings.append(
+            f"Tests just short of {limit:g} cycles were taken as failures: {table.rows_at(short)}."
+        )
+    return reached
+
+
+def infer_runouts(table: Table, cycles: Floats) -> Mask:
+    """The run-outs of a table without marks: the longest lives, if they are one round number."""
+    longest = cycles >= cycles.max() * (1 - OVERSHOOT)
+    one_digit = _is_round(cycles, 1)
+    if longest.sum() > 1:
+        stopped = _is_round(cycles[longest], 2).all()
+    else:
+        stopped = cycles.max() >= 1e6 and one_digit[longest].all() and one_digit.mean() < 0.5
+    runout = longest & stopped
+    if stopped:
+        table.warnings.append(
+            f"No run-outs are marked, but testing stops at {cycles[longest].min():g} cycles in "
+            f"{table.rows_at(np.flatnonzero(longest))}: taken as run-outs. Confirm it with "
+            f"{RUNOUT_AT}; if they failed, give an N above every life."
+        )
+    elif longest.sum() > 1 or one_digit[longest].all():
+        table.warnings.append(
+            f"No run-outs are marked, so the life of {cycles.max():g} cycles in "
+            f"{table.rows_at(np.flatnonzero(longest))} was taken as a failure. If testing was "
+            f"stopped there, give {RUNOUT_AT}."
+        )
+    else:
+        table.notes.append("No run-outs are marked: every test is taken as a failure.")
+    doubt_failures(table, cycles, longest)
+    return runout
+
+
+def doubt_failures(table: Table, cycles: Floats, settled: Mask) -> None:
+    """Warn of failures that share one long and round life."""
+    suspect = ~settled & _is_round(cycles, 1) & (cycles >= 1e6 * (1 - OVERSHOOT))
+    lives = _rounded(cycles, 1)
+    for life in np.unique(lives[suspect]):
+        if (rows := np.flatnonzero(suspect & (lives == life))).size > 1:
+            table.warnings.append(
+                f"The tests in {table.rows_at(rows)} all end at {life:g} cycles and were taken as "
+                f"failures. If they are run-outs, mark them or give {RUNOUT_AT}."
+            )
+
+
+def _rounded(cycles: Floats, digits: int) -> Floats:
+    step = 10.0 ** (np.floor(np.log10(np.maximum(cycles, 1))) + 1 - digits)
+    return np.round(cycles / step) * step
+
+
+def _is_round(cycles: Floats, digits: int) -> Mask:
+    return np.abs(cycles - _rounded(cycles, digits)) <= OVERSHOOT * cycles
