@@ -16,7 +16,7 @@ SHAPES = ("round_bar", "edge_notched_plate", "holed_plate")
 WIDEST_ANGLE = 170.0
 SMALLEST_FEATURE = 1e-6
 LARGEST_RADIUS = 100.0
-THINNEST_LIGAMENT = 1e-3
+THINNEST_LIGAMENT = 0.01  # on a thinner neck, rounding errors spoil a bar in bending
 
 
 @dataclass(frozen=True)

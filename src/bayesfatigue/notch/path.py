@@ -33,7 +33,8 @@ def path_profile(path: StressPath, nominal_stress: float, method: str) -> Profil
         return effective(reach * lengths, distance, stress) / nominal_stress
 
     graded = np.linspace(0, 1, 300) ** 2 * distance[-1]
-    between = graded[np.abs(graded[:, None] - distance).min(axis=1) > 1e-6 * distance[-1]]
+    nearest = distance[np.interp(graded, distance, np.arange(distance.size)).round().astype(int)]
+    between = graded[np.abs(graded - nearest) > 1e-6 * distance[-1]]
     return tabulate(factor, np.union1d(distance, between) / reach, PATH_NOISE)
 
 
@@ -91,8 +92,8 @@ def _require_falling(path: StressPath) -> None:
         fault = (
             f"it is {root:g} MPa there and {path.stress[peak]:g} MPa at {path.distance[peak]:g} mm"
         )
-    elif falling_part(path.distance, path.stress, PATH_NOISE)[0].size < 2:
-        fault = f"it stays near {root:g} MPa"
+    elif falling_part(path.distance, path.stress, PATH_NOISE)[1][-1] > root * (1 - PATH_NOISE):
+        fault = f"it stays within {100 * PATH_NOISE:g} % of {root:g} MPa until it ends or rises"
     else:
         return
     raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +18,34 @@ from bayesfatigue.notch.profile import REACH, Profile, tabulate
 Function = Callable[[Array], Array]
 
 MESH_NOISE = 2e-4  # a rise of Kf by less than this share does not end its curve
-SAMPLE_STEP = 0.08  # between samples of the field, in the logarithm of the distance
+SAMPLE_STEP = 0.06  # between samples of the field, in the logarithm of the distance
+
+
+@dataclass(frozen=True)
+class Grading:
+    """Distances from the root up to `end`: even within `scale`, geometric beyond it."""
+
+    scale: float
+    end: float
+    step: float
+
+    def distances(self, count: int) -> Array:
+        growth = np.expm1(np.linspace(0, math.log1p(self.end / self.scale), count))
+        return growth / growth[-1] * self.end
+
+    @cached_property
+    def samples(self) -> Array:
+        """Where the elements' stresses are read."""
+        span = max(math.log1p(self.end / self.scale), 3)
+        distances = self.distances(math.ceil(span / self.step))
+        # On a bar's axis the hoop strain is 0/0.
+        distances[-1] *= 1 - 1e-5
+        return distances
+
+    def smooth(self, values: Array) -> Function:
+        """A spline through values at the samples, free of the jumps between elements."""
+        spline = CubicSpline(np.log1p(self.samples / self.scale), values)
+        return lambda distance: spline(np.log1p(distance / self.scale))
 
 
 class Field:
@@ -28,6 +56,9 @@ class Field:
         self.loading = loading
         self._solution = solution
         self._profiles: dict[str, Profile] = {}
+        quarter = solution.quarter
+        step = SAMPLE_STEP / quarter.refinement
+        self._grading = Grading(quarter.root_scale / 2, self.notch.ligament, step)
 
     @property
     def kt(self) -> float:
@@ -35,7 +66,7 @@ class Field:
 
     def bisector(self) -> tuple[Array, Array]:
         """Distances from the root across the ligament, and the largest principal stress there."""
-        distance = self._graded(400)
+        distance = self._grading.distances(400)
         return distance, self._ahead(distance)
 
     def profile(self, method: str) -> Profile:
@@ -47,10 +78,16 @@ class Field:
                 "or area."
             )
         if method not in self._profiles:
-            effective = getattr(self, f"_{method}")()
-            reach = REACH.get(method, 1.0)
+            methods = {
+                "point": self._point,
+                "line": self._line,
+                "area": self._area,
+                "sed": self._sed,
+            }
+            effective, reach = methods[method](), REACH.get(method, 1.0)
+            grading = self._control_grading if method == "sed" else self._grading
             self._profiles[method] = tabulate(
-                lambda length: effective(reach * length), self._graded(300) / reach, MESH_NOISE
+                lambda length: effective(reach * length), grading.distances(300) / reach, MESH_NOISE
             )
         return self._profiles[method]
 
@@ -60,14 +97,16 @@ class Field:
 
     def _line(self) -> Function:
         """The mean stress up to a distance from the root (Susmel et al., Eq. 2)."""
-        return _running_mean(self._ahead, np.ones_like, self._samples)
+        return _running_mean(self._ahead, np.ones_like, self._grading.samples)
 
     def _area(self) -> Function:
         """The mean stress over the half-disc ahead of the root (Susmel et al., Eq. 3)."""
         shares, weights = _gauss(16)
-        points = self._samples[:, None] * np.exp(0.5j * np.pi * shares)
+        points = self._grading.samples[:, None] * np.exp(0.5j * np.pi * shares)
         rings = self._on(self._solution.principal_stress, points) @ weights
-        return _running_mean(self._smooth(rings), lambda radius: radius, self._samples)
+        return _running_mean(
+            self._grading.smooth(rings), lambda radius: radius, self._grading.samples
+        )
 
     def _sed(self) -> Function:
         """sqrt(2E·W), with W the mean strain energy density in the control volume.
@@ -75,9 +114,8 @@ class Field:
         That is the material within R1 + r0 of a point r0 behind the root, where
         r0 = R(π - 2α)/(2π - 2α) (Benedetti et al. 2019, Section 2.1 and Eq. 6).
         """
-        notch = self.notch
-        behind = notch.root_radius * (180 - notch.angle) / (360 - notch.angle)
-        opening = self._opening(behind)
+        notch, behind, grading = self.notch, self._behind, self._control_grading
+        opening = self._opening()
         shares, weights = _gauss(32)
 
         def rings(reach: Array) -> tuple[NDArray[np.inexact], Array]:
@@ -87,20 +125,34 @@ class Field:
             revolved = notch.ligament - points.real if notch.shape == "round_bar" else 1
             return points, radius * turn * weights * revolved
 
-        points, volumes = rings(self._samples[1:])
+        points, volumes = rings(grading.samples[1:])
         # A large circle passes a hole and takes in the plate's other half, the mirror image.
         points = np.abs(points.real + notch.depth) - notch.depth + 1j * points.imag
         energy = self._on(self._solution.energy_stress_squared, points)
         at_root = self._solution.energy_stress_squared(np.zeros(1, dtype=complex))
         ring_means = np.append(at_root, np.average(energy, axis=1, weights=volumes))
         mean = _running_mean(
-            self._smooth(ring_means), lambda reach: rings(reach)[1].sum(axis=1), self._samples
+            grading.smooth(ring_means), lambda reach: rings(reach)[1].sum(axis=1), grading.samples
         )
         return lambda reach: np.sqrt(mean(reach))
 
-    def _opening(self, behind: float) -> Function:
-        """The angle from the bisector at which a circle about x = -behind leaves the material."""
-        notch, quarter = self.notch, self._solution.quarter
+    @property
+    def _behind(self) -> float:
+        """r0."""
+        return self.notch.root_radius * (180 - self.notch.angle) / (360 - self.notch.angle)
+
+    @cached_property
+    def _control_grading(self) -> Grading:
+        """Round a hole the control volume must stay short of the opposite root."""
+        if self.notch.shape != "holed_plate":
+            return self._grading
+        to_opposite_root = 2 * (self.notch.depth - self._behind)
+        end = min(self.notch.ligament, 0.95 * to_opposite_root)
+        return replace(self._grading, end=end, step=self._grading.step / 2)
+
+    def _opening(self) -> Function:
+        """The angle from the bisector at which the control circle leaves the material."""
+        notch, quarter, behind = self.notch, self._solution.quarter, self._behind
         graded = np.append(0, np.geomspace(1e-9, 1, 3000))
         wall = notch.wall(graded * notch.wall_length)
         if notch.shape == "holed_plate":
@@ -113,30 +165,10 @@ class Field:
 
     @cached_property
     def _ahead(self) -> Function:
-        return self._smooth(self._on(self._solution.principal_stress, self._samples))
-
-    @cached_property
-    def _samples(self) -> Array:
-        span = math.log1p(self.notch.ligament / self._scale)
-        step = SAMPLE_STEP / self._solution.quarter.refinement
-        distances = self._graded(max(math.ceil(span / step), 20))
-        # On a bar's axis the hoop strain is 0/0.
-        distances[-1] *= 1 - 1e-5
-        return distances
-
-    @property
-    def _scale(self) -> float:
-        return self._solution.quarter.root_scale / 2
-
-    def _graded(self, count: int) -> Array:
-        """Distances across the ligament: even at the root, geometric away from it."""
-        distances = np.expm1(np.linspace(0, math.log1p(self.notch.ligament / self._scale), count))
-        return distances / distances[-1] * self.notch.ligament
-
-    def _smooth(self, values: Array) -> Function:
-        """A spline through values at the samples, free of the jumps between elements."""
-        spline = CubicSpline(np.log1p(self._samples / self._scale), values)
-        return lambda distance: spline(np.log1p(distance / self._scale))
+        """The largest principal stress on the bisector."""
+        return self._grading.smooth(
+            self._on(self._solution.principal_stress, self._grading.samples)
+        )
 
     @staticmethod
     def _on(quantity: Callable[[Points], Array], points: NDArray[np.inexact]) -> Array:

@@ -48,8 +48,10 @@ class Quarter:
     def edge_length(self, points: Points) -> Array:
         from_root = ROOT_EDGE * self.root_scale + GROWTH * np.abs(points)
         from_mouth = 0.2 * abs(self.mouth) + GROWTH * np.abs(points - self.mouth)
-        thickness = self.notch.ligament + self.wall_depth(points.imag)
-        return np.minimum(np.minimum(from_root, from_mouth), 0.5 * thickness) / self.refinement
+        ligament = self.notch.ligament
+        from_front = 0.1 * ligament + GROWTH * np.abs(points - ligament)
+        across = 0.5 * (ligament + self.wall_depth(points.imag))
+        return np.stack([from_root, from_mouth, from_front, across]).min(axis=0) / self.refinement
 
     def wall_depth(self, y: Array) -> Array:
         """How far behind the root the material ends, at each height."""

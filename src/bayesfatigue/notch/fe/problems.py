@@ -57,7 +57,8 @@ PROBLEMS = {
         "uw", _IN_PLANE | {"θθ": {"u/r": 1}}, {"ligament": "w", "front": "u"}, loaded="w"
     ),
     # The first Fourier harmonic: u cos θ radially, w cos θ axially and (s - u) sin θ round the
-    # bar. Solving for s makes the condition on the axis a plain support.
+    # bar. Solving for s makes the condition on the axis a plain support. One node stops the bar
+    # drifting sideways; at the root, the rounding errors that it carries would show in Kt.
     ("round_bar", "bending"): Problem(
         "uws",
         _IN_PLANE
@@ -66,7 +67,7 @@ PROBLEMS = {
             "rθ": {"s,r": 1, "u,r": -1, "s/r": -1},
             "zθ": {"s,z": 1, "u,z": -1, "w/r": -1},
         },
-        {"ligament": "w", "front": "ws", "root": "u"},
+        {"ligament": "w", "front": "ws", "centre": "u"},
         loaded="w",
         load_rises_with_radius=True,
     ),

@@ -69,10 +69,11 @@ def solve_elasticity(quarter: Quarter, problem: Problem, poisson: float, gross: 
     load = np.zeros((len(problem.displacements), basis.N))
     free = np.ones(load.shape, dtype=bool)
     sides = _sides(quarter, mesh)
+    nodes = {side: basis.get_dofs(edges).all() for side, edges in sides.items()}
+    nodes["centre"] = np.intersect1d(nodes["ligament"], nodes["front"])
     for side, held in problem.supports.items():
-        nodes = [0] if side == "root" else basis.get_dofs(sides[side]).all()
         for name in held:
-            free[problem.displacements.index(name), nodes] = False
+            free[problem.displacements.index(name), nodes[side]] = False
     end_load = _end_load(quarter, problem, mesh, sides["end"])
     load[problem.displacements.index(problem.loaded)] = gross * end_load
 
