@@ -15,6 +15,9 @@ from bayesfatigue.notch.specimen import Geometry, require_supported
 DIAMETERS = (10.0, 15.0, 20.0, 30.0, 40.0)
 ROOT_RADII = (0.1, 0.2, 0.3, 0.5, 1.0)
 _FEWEST = 4  # with fewer specimens the posterior of a mean has no finite variance
+_SHARPEST_RATIO = 0.01  # root radius over depth, as in the papers
+# At the ends of their ranges the papers' formulas for ν are up to a fifth off their own curves.
+_AGREEMENT = 0.05
 _SHARPEST_TOOL = 0.1  # mm, Santus 2021 Section 6
 
 
@@ -100,11 +103,11 @@ def plan(
 
 
 def expected_ncv(bar: Geometry, method: str, loading: str, poisson: float, length: float) -> float:
-    """ν by the papers' formula where it holds; elsewhere to first order, from the curve's slope."""
-    notch, fit = fitted_notch(bar, method, loading), published_curve(bar, method, loading, poisson)
-    if notch is not None and fit is not None and fit.holds(length):
-        return normalised_cv(notch, loading, length)
-    return math.sqrt(2) * float(kf_curve(bar, method, loading, poisson).sensitivity(length))
+    """ν by Benedetti 2020 Eq. 13d or Santus 2021 Eq. 37c where the curve's slope bears it out."""
+    slope = _slope_ncv(bar, method, loading, poisson, length)
+    notch = fitted_notch(bar, method, loading)
+    formula = slope if notch is None else normalised_cv(notch, loading, length)
+    return formula if math.isclose(formula, slope, rel_tol=_AGREEMENT) else slope
 
 
 def largest_root_radius(
@@ -113,16 +116,23 @@ def largest_root_radius(
     """The bluntest root, up to the notch's depth, whose normalised CV is at most `ncv`."""
     notch = bar.notch(loading)
     assert notch is not None
-    fit = line_fit(notch.angle, loading)
-    if fitted_notch(bar, method, loading) and fit["b_nu_grid"][0] <= ncv <= LARGEST_NCV:
-        relative = length / (notch.size / 2)
-        ratios = [_limiting_ratio(terms, relative, loading) for terms in fit["b"]]
-        return float(np.interp(ncv, fit["b_nu_grid"], ratios)) * notch.depth
 
     def reached(radius: float) -> float:
-        return expected_ncv(replace(bar, root_radius=radius), method, loading, poisson, length)
+        return _slope_ncv(replace(bar, root_radius=radius), method, loading, poisson, length)
 
+    fit = line_fit(notch.angle, loading)
+    if fitted_notch(bar, method, loading) and fit["b_nu_grid"][0] <= ncv <= LARGEST_NCV:
+        ratios = [_limiting_ratio(terms, length / (notch.size / 2), loading) for terms in fit["b"]]
+        ratio = float(np.interp(ncv, fit["b_nu_grid"], ratios))
+        radius = ratio * notch.depth
+        if ratio >= _SHARPEST_RATIO and math.isclose(reached(radius), ncv, rel_tol=_AGREEMENT):
+            return radius
     return _search(reached, ncv, notch.depth)
+
+
+def _slope_ncv(bar: Geometry, method: str, loading: str, poisson: float, length: float) -> float:
+    """ν to first order: the ratio of two strengths has √2 times the CV of each."""
+    return math.sqrt(2) * float(kf_curve(bar, method, loading, poisson).sensitivity(length))
 
 
 def _limiting_ratio(terms: list[float], length: float, loading: str) -> float:
@@ -136,7 +146,7 @@ def _search(reached: Callable[[float], float], ncv: float, depth: float) -> floa
     """Step down from the bluntest root, so that the largest radius that will do is found."""
     from scipy.optimize import brentq
 
-    radii = depth * np.geomspace(1, 0.01, 9)
+    radii = depth * np.geomspace(1, _SHARPEST_RATIO, 9)
     for step, radius in enumerate(radii):
         if reached(radius) <= ncv:
             if step == 0:

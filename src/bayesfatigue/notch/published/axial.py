@@ -28,7 +28,7 @@ def curve(notch: Notch) -> Curve:
     singular = np.array([np.polyval(fit["q"], ratio), longest])
     note = (
         f"The root radius is only {ratio:.3f} of the depth. Below {_ACCURATE_FROM} the published "
-        "fit's Kf is 2 to 4 % off finite elements, which the shape 'round_bar' uses."
+        "fit's Kf can be 2 to 4 % off finite elements, which the shape 'round_bar' uses."
     )
     return Curve(
         lengths=lengths,

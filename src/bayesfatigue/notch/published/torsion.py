@@ -13,6 +13,7 @@ from bayesfatigue.notch.geometry import Notch
 from bayesfatigue.notch.published.coefficients import at_angle, within
 
 RADIUS_RATIOS = (0.01, 1.0)
+_ACCURATE_FROM = 0.02
 _INVERSE_POWERS = {"line": (0, 1, 1.5), "point": (0, 0.5, 1, 1.5, 2)}  # Eqs. 16 and 26
 _EQUATIONS = {"line": "13-18", "point": "23-28"}
 
@@ -60,12 +61,18 @@ def curve(notch: Notch, method: str) -> Curve:
     intensity, exponent = _singular_term(notch, method)
     nodes = np.geomspace(singular[0], singular[-1], 80)
     found = _through(singular, lengths, _INVERSE_POWERS[method], nodes) * notch.size / 2
+    ratio = notch.root_radius / notch.depth
+    note = (
+        f"The root radius is only {ratio:.3f} of the depth. Below {_ACCURATE_FROM} the published "
+        "fit's Kf can be 2.5 % under finite elements, which the shape 'round_bar' uses."
+    )
     return Curve(
         lengths=np.append(0.0, found),
         factors=np.append(stress_concentration(notch), intensity / nodes**exponent),
         exponent=exponent,
         valid=(float(found[0]), float(found[-1])),
         origin=f"published fit, Santus 2021 Eqs. 5 and {_EQUATIONS[method]}",
+        notes=() if within(ratio, (_ACCURATE_FROM, 1.0)) else (note,),
     )
 
 
