@@ -43,8 +43,8 @@ def falling_part(lengths: Array, factors: Array, noise: float) -> tuple[Array, A
     Smaller rises are pooled with their neighbours (isotonic regression), which unlike
     dropping them does not pull the curve down.
     """
-    rises = factors > np.minimum.accumulate(factors) * (1 + noise)
-    stops = np.flatnonzero(rises | (factors <= 0))
+    lowest = np.minimum.accumulate(factors)
+    stops = np.flatnonzero(factors > lowest + noise * np.abs(lowest))
     count = int(np.argmin(factors[: stops[0]] if stops.size else factors)) + 1
     pools: list[tuple[float, float, int]] = []
     for length, factor in zip(lengths[:count].tolist(), factors[:count].tolist(), strict=True):
@@ -70,5 +70,6 @@ def tabulate(factor: Callable[[Array], Array], lengths: Array, noise: float) -> 
         coarse = (np.abs(error) > INTERPOLATION_ERROR) & (factors[:-1] > lowest)
         finer = np.union1d(lengths, middles[coarse])
         if finer.size == lengths.size:
-            return Profile(*falling_part(lengths, np.where(factors > lowest, factors, 0), noise))
+            kept = np.minimum.accumulate(factors) > lowest
+            return Profile(*falling_part(lengths[kept], factors[kept], noise))
         lengths = finer

@@ -103,6 +103,8 @@ def locate(mesh: MeshTri2, points: Points) -> tuple[Indices, Array]:
     shares = np.array([_cross(second, third), _cross(third, first), _cross(first, second)])
     shares /= shares.sum(axis=0)
     rows, best = np.arange(points.size), shares.min(axis=0).argmax(axis=1)
+    if shares[:, rows, best].min() < -0.02:
+        raise RuntimeError("A stress was asked for at a point that no triangle holds.")
     cells, local = near[rows, best], shares[1:, rows, best, None]
     mapping, target = mesh.mapping(), np.array([points.real, points.imag])[:, :, None]
     # Newton's method, from the straight triangle's coordinates to the curved one's.
