@@ -33,7 +33,7 @@ def decode(content: bytes, source: str) -> tuple[str, list[str]]:
         content = content.removeprefix(codecs.BOM_UTF8)
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
-        notes.append(f"The text is not UTF-8 and was read as {encoding}.")
+        notes.append(f"The text is not valid UTF-8 and was read as {encoding}.")
     text = text.rstrip("\0\x1a")
     if re.search("[\0-\x08]", text):
         raise InputError(f"{source}: not a text table. Save it as CSV or .xlsx.")
@@ -54,6 +54,9 @@ def _unicode_encoding(content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
+    as_unicode = content[:100_000].decode(errors="replace")
+    if len(re.findall("[\x80-\u03ff]", as_unicode)) > as_unicode.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     # A table has too few letters for statistics, so the likely pages are tried first.
     if GREEK_SIGMA.search(content):
         return "cp1253"

@@ -11,6 +11,7 @@ from bayesfatigue.data.numerals import holds_numbers, is_number
 from bayesfatigue.data.spacing import fit_to_header, header_splits
 
 COMMENT = re.compile(r"(?:#(?!N/A|NV|DIV/0|VALUE|WERT|REF|NUM|NAME|##+$)|//|%|!|\*)+ ?")
+BRACKETED = re.compile(r"[\[(].*[\])]|-")
 SEARCHED_ROWS = 300  # of text, in which headers are looked for
 
 # The essential role that a name stands for, if any.
@@ -71,9 +72,9 @@ def unknown_heading(grid: Grid) -> Heading:
 
 
 def is_comment(row: Row) -> bool:
-    # In '#1;420;41200' the sign is part of a specimen's number.
-    numbered = re.fullmatch(r"#\d{1,2}", row.cells[0]) and holds_numbers(row.cells[1:])
-    return bool(COMMENT.match(row.cells[0])) and not numbered
+    # In '#1;420;41200' and '*A;420;41200' the sign is part of a specimen's name.
+    in_name = re.fullmatch(r"#\d{1,2}|\*+[^*\s].*", row.cells[0]) and holds_numbers(row.cells[1:])
+    return bool(COMMENT.match(row.cells[0])) and not in_name
 
 
 def _splits(grid: Grid, row: Row) -> list[list[str]]:
@@ -120,18 +121,21 @@ def _continues(heading: Heading, grid: Grid, row: Row, recognise: Recogniser) ->
     cells = _cells(grid, row, heading)
     if any(is_number(cell) and not parse_header(cell).power for cell in cells):
         return False
-    pairs = list(zip_longest(map(recognise, heading.names), cells, fillvalue=""))
-    if any(role and recognise(cell) not in (None, role) for role, cell in pairs):
+    filled = [parse_header(cell.lstrip("# ")) for cell in cells[:100] if cell]
+    if all(BRACKETED.fullmatch(one.name) or (one.only("") and one.words) for one in filled):
+        return True
+    pairs = [
+        (role, cell)
+        for role, cell in zip(map(recognise, heading.names), cells, strict=False)
+        if role and cell
+    ]
+    if is_comment(row) or any(recognise(cell) not in (None, role) for role, cell in pairs):
         return False
-    if all(map(recognise, filter(None, cells))) and len(cells) != len(heading.names):
-        return len(cells) < len(heading.names)
-    essential = [cell for role, cell in pairs if role and cell]
-    bracketed = all(re.fullmatch(r"[\[(].*[\])]|-", cell) for cell in essential)
-    understood = any(not parse_header(cell).unknown for cell in essential)
-    renames = sum(role == recognise(cell) for role, cell in pairs if role) > 1
-    if renames and len(list(filter(None, cells))) > len(list(filter(None, heading.names))):
+    # A full header below a title of two parts replaces it.
+    renames = sum(role == recognise(cell) for role, cell in pairs) > 1
+    if renames and len(filled) > sum(map(bool, heading.names)):
         return False
-    return bool(essential) and (bracketed or understood)
+    return any(BRACKETED.fullmatch(cell) or not parse_header(cell).unknown for _, cell in pairs)
 
 
 def _with_row_above(heading: Heading, grid: Grid) -> Heading:

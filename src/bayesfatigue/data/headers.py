@@ -92,7 +92,9 @@ def parse_header(name: str) -> Header:
     ratio = RATIO.search(text)
     text = RATIO.sub(" ", text)
     # A legend such as '(1 = yes)' is for `outcomes` to read.
-    text = re.sub(r"[\[(][^\[(]*(?:[01] ?=|= ?[01]|0/1|1/0|y/n|j/n)[^\])]*[\])]", " ", text)
+    text = re.sub(
+        r"[\[(][^\[(]*(?:[01] ?=|= ?[01]|0/1|1/0|y/n|j/n)[^\])]*[\])]|\b[yj]/n\b", " ", text
+    )
     power = 0
     if scale := SCALE.search(text):
         power = int(scale["power"] or (scale["zeros"] or scale["bare"]).count("0"))

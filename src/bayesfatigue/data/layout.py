@@ -178,7 +178,9 @@ def _without_remarks(table: Table, body: list[Row], essential: list[int]) -> lis
         "as comments",
         any(holds_numbers(row.cells) or _is_data(row) for row in comments),
     )
-    _set_aside(table, aside["summary"], "as a summary of the others", doubtful=False)
+    # Among the tests, 'Max' may be a subtotal or a name.
+    among = bool(kept) and any(row.number < kept[-1].number for row in aside["summary"])
+    _set_aside(table, aside["summary"], "as a summary of the others", doubtful=among)
     _set_aside(table, aside["note"], "below the table", doubtful=False)
     _set_aside(table, aside["text"], "as text, and pooled the rows around", doubtful=True)
     return kept

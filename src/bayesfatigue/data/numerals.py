@@ -1,6 +1,7 @@
 """One number, however it is spelt."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from bayesfatigue.data.grid import Stored
@@ -12,6 +13,8 @@ MISSING = {
 
 SIGNS = str.maketrans("−–’‘´`\xa0\u202f\u2009\u2007", "--''''    ")
 RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+# Most cells look like this, and need no closer look to count as numbers.
+PLAIN = re.compile(r"-?\d{1,20}(?:[.,]\d{0,20})?(?:[eE][+-]?\d{1,3})?", re.ASCII)
 NUMERAL = re.compile(
     r"(?P<sign>[+-]?) ?(?:10 ?(?:\^|\*\*) ?(?P<power>[+-]?\d+)|"
     r"(?P<digits>[.,]?\d(?:[\d.,]|[ '_](?=\d))*)"
@@ -28,6 +31,9 @@ def _spelling(point: str, group: str) -> re.Pattern[str]:
 
 
 SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+
+
+TO_PLAIN = {".": str.maketrans("", "", ", '_"), ",": str.maketrans(",", ".", ". '_")}
 
 
 class Numeral(NamedTuple):
@@ -59,7 +65,7 @@ def numeral(cell: str) -> Numeral | None:
     if len(cell) > 60:
         return None
     if not cell.isascii():
-        cell = with_carets(cell.translate(SIGNS)).replace("µ", "u").replace("μ", "u")
+        cell = unicodedata.normalize("NFKC", with_carets(cell.translate(SIGNS))).replace("μ", "u")
     parts = NUMERAL.fullmatch(cell)
     if parts is None:
         return None
@@ -69,13 +75,15 @@ def numeral(cell: str) -> Numeral | None:
     for mark, spelling in SPELLINGS.items():
         # Nobody groups thousands before an exponent: 4.120E+04 has a decimal point.
         if spelling.fullmatch(digits) and not (exponent and digits.strip("0123456789" + mark)):
-            plain = re.sub(rf"[^\d{mark}]", "", digits).replace(mark, ".")
+            plain = digits.translate(TO_PLAIN[mark])
             values[mark] = float(f"{parts['sign']}{plain}e{exponent or 0}")
     return Numeral(values, parts["unit"] or "", bool(exponent)) if values else None
 
 
 def is_number(cell: str) -> bool:
     """Whether the cell holds a number, be it with a unit or a run-out's mark."""
+    if PLAIN.fullmatch(cell):
+        return True
     found = numeral(cell.strip(">≥=+→ "))
     return found is not None and (found.unit.isalpha() or found.unit.count(" ") == 0)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bayesfatigue.data.marks import RUNOUT_WORDS, flag_meanings, plain, worded_outcome
 from bayesfatigue.data.number_columns import Floats
-from bayesfatigue.data.stopping import apply_runout_at, doubt_failures, infer_runouts
+from bayesfatigue.data.stopping import doubt_failures, infer_runouts, reached_limit
 from bayesfatigue.data.table import Table
 from bayesfatigue.data.wording import pair_option, quoted
 
@@ -55,7 +55,9 @@ def read_runouts(
     if marked.any():
         table.notes.append(f"Marked lives are run-outs: {table.rows_at(np.flatnonzero(marked))}.")
     if runout_at is not None:
-        runout = apply_runout_at(table, cycles, runout, runout_at)
+        # A flag that marks no run-out at all was never filled in.
+        failed = np.any([vote < 0 for vote in votes.values()], axis=0) & runout.any()
+        runout |= reached_limit(table, cycles, failed, runout_at)
     elif not votes and not marked.any():
         runout = infer_runouts(table, cycles)
         _doubt_unknown_flags(table, others, cycles)

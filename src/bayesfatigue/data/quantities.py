@@ -94,7 +94,7 @@ def read_lives(table: Table, column: int, cells: list[str]) -> Floats:
             column,
         )
     # Both 'N × 10³' and the older 'N × 10⁻³' head a column of thousands.
-    factor = 1.0 if is_limit else max(units, default=1.0) * 10.0 ** abs(header.power)
+    factor = max(units, default=1.0) * (1.0 if is_limit else 10.0 ** abs(header.power))
     plain = factor == 1 and not header.has("log")
     values = read_numbers(
         table,

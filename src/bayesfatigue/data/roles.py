@@ -45,7 +45,7 @@ def cycles_rank(header: Header) -> int:
     if not header.has("cycles") or header.has("other foreign") or header.units(STRESS_UNITS):
         return 0
     if not header.only(CYCLE_MEANINGS):
-        return 0 if header.has("stress") or header.only("cycles symbol flag runout") else GUESSED
+        return 0 if header.has("stress") else GUESSED
     if header.has("log reversals"):
         return 2
     return 3 if header.words == ("n",) else 4
@@ -53,10 +53,10 @@ def cycles_rank(header: Header) -> int:
 
 def optional_role(header: Header) -> str | None:
     """The role of a column that is neither stress nor life. 'outcome' is a flag of no polarity."""
-    if header.only("runout failure outcome flag negation cycles symbol specimen") and (
-        header.has("runout failure outcome") and header.has("cycles") == header.has("symbol")
+    if header.has("runout failure outcome") and header.only(
+        "runout failure outcome flag negation specimen"
     ):
-        return None if cycles_rank(header) > GUESSED else _polarity(header)
+        return _polarity(header)
     if header.only(SIZE_MEANINGS):
         if header.has("fga"):
             return "fga_size"

@@ -2,7 +2,7 @@
 
 import re
 
-from bayesfatigue.data.numerals import is_number
+from bayesfatigue.data.numerals import holds_numbers, is_number
 
 WORD = re.compile(
     r'"[^"]{0,500}"'
@@ -17,6 +17,7 @@ NAME = re.compile(
     r"(?:\[[^\]]{0,40}\]|\([^)]{0,40}\)|\S+)"
     r"(?:(?<=stress) (?:amplitude|range|ratio|level|s|sa|δ?σ\w*)\b|(?<=cycles) nf?\b"
     r"|(?<=load) (?:amplitude|range|ratio|level)\b|(?<=run) out\b"
+    r"|(?:(?<=defect)|(?<=pore)|(?<=inclusion)|(?<=fga)) (?:area|diameter)\b"
     r"|(?<=specimen) (?:id|no\b\.?)|(?<=node) number"
     r"| (?:size|location|coordinate|mpa|ksi|psi|gpa|pa|mm|µm|n/mm[²2])(?!\S)"
     r"| (?:of|to|in|bis|zum|/) \S+| \[[^\]]{0,40}\]| \([^)]{0,40}\))*",
@@ -41,13 +42,12 @@ def header_splits(line: str) -> list[list[str]]:
 def fit_to_header(line: str, header_line: str, count: int) -> list[str]:
     """The cells of a line under a header of `count` names. Surplus cells are left to be seen."""
     words, phrases = split_spaced(line), list(PHRASE.finditer(line))
-    if len(words) == count:
-        return words
-    if len(phrases) == count:
-        return [phrase[0].strip('"') for phrase in phrases]
-    names = list(PHRASE.finditer(header_line))
-    if len(phrases) < count == len(names) and (aligned := _aligned(phrases, names)):
-        return aligned
+    if len(phrases) == count and '"' not in line:
+        return [phrase[0] for phrase in phrases]
+    if 1 < len(phrases) < count:
+        names = list(PHRASE.finditer(header_line))
+        if len(names) == count and (aligned := _aligned(phrases, names)):
+            return aligned
     if len(words) > count and not is_number(words[count - 1]):
         return [*words[: count - 1], " ".join(words[count - 1 :])]
     return words
@@ -62,7 +62,8 @@ def _aligned(phrases: list[re.Match[str]], names: list[re.Match[str]]) -> list[s
             for at, name in enumerate(names)
             if name.start() < phrase.end() and phrase.start() < name.end()
         ]
-        if len(above) != 1 or cells[above[0]]:
+        several = not is_number(phrase[0]) and holds_numbers(phrase[0].split())
+        if len(above) != 1 or cells[above[0]] or several:
             return None
         cells[above[0]] = phrase[0].strip('"')
-    return cells if sum(map(bool, cells)) > 1 else None
+    return cells

@@ -57,6 +57,8 @@ def _delimiter(lines: list[str]) -> str:
     if chosen == "," and len(numeric[SPACES]) >= most:
         # Decimal commas between spaces, as in '0,5 299,1', leave the header without a comma.
         first = numeric[","][0]
+        while first - 1 in numeric[SPACES]:
+            first -= 1
         if first == 0 or "," not in lines[first - 1]:
             return SPACES
     return chosen
@@ -73,9 +75,11 @@ def _rows(lines: list[str], delimiter: str, source: str) -> Iterator[Row]:
     try:
         for cells in reader:
             # A stray quotation mark would swallow the tests below it.
-            swallowed = lines[number : reader.line_num]
-            if any(holds_numbers(line.replace('"', "").split(delimiter)) for line in swallowed):
-                raise csv.Error
+            if reader.line_num > number:
+                spanned = (line.replace('"', "") for line in lines[number - 1 : reader.line_num])
+                tests = sum(holds_numbers(line.split(delimiter)) for line in spanned)
+                if tests > holds_numbers(cells):
+                    raise csv.Error
             yield Row(number, [cell.strip() for cell in cells])
             number = reader.line_num + 1
     except csv.Error:

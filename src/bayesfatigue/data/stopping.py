@@ -11,23 +11,21 @@ Mask = NDArray[np.bool_]
 OVERSHOOT = 2e-3  # a machine stops a little off the count that it was given
 
 
-def apply_runout_at(table: Table, cycles: Floats, runout: Mask, limit: float) -> Mask:
-    """The run-outs, given the user's limit. Marks in the table come first."""
-    reached = cycles >= limit
-    if runout.any():
-        if (failed := np.flatnonzero(reached & ~runout)).size:
-            table.warnings.append(
-                f"The table marks its run-outs, so {table.rows_at(failed)} stayed failures "
-                f"although they reached {limit:g} cycles."
-            )
-        return runout
+def reached_limit(table: Table, cycles: Floats, failed: Mask, limit: float) -> Mask:
+    """The tests that reached the user's limit, but for those marked as `failed`."""
+    reached = (cycles >= limit) & ~failed
+    if (late := np.flatnonzero((cycles >= limit) & failed)).size:
+        table.warnings.append(
+            f"Tests marked as failures stay so, although they reached {limit:g} cycles: "
+            f"{table.rows_at(late)}."
+        )
     table.notes.append(f"The {reached.sum()} tests that reached {limit:g} cycles are run-outs.")
-    if (beyond := np.flatnonzero(cycles > 1.1 * limit)).size:
+    if (beyond := np.flatnonzero(reached & (cycles > 1.1 * limit))).size:
         table.warnings.append(
             f"Tests that ran well past {limit:g} cycles were taken as run-outs at their own "
             f"lives: {table.rows_at(beyond)}."
         )
-    if (short := np.flatnonzero(~reached & (cycles > (1 - OVERSHOOT) * limit))).size:
+    if (short := np.flatnonzero((cycles < limit) & (cycles > (1 - OVERSHOOT) * limit))).size:
         table.warnings.append(
             f"Tests just short of {limit:g} cycles were taken as failures: {table.rows_at(short)}."
         )

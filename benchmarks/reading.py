@@ -1,0 +1,83 @@
+"""How the time to read a table grows with its rows: python benchmarks/reading.py"""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+
+from bayesfatigue.data.read_path import read_path
+from bayesfatigue.data.read_tests import read_tests
+
+FEW, MANY = 5_000, 50_000
+REPEATS = 3
+
+
+def simulated_tests(count: int) -> list[tuple[float, int, int]]:
+    random = np.random.default_rng(1)
+    stress = random.uniform(250, 450, count).round(1)
+    cycles = np.minimum(1e7, 1e6 * (stress / 320) ** -10 * random.lognormal(0, 0.5, count))
+    return [
+        (float(level), int(life), int(life == 1e7))
+        for level, life in zip(stress, cycles, strict=True)
+    ]
+
+
+def write_clean(path: Path, count: int) -> None:
+    rows = (f"{stress},{cycles},{runout}\n" for stress, cycles, runout in simulated_tests(count))
+    path.write_text("stress,cycles,runout\n" + "".join(rows))
+
+
+def write_german(path: Path, count: int) -> None:
+    rows = (
+        f"P{at};{stress};{cycles:,};{'Durchläufer' if runout else 'Bruch'}\n"
+        for at, (stress, cycles, runout) in enumerate(simulated_tests(count))
+    )
+    body = "".join(rows).translate(str.maketrans(".,", ",."))
+    path.write_text("Probe;Spannung [N/mm²];Schwingspielzahl;Ergebnis\n" + body, encoding="cp1252")
+
+
+def write_workbook(path: Path, count: int) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    page = book.create_sheet()
+    for row in [("stress", "cycles", "runout"), *simulated_tests(count)]:
+        page.append(row)
+    book.save(path)
+
+
+def write_path(path: Path, count: int) -> None:
+    distance = np.linspace(0, 2, count)
+    np.savetxt(path, np.column_stack([distance, 300 / (1 + distance)]), header="distance stress")
+
+
+def seconds(read: Callable[[Path], object], path: Path, readings: int) -> float:
+    """The processor time of one reading, as the mean of several."""
+    start = time.process_time()
+    for _ in range(readings):
+        read(path)
+    return (time.process_time() - start) / readings
+
+
+def main() -> None:
+    forms = {
+        "Clean CSV": (write_clean, read_tests),
+        "German Excel CSV": (write_german, read_tests),
+        "Workbook": (write_workbook, read_tests),
+        "Stress path": (write_path, read_path),
+    }
+    print(f"| Form | {FEW:,} rows | {MANY:,} rows | Ratio |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = Path(folder) / "small", Path(folder) / "large"
+        for name, (write, read) in forms.items():
+            write(small, FEW)
+            write(large, MANY)
+            # Turns of equal length, so that a busy machine slows both sizes alike.
+            turns = [(seconds(read, small, 10), seconds(read, large, 1)) for _ in range(REPEATS)]
+            few, many = np.median(turns, axis=0)
+            print(f"| {name} | {few:.2f} s | {many:.2f} s | {many / few:.1f} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""`bayesfatigue check`, and the CSV that it and the other commands write."""
+
+import csv
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from bayesfatigue.cli import main
+from bayesfatigue.data.read_path import read_path
+from bayesfatigue.data.read_tests import read_tests
+from bayesfatigue.data.writing import csv_text, unguarded
+
+
+@pytest.fixture
+def check(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["bayesfatigue", "check", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return (stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+def test_the_table_goes_to_stdout_and_the_assumptions_to_stderr(check, inputs):
+    status, table, notes = check(inputs / "unmarked_runouts.csv")
+    assert (status, table) == (0, (inputs / "clean.csv").read_text())
+    assert "12 tests, 9 failed, 3 ran out" in notes
+    assert "Warning: No run-outs are marked" in notes
+
+
+def test_the_output_reads_back(check, inputs, saved):
+    for file in inputs.glob("[a-z]*"):
+        read, flags = (read_path, ["--path"]) if "path" in file.name else (read_tests, [])
+        assert read(saved(check(file, *flags)[1])).rows() == read(file).rows()
+
+
+def test_measure_ratio_and_names_read_back(check, saved):
+    names = ["=1+1", "<b>", "'=A1", "-2", "@x", "#7", 'a,"b"', "Mean"]
+    source = io.StringIO()
+    rows = [(400 - at, 41200 + 999 * at, name, 1.125) for at, name in enumerate(names)]
+    csv.writer(source).writerows([("Δσ", "N", "Probe", "√area"), *rows])
+    file = saved(source.getvalue(), "source.csv")
+    table = check(file, "--load-ratio", "-1")[1]
+    assert read_tests(saved(table)).rows() == read_tests(file, load_ratio=-1).rows()
+    written = [row["specimen"] for row in csv.DictReader(io.StringIO(table))]
+    assert written == ["'=1+1", "<b>", "'=A1", "'-2", "'@x", "#7", 'a,"b"', "Mean"]
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        ("stress,cycles\n420,-1\n", [], "lab.csv, row 2, column 'cycles'"),
+        ("stress,cycles\n420,41200\n", ["--column", "stress"], "stress=Sa"),
+        ("stress,cycles\n420,41200\n", ["--path", "--stress", "range"], "do not apply"),
+    ],
+)
+def test_bad_input_exits_2(check, saved, content, flags, message):
+    status, table, error = check(saved(content), *flags)
+    assert (status, table) == (2, "")
+    assert message in error
+
+
+def test_a_text_table_needs_no_heavy_library(inputs):
+    command = [sys.executable, "-X", "importtime", "-m", "bayesfatigue", "check"]
+    run = subprocess.run([*command, inputs / "german_excel.csv"], capture_output=True, check=True)
+    imported = {line.split(b"|")[-1].strip() for line in run.stderr.splitlines()}
+    assert b"numpy" in imported
+    assert not imported & {b"pandas", b"scipy", b"openpyxl", b"charset_normalizer", b"pymc"}
+
+
+def test_numbers_stay_numbers_and_text_stays_text():
+    rows = [{"=a": -1.5, "b": np.int64(-2), "c": None}, {"=a": "\t=1", "b": np.nan, "d": "+x\r=y"}]
+    assert list(csv.reader(io.StringIO(csv_text(rows)))) == [
+        ["'=a", "b", "c", "d"],
+        ["-1.5", "-2", "", ""],
+        ["'\t=1", "", "", "'+x\n=y"],
+    ]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "'=1", "''-1", "'plain", "plain"])
+def test_the_guard_comes_off_again(text):
+    assert unguarded(csv_text([{"name": text}]).split()[1]) == text

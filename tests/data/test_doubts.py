@@ -1,0 +1,128 @@
+"""Faulty and ambiguous tables are refused, or read with a warning. None passes in silence."""
+
+import pytest
+
+from bayesfatigue.data.read_tests import read_tests
+from bayesfatigue.errors import InputError
+
+TOP = "stress,cycles,runout\n420,41200,0\n"
+END = "310,1460000,0\n265,10000000,1\n"
+TWO = "420,41200\n310,1460000\n"
+
+REFUSED = {
+    "negative life": (TOP + "380,-5,0\n" + END, "row 3, column 'cycles'"),
+    "empty life": (TOP + "380,,0\n" + END, "row 3, column 'cycles'"),
+    "empty life at the end": (TOP + END + "250,,\n", "row 5, column 'cycles'"),
+    "empty stress at the end": (TOP + END + "\n,41200,0\n", "row 6, column 'stress'"),
+    "zero stress": (TOP + "0,118000,0\n" + END, "row 3, column 'stress'"),
+    "text among numbers": (TOP + "380,many,0\n" + END, "row 3, column 'cycles'"),
+    "text in the first row": ("stress,cycles\nhigh,41200\n" + TWO, "row 2, column 'stress'"),
+    "text in the last row": (TOP + END + "low,1e7,1\n", "row 5, column 'stress'"),
+    "text in the only row": ("stress,cycles\n420,many\n", "row 2, column 'cycles'"),
+    "letter for a digit": (TOP + "380,118OOO,0\n" + END, "row 3, column 'cycles'"),
+    "spreadsheet error": (TOP + "#DIV/0!,118000,0\n" + END, "row 3, column 'stress'"),
+    "infinite life": (TOP + "380,1e999,0\n", "row 3, column 'cycles'"),
+    "less than": (TOP + "380,<1000,0\n" + END, "row 3, column 'cycles'"),
+    "duplicated stress": ("stress,cycles,stress\n420,41200,380\n", "columns 1, 3.*duplicates"),
+    "duplicated flag": ("S,N,runout,runout\n420,41200,0,0\n", "columns 3, 4.*duplicates"),
+    "empty file": ("", "empty"),
+    "header alone": ("stress,cycles\n", "no rows"),
+    "pdf": (b"%PDF-1.7\n", "PDF"),
+    "old workbook": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"old \.xls"),
+    "broken workbook": (b"PK\x03\x04 and no more", "damaged"),
+    "no header": (TWO, "--column stress=NAME"),
+    "unknown names": ("foo,bar\n" + TWO, r"'foo', 'bar'.*column = \{ stress"),
+    "force": ("Load [kN],cycles\n" + TWO, "--column stress"),
+    "force in newtons": ("Load (N),cycles\n" + TWO, "--column stress"),
+    "strain": ("Strain amplitude,cycles\n" + TWO, "--column stress"),
+    "mean stress": ("σm [MPa],cycles\n" + TWO, "--column stress"),
+    "hours": ("stress,Life (hours)\n" + TWO, "--column cycles"),
+    "psi unsaid": ("stress,cycles\n60916,41200\n", r"stress \[psi\]"),
+    "open life": ("stress,cycles\n420,1.234\n380,56000\n", "row 2, column 'cycles'.*1234"),
+    "open life in semicolons": ("S;N\n420;1.234\n380;56000\n", "row 2, column 'N'"),
+    "open life among powers": ("S;N\n420;41.200\n380;1.5e6\n", "row 2, column 'N'"),
+    "bare thousands commas": ("stress,cycles\n420,41,200\n", "row 2: 3 cells under 2"),
+    "bare thousands spaces": ("stress cycles\n420 41 200\n380 118 000\n", "--column|row 2"),
+    "other delimiter in a row": (TOP + "380;118000;0\n" + END, "row 3"),
+    "stray quote": ('S,N,note\n420,41200,"\n380,118000,\n310,1460000,"\n', "row 2.*quot"),
+    "unknown flag": (TOP + "380,118000,2\n" + END, "row 3, column 'runout'"),
+    "missing flag": (TOP + "380,118000,\n" + END, "row 3, column 'runout'"),
+    "flag against mark": (TOP + "265,>1e7,0\n", "row 3, column 'runout'"),
+    "flags disagree": ("S,N,runout,failed\n420,41200,0,1\n265,1e7,1,1\n", "row 3"),
+    "reversed flag": ("S,N,runout\n420,41200,1\n380,91200,1\n265,1e7,0\n", "failure=runout"),
+    "flag without a sense": ("S,N,censor\n420,41200,1\n380,91200,0\n300,2e5,1\n", "failure=censor"),
+    "constant flag": ("S,N,status\n420,41200,1\n380,91200,1\n", "failure=status"),
+    "run-out without a life": ("S,N\n420,41200\n265,run-out\n", "row 3.*--runout-at"),
+    "load ratios": ("S,N,R\n420,41200,-1\n310,91200,0.1\n", r"--where R=-1.*where = \{ R"),
+    "mean stresses": ("Sa,Sm,N\n420,0,41200\n310,200,91200\n", "--where Sm=0"),
+    "geometries": ("S,N,Kt\n420,41200,1\n310,91200,2.5\n", "--where Kt=1"),
+    "two tables": (TOP + END + "\nΔσ,N\n" + TWO, "--where table=1"),
+}
+
+
+@pytest.mark.parametrize(("content", "message"), REFUSED.values(), ids=REFUSED)
+def test_refusals_name_the_file_and_the_cause(saved, content, message):
+    with pytest.raises(InputError, match=f"^lab.csv.*(?:{message})"):
+        read_tests(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"stress": "amplitude"}, "gives the stress range"),
+        ({"stress": "amplitdue"}, "Did you mean 'amplitude'"),
+        ({"load_ratio": -1}, "load ratio is 0.1"),
+        ({"runout_at": 0}, "above zero"),
+        ({"columns": {"life": "N"}}, "Choose from: stress, cycles"),
+        ({"columns": {"cycles": "Nf"}}, "no such column"),
+        ({"where": {"R": "0.5"}}, "one of: '0.1'"),
+        ({"sheet": "Steel"}, "not a workbook"),
+    ],
+)
+def test_options_that_do_not_fit(saved, options, message):
+    with pytest.raises(InputError, match=message):
+        read_tests(saved("Δσ,N,R\n420,41200,0.1\n"), **options)
+
+
+WARNED = {
+    "one round life": ("S,N\n" + TWO + "265,10000000\n", "taken as run-outs"),
+    "overshoot": ("S,N\n" + TWO + "265,2000381\n250,2000012\n", "taken as run-outs"),
+    "two limits": ("S,N\n" + TWO + "280,2e6\n270,2e6\n265,1e7\n250,1e7\n", "rows 4, 5 all end"),
+    "failures at one life": (TOP + "265,1e7,0\n250,1e7,0\n", "rows 3, 4 all end"),
+    "unknown flag name": ("S,N,xyz\n420,41200,0\n310,91200,0\n265,5123456,1\n", "'xyz'"),
+    "unknown unit": ("Stress [tsi],N\n" + TWO, "not fully understood"),
+    "lost symbol": ("?? [MPa],N\n" + TWO, "not fully understood"),
+    "unit in the title": ("All stresses in ksi\nS,N\n" + TWO, "'ksi'"),
+    "range in the title": ("Stress range against life\nS,N\n" + TWO, "--stress"),
+    "fractional lives": ("S,N\n420,41.2\n310,1460\n", "kcycles"),
+    "defects in mm": ("S,N,defect size\n420,41200,0.05\n", "[mm]"),
+    "commented test": (TOP + "#380,118000,0\n" + END, "row 3"),
+    "heading between rows": (TOP + "Notched,,\n" + END, "row 3"),
+    "untested specimen": ("id,S,N\nA,420,41200\nB,,\nC,310,1460000\n", "row 3"),
+    "header twice": (TOP + TOP + END, "pooled"),
+    "materials": ("S,N,material\n420,41200,steel\n310,91200,iron\n", "--where material"),
+    "unknown origin": ("S,N,origin\n420,41200,pore\n", "'pore'"),
+}
+
+
+@pytest.mark.parametrize(("text", "message"), WARNED.values(), ids=WARNED)
+def test_assumptions_are_warned_of(saved, text, message):
+    assert message in " ".join(read_tests(saved(text)).warnings)
+
+
+def test_runout_at_settles_unmarked_tests(saved):
+    path = saved("S,N\n" + TWO + "265,1e7\n250,1e7\n240,run-out\n")
+    tests = read_tests(path, runout_at=1e7)
+    assert tests.runout.tolist() == [False, False, True, True, True]
+    assert (tests.cycles[-1], tests.warnings) == (1e7, ())
+
+
+def test_runout_at_leaves_a_marked_failure(saved):
+    tests = read_tests(saved(TOP + "280,12345678,0\n" + END), runout_at=1e7)
+    assert tests.runout.tolist() == [False, False, False, True]
+    assert "row 3" in tests.warnings[0]
+
+
+def test_every_skipped_row_is_named(saved):
+    notes = " ".join(read_tests(saved("Title\n" + TOP + "# pause\n" + END + "\nSigned\n")).notes)
+    assert all(f"Skipped row {number}" in notes for number in (1, 4, 8))

@@ -1,0 +1,101 @@
+"""The sample files give the results that are known for them."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from bayesfatigue.data.read_path import read_path
+from bayesfatigue.data.read_tests import read_tests
+from bayesfatigue.errors import InputError
+
+
+@pytest.fixture
+def outside():
+    folder = os.environ.get("BAYESFATIGUE_OUTSIDE_DATA")
+    if not folder:
+        pytest.skip("BAYESFATIGUE_OUTSIDE_DATA is not set")
+    return Path(folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "measure", "warning"),
+    [
+        ("clean.csv", None, None),
+        ("german_excel.csv", "amplitude", None),
+        ("fracture_flag.csv", None, None),
+        ("greater_than.csv", "amplitude", None),
+        ("kilocycles_ksi.csv", None, None),
+        ("pasted_from_pdf.txt", "amplitude", None),
+        ("unmarked_runouts.csv", None, "--runout-at"),
+    ],
+)
+def test_tables_give_the_clean_tests(inputs, name, measure, warning):
+    stress, cycles, runout = np.loadtxt(inputs / "clean.csv", delimiter=",", skiprows=1).T
+    tests = read_tests(inputs / name)
+    assert_allclose(tests.stress, stress, atol=3.5e-4)  # half the last digit printed in ksi
+    assert_array_equal(tests.cycles, cycles)
+    assert_array_equal(tests.runout, runout)
+    assert tests.measure == measure
+    assert [warning in text for text in tests.warnings] == ([True] if warning else [])
+
+
+def test_a_censor_flag_is_read_from_the_lives_and_said_so(inputs):
+    path, runout = inputs / "censor_means_failure.csv", read_tests(inputs / "clean.csv").runout
+    inferred, told = read_tests(path), read_tests(path, columns={"failure": "censor"})
+    assert_array_equal(inferred.runout, runout)
+    assert "--column failure=censor" in inferred.warnings[0]
+    assert_array_equal(told.runout, runout)
+    assert not told.warnings
+
+
+@pytest.mark.parametrize("name", ["clean.csv", "abaqus.rpt", "calculix.out", "coordinates.txt"])
+def test_paths_give_the_field_of_a_hole(inputs, name):
+    path = read_path(inputs / f"path_{name}")
+    distance = 2 * np.linspace(0, 1, 41) ** 2
+    radius = 1 + distance
+    # The Abaqus report prints distances above 1 mm to four places.
+    assert_allclose(path.distance, distance, atol=5.1e-5 if "abaqus" in name else 1e-12)
+    assert_allclose(path.stress, 100 * (1 + 0.5 / radius**2 + 1.5 / radius**4), atol=5.1e-4)
+    assert not path.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "runouts"),
+    [
+        ("laminate_panel.csv", 125, 10),
+        ("laminate_commented.txt", 125, 10),
+        ("concrete.csv", 75, 0),
+        ("steel_316l.csv", 66, 46),
+        ("pylife_marked.csv", 30, 8),
+        ("pylife_unmarked.csv", 30, 8),
+    ],
+)
+def test_outside_tables_are_read_as_they_stand(outside, name, count, runouts):
+    tests = read_tests(outside / name)
+    assert (len(tests), tests.runout.sum()) == (count, runouts)
+    assert bool(tests.warnings) == ("unmarked" in name)
+
+
+def test_outside_table_with_its_header_in_a_comment(outside):
+    commented = read_tests(outside / "laminate_commented.txt")
+    assert commented.measure == "range"
+    columns = np.loadtxt(outside / "laminate_commented.txt", encoding="utf-8").T
+    assert_array_equal([commented.stress, commented.runout, commented.cycles], columns)
+
+
+def test_outside_tables_of_several_geometries(outside):
+    table, paths = outside / "printed_alloy_tests.csv", outside / "printed_alloy_paths.csv"
+    with pytest.raises(InputError, match="--where geometry=plain"):
+        read_tests(table)
+    with pytest.raises(InputError, match="--where geometry=notch1"):
+        read_path(paths)
+    amplitude = read_tests(table, where={"geometry": "plain"})
+    maximum = read_tests(table, where={"geometry": "plain"}, stress="maximum")
+    assert (len(amplitude), amplitude.measure, amplitude.load_ratio) == (9, "amplitude", 0.1)
+    assert_allclose(amplitude.stress, maximum.stress * 0.45)
+    blunt = read_path(paths, where={"geometry": "notch1"})
+    assert blunt.nominal_stress == 252.4267
+    assert_allclose(read_path(outside / "path_metres_pascals.csv").distance, blunt.distance)
