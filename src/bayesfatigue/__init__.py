@@ -1,1 +1,58 @@
-"""Bayesian fatigue design."""
+"""Bayesian fatigue design: critical distances and P-S-N curves. Describe, fit, ask."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bayesfatigue.data.read_path import read_path
+    from bayesfatigue.data.read_tests import read_tests
+    from bayesfatigue.errors import InputError
+    from bayesfatigue.results.sn.comparison import compare
+    from bayesfatigue.study.files import read_study, run_study
+    from bayesfatigue.study.notch import NotchModel
+    from bayesfatigue.study.outputs import NotchResult, SNResult, load
+    from bayesfatigue.study.sn import SNModel
+    from bayesfatigue.validation.coverage import coverage
+
+__all__ = [
+    "InputError",
+    "NotchModel",
+    "NotchResult",
+    "SNModel",
+    "SNResult",
+    "compare",
+    "coverage",
+    "load",
+    "read_path",
+    "read_study",
+    "read_tests",
+    "run_study",
+]
+
+# Each name is imported when it is first used, so that the command line starts quickly.
+_HOMES = {
+    "InputError": "errors",
+    "NotchModel": "study.notch",
+    "NotchResult": "study.outputs",
+    "SNModel": "study.sn",
+    "SNResult": "study.outputs",
+    "compare": "results.sn.comparison",
+    "coverage": "validation.coverage",
+    "load": "study.outputs",
+    "read_path": "data.read_path",
+    "read_study": "study.files",
+    "read_tests": "data.read_tests",
+    "run_study": "study.files",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

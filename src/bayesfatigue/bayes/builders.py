@@ -49,11 +49,12 @@ class Builder:
         self.values[name] = value
         return value
 
-    def factor(self, name: str, log_terms: Callable[[], Value]) -> None:
-        """Add to the log density."""
+    def factor(self, name: str, log_density: Callable[[], Value]) -> None:
+        """Add a scalar to the log density."""
 
     def observe(self, name: str, distribution: Distribution, value: Any) -> None:
-        self.factor(name, lambda: distribution.log_density(value))
+        """`value` is a number or a column."""
+        self.factor(name, lambda: _summed(distribution.log_density(value), -2, np.size(value)))
 
     def _coordinate(self, name: str, size: int) -> Value:
         raise NotImplementedError
@@ -68,12 +69,17 @@ class Builder:
     ) -> Value:
         u = self._coordinate(name, size)
         if not positive:
-            self.factor(f"{name}_prior", lambda: belief.log_density(u))
+            self.factor(f"{name}_prior", lambda: _summed(belief.log_density(u), -1, size))
             return u
         log_value, log_rate = placing(u) if placing else (u, 0.0)
         value = ops.exp(log_value)
-        self.factor(f"{name}_prior", lambda: belief.log_density(value) + log_value + log_rate)
+        log_density = belief.log_density(value) + log_value + log_rate
+        self.factor(f"{name}_prior", lambda: _summed(log_density, -1, size))
         return value
+
+
+def _summed(terms: Value, axis: int, count: int) -> Value:
+    return terms if count == 1 else ops.total(terms, axis)
 
 
 class TapeBuilder(Builder):
@@ -92,9 +98,8 @@ class TapeBuilder(Builder):
         self.sizes[name] = size
         return self.tape.parameter(size)
 
-    def factor(self, name: str, log_terms: Callable[[], Value]) -> None:
-        terms = self.tape.node(log_terms())
-        self.log_density = self.log_density + ops.total(ops.total(terms, -1), -2)
+    def factor(self, name: str, log_density: Callable[[], Value]) -> None:
+        self.log_density = self.log_density + log_density()
 
     def coordinates(self, values: Mapping[str, float]) -> np.ndarray:
         """A starting point. A placed parameter starts at its coordinate's origin."""
@@ -169,8 +174,8 @@ class PymcBuilder(Builder):
         scalar = self._pm.math.sum(value * np.ones(()))
         return super().keep(name, self._pm.Deterministic(self._prefix + name, scalar))
 
-    def factor(self, name: str, log_terms: Callable[[], Value]) -> None:
-        self._pm.Potential(self._prefix + name, self._pm.math.sum(log_terms()))
+    def factor(self, name: str, log_density: Callable[[], Value]) -> None:
+        self._pm.Potential(self._prefix + name, self._pm.math.sum(log_density()))
 
     def observe(self, name: str, distribution: Distribution, value: Any) -> None:
         distribution.in_pymc(self._prefix + name, observed=value)

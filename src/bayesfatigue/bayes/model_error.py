@@ -51,4 +51,7 @@ def model_errors(method: str, loading: str, given: float | None) -> dict[str, Mo
     if loading == "torsion":
         return dict.fromkeys(ROUTES, ModelError(0.0, ASSUMED_SD, None, "assumed"))
     measured = json.loads(MEASURED.read_text(encoding="utf-8"))[method]
-    return {r: ModelError(measured[r]["bias"], measured[r]["scale"], DEGREES, "measured") for r in ROUTES}
+    return {
+        r: ModelError(measured[r]["bias"], measured[r]["scale"], DEGREES, "measured")
+        for r in ROUTES
+    }

@@ -54,7 +54,9 @@ class Series:
         key, strength = self.key, self.strength
         sd = builder.latent(f"{key}_sd")
         if self.tests is None:
-            builder.observe(f"{key}_tested", Normal(mean, sd / math.sqrt(strength.n)), strength.mean)
+            builder.observe(
+                f"{key}_tested", Normal(mean, sd / math.sqrt(strength.n)), strength.mean
+            )
             if strength.n > 1:
                 builder.observe(f"{key}_variance", SampleVariance(strength.n, sd), strength.sd**2)
             return

@@ -44,7 +44,9 @@ def from_pymc(model: Any, starts: dict[str, Any]) -> Any:
     """A model for `run`, compiled by PyTensor."""
     import nutpie
 
-    return nutpie.compile_pymc_model(model, backend="numba", initial_points=starts, jitter_rvs=set())
+    return nutpie.compile_pymc_model(
+        model, backend="numba", initial_points=starts, jitter_rvs=set()
+    )
 
 
 def run(

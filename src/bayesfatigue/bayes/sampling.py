@@ -78,7 +78,9 @@ def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.
         rng = np.random.default_rng(seed)
         peak = rng.choice(peaks, p=weights / weights.sum())
         slope = function(peak)[1]
-        bend = [(slope - function(peak + step)[1]) @ step * 1e8 for step in np.eye(len(peak)) * 1e-4]
+        bend = [
+            (slope - function(peak + step)[1]) @ step * 1e8 for step in np.eye(len(peak)) * 1e-4
+        ]
         return peak + rng.uniform(-2, 2, len(peak)) / np.sqrt(np.abs(bend) + 4)
 
     return initial

@@ -21,7 +21,10 @@ _CELLS_AT_ONCE = 4000  # draws × specimens
 
 def default_priors(parameters: list[Parameter]) -> Priors:
     return Priors(
-        (p.name, Prior((Normal if p.signed else LogNormal)(p.centre, p.spread), p.meaning, not p.signed))
+        (
+            p.name,
+            Prior((Normal if p.signed else LogNormal)(p.centre, p.spread), p.meaning, not p.signed),
+        )
         for p in parameters
     )
 
@@ -54,11 +57,13 @@ class LifeModel:
         if measured := [group for group in groups if group.at.size is not None]:
             size = np.exp(np.concatenate([group.at.size for group in measured]))
             volume = np.concatenate([group.volume for group in measured])
-            builder.factor("defect_sizes", lambda: defects.log_density(p, size, volume))
+            builder.factor(
+                "defect_sizes", lambda: ops.total(defects.log_density(p, size, volume), -2)
+            )
         if family.has_fga:
             seen = self.tests.take(~np.isnan(self.tests.fga_size))
-            logs = (np.log(column)[:, None] for column in (seen.stress, seen.fga_size))
-            builder.factor("fga_sizes", partial(fga.log_density, p, *logs))
+            logs = [np.log(column)[:, None] for column in (seen.stress, seen.fga_size)]
+            builder.factor("fga_sizes", lambda: ops.total(fga.log_density(p, *logs), -2))
 
 
 def by_specimen(

@@ -15,6 +15,15 @@ class Replicates:
     values: dict[str, np.ndarray]  # of the replicates that could be fitted
     failed: int
 
+    @property
+    def count(self) -> int:
+        return self.failed + len(next(iter(self.values.values())))
+
+    @property
+    def usable(self) -> bool:
+        """If most replicates fail, the rest say nothing about the campaign."""
+        return 2 * self.failed < self.count
+
 
 def bootstrap(
     surface: Surface, estimate: Estimate, count: int, rng: np.random.Generator, label: str | None

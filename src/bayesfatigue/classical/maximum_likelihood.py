@@ -110,11 +110,12 @@ class Surface:
         every = np.broadcast_to(starts, (len(tables.cells), *starts.shape))
         return self._leaning.maximise(tables, every, *bounds, label)
 
-    def maximum(self) -> Estimate | None:
+    def maximum(self, most_starts: int = 100) -> Estimate | None:
         """Of a single campaign; None if no start led to a maximum."""
         coordinates = self.coordinates
         low, high = (bound.ravel() for bound in coordinates.bounds(self.held()))
         starts = self.family.law.starts(self.tests, self.family.anchors)
+        starts = starts[:: math.ceil(len(starts) / most_starts)]
         found, heights = self.climb(np.array([coordinates.vector(s) for s in starts]), (low, high))
         _, distinct = np.unique(np.round(-heights[0], 7), return_index=True)
         peaks = found[0, [k for k in distinct if np.isfinite(heights[0, k])]]

@@ -1,23 +1,61 @@
 """The command line. Each command imports what it needs late, so that `--help` is quick."""
 
+import io
 import sys
+from typing import Annotated
 
 import typer
 
+from bayesfatigue.cli import check, example, notch, papers, plan, run
 from bayesfatigue.errors import InputError
 
+BAD_INPUT = 2
+
 app = typer.Typer(
-    help="Bayesian fatigue design: critical distances and P-S-N curves.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+validate = typer.Typer(
+    help="Check the package against papers, data and simulation.", no_args_is_help=True
+)
+for command in (
+    run.run, run.fit, check.check, notch.notch, plan.plan,
+    example.example, run.report, run.compare, run.priors,
+):  # fmt: skip
+    app.command()(command)
+for command in (papers.papers,):
+    validate.command()(command)
+app.add_typer(validate, name="validate")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"bayesfatigue {version('bayesfatigue')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Bayesian fatigue design: critical distances and P-S-N curves.
+
+    Start with `bayesfatigue example`. Exit status: 0 done, 2 bad input, 3 not converged.
+    """
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe has no code for √ or ν
     try:
         app()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(BAD_INPUT)

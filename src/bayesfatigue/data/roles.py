@@ -83,7 +83,7 @@ def optional_role(header: Header) -> str | None:
 def _polarity(header: Header) -> str:
     if header.has("runout") == header.has("failure"):
         return "outcome"
-    negated = header.has("negation") and not header.has("flag")
+    negated = header.has("negation") and not {"yes", "ja"} & set(header.words)
     return "runout" if header.has("runout") != negated else "failure"
 
 

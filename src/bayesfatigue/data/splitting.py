@@ -24,6 +24,9 @@ def split_text(text: str, source: str) -> Grid:
     )
     filled = [line for line in lines if line.strip(' \t,;|"')]
     limits.require_within(source, len(filled), limits.MAX_ROWS, "rows")
+    if all(line[0] == line[-1] == '"' and line.count('"') == 2 for line in filled):
+        # A spreadsheet that took each line for one cell saves it in quotes.
+        lines, filled = ([line.strip('"') for line in some] for some in (lines, filled))
     if declared := re.fullmatch(r'"?sep=(\\t|[^\w"])"?[,;\t ]*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1].replace("\\t", "\t"), ""
     else:

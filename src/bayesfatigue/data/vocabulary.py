@@ -53,12 +53,12 @@ _WORDS = {
     "log natural": "ln",
     "cycles log": "logn lognf lgn",
     "runout": "runout runouts ro durchlaufer durchlaeufer durchlauf dl survived survivor "
-    "survival suspended suspension unbroken unfailed intact censored zensiert",
+    "survival suspended suspension unbroken unfailed stopped censored zensiert",
     "failure": "failure failures failed fail fracture fractured broken broke rupture bruch "
     "gebrochen ausfall ausgefallen versagen event uncensored",
     "negation": "not no non kein ohne nicht without",
     "outcome": "status state result outcome ergebnis resultat befund censor censoring cens",
-    "flag": "flag indicator is yes ja nein",
+    "flag": "flag indicator is did right yes ja nein",
     "defect": "defect defects flaw pore inclusion defekt fehler fehlstelle einschluss",
     "defect size": "defektgrosse defektgroesse fehlergrosse fehlergroesse porengrosse "
     "einschlussgrosse defectsize",

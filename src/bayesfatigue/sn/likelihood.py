@@ -36,7 +36,10 @@ class Specimens:
         origin = (tests.origin == "surface") + 2 * (tests.origin == "internal")
         kinds = np.atleast_2d(tests.runout + 2 * measured + 4 * origin)
         size = np.where(measured, tests.defect_size, 1.0)
-        columns = [*map(np.log, (tests.stress, tests.cycles, size)), family.log_volume(tests.volume)]
+        columns = [
+            *map(np.log, (tests.stress, tests.cycles, size)),
+            family.log_volume(tests.volume),
+        ]
         cells = np.stack([np.atleast_2d(column) for column in columns], axis=1)
         self.order = np.lexsort((*cells.transpose(1, 0, 2), kinds))
         self._kinds = np.unique(kinds)

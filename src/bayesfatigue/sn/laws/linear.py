@@ -1,7 +1,7 @@
 """Basquin's line, with a term for the defect: Tridello et al. 2023, Eq. 3.
 
-    ln N = ln life - slope ln(S / reference_stress) - defect_exponent ln(size / reference_size)
-           + life_scatter ε
+ln N = ln life - slope ln(S / reference_stress) - defect_exponent ln(size / reference_size)
+       + life_scatter ε
 """
 
 import math

@@ -1,0 +1,95 @@
+"""The look of every plot, and turning one into a picture for the page."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from bayesfatigue.report.page import Picture
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = COLOURS = (
+    "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#666666",
+)  # fmt: skip
+_STYLE = {
+    "font.size": 10,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,  # a user's name may hold a dollar sign
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "bayesfatigue",
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e9ee",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def picture(draw: Callable[[Axes], object], caption: str, wide: bool = False) -> Picture:
+    """Whatever `draw` labels goes into a legend below the axes."""
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text
+        figure = Figure()
+        axes = figure.add_subplot()
+        draw(axes)
+        labels, columns = axes.get_legend_handles_labels()[1], 3 if wide else 2
+        rows = -(-len(labels) // columns)
+        # Margins in inches are fixed, since working them out would double the time of a report.
+        width, plot = (6.8, 3.6) if wide else (4.8, 2.6)
+        below = 0.55 + 0.2 * rows + 0.1 * bool(rows)
+        height = plot + below + 0.15
+        named = isinstance(axes.yaxis.get_major_locator(), ticker.FixedLocator)
+        words = "\n".join(t.get_text() for t in axes.get_yticklabels()) if named else ""
+        longest = max(map(len, words.split("\n")))
+        left = min(max(0.8, 0.085 * longest + (0.35 if axes.get_ylabel() else 0.2)), width / 2)
+        figure.set_size_inches(width, height)
+        figure.subplots_adjust(left / width, below / height, 1 - 0.3 / width, 1 - 0.15 / height)
+        if labels:
+            figure.legend(loc="lower center", ncols=columns, columnspacing=1.2, borderaxespad=0.1)
+        text = io.BytesIO()
+        figure.savefig(
+            text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format"))
+        )
+    source = "data:image/svg+xml;base64," + base64.b64encode(text.getvalue()).decode()
+    return Picture(source, caption, wide)
+
+
+def short(text: str, most: int = 22) -> str:
+    """A user's name as a label: printable, of a length that fits, and not hidden by a leading _."""
+    text = "".join(c if c.isprintable() else " " for c in text).lstrip("_") or "?"
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def logarithmic(axis: Axis) -> None:
+    """A log scale with plain labels. Call it after plotting and after setting any limits."""
+    axes = axis.axes
+    (axes.set_xscale if axis is axes.xaxis else axes.set_yscale)("log")
+    low, high = axis.get_view_interval()
+    if high / low < 6:
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    else:
+        steps = (1, 2, 5) if high / low < 150 else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=9))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _label(value, high >= 2e4)))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def _label(value: float, as_power: bool) -> str:
+    if not (as_power or 0 < value < 1e-3) or value <= 0:
+        return f"{value:g}"
+    power = int(np.floor(np.log10(value) + 1e-9))
+    factor = f"{value / 10.0**power:.3g}"
+    return ("" if factor == "1" else f"{factor}·") + "10" + str(power).translate(_RAISED)

@@ -1,0 +1,234 @@
+"""The report of a notch study."""
+
+from functools import partial
+
+import xarray as xr
+
+from bayesfatigue.report import notch_plots as plots
+from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
+from bayesfatigue.report.drawing import picture
+from bayesfatigue.report.page import Block, Page, Section, Table
+from bayesfatigue.results.base import Result, Row, figure
+from bayesfatigue.results.notch.margins import further_tests
+from bayesfatigue.results.notch.result import METHOD_WORDS
+
+_THREE_DISTRIBUTIONS = (
+    "The posterior says what the material's length is, and is what a design uses. The papers' "
+    "Monte Carlo and skew-normal say what one plain and one notched specimen would give, if the "
+    "means and scatters were exact. The predictive says the same with these uncertain, so it is "
+    "the one to compare with the skew-normal. Their distance is the largest gap between the two "
+    "distribution functions."
+)
+
+
+def page(result: Result) -> Page:
+    sections = [_predictions, _lengths, _geometries, _tests]
+    return result_page(result, [section(result) for section in sections])
+
+
+def _groups(result: Result, prefix: str) -> list[xr.DataTree]:
+    names = sorted(
+        (name for name in result.tree.children if name.startswith(prefix)),
+        key=lambda n: (len(n), n),
+    )
+    return [result.tree.children[name] for name in names]
+
+
+def _lives(summary: Row) -> list[float | None]:
+    return list(dict.fromkeys(row["cycles"] for row in summary["lengths"]))
+
+
+def _case(row: Row) -> str:
+    life = f", {figure(row['cycles'])} cycles" if row["cycles"] else ""
+    return f"{row['method']}, {row['source']}{life}"
+
+
+def _predictions(result: Result) -> Section:
+    summary = result.summary
+    blocks: list[Block] = []
+    lives = _lives(summary)
+    for name in dict.fromkeys(row["name"] for row in summary["predictions"]):
+        rows = [row for row in summary["predictions"] if row["name"] == name]
+        leading = [row for row in rows if row["source"] == summary["leading_source"]]
+        last = [row for row in rows if row["cycles"] == lives[-1]]
+        when = f" at {figure(lives[-1])} cycles" if lives[-1] else ""
+        if len(lives) > 1:
+            draw = partial(plots.life_design_plot, rows=leading, summary=summary)
+            caption = f"P-S-N design curve of '{name}', and its median with a 90 % band."
+        else:
+            draw = partial(plots.prediction_plot, rows=last, summary=summary)
+            caption = f"'{name}' by each method and source. The median leaves model error out."
+        advised = next(row for row in leading if row["cycles"] == lives[-1])
+        blocks += [
+            picture(draw, caption),
+            picture(
+                partial(plots.variance_plot, rows=last),
+                f"Where the uncertainty of its design strength{when} comes from. "
+                f"For {advised['method']}, {advised['source']}: {further_tests(advised['variance_shares'])}",
+            ),
+            _prediction_table(
+                rows, f"'{name}'. {stress_label(summary)}; medians with 90 % intervals."
+            ),
+        ]
+    if blocks:
+        errors = {
+            (row["method"], row["source"]): row["model_error"] for row in summary["predictions"]
+        }
+        blocks += [
+            Table(
+                ["Method, source", "Bias", "Scale", "Distribution", "Basis"],
+                [[", ".join(key), *_error_cells(error)] for key, error in errors.items()],
+                "Model error, as ln(true / predicted strength). It enters the design strength and "
+                "the failure probability. Measured values come from 86 published notch limits.",
+            ),
+            SENSITIVITY,
+        ]
+    return Section("Design strength", blocks)
+
+
+def _error_cells(error: Row) -> list[str]:
+    law = f"Student t, {error['degrees']:g} degrees" if error["degrees"] else "normal"
+    return [percent(error["bias"], 1, "+"), percent(error["scale"], 1), law, error["basis"]]
+
+
+def _prediction_table(rows: list[Row], caption: str) -> Table:
+    header = [
+        "Method, source",
+        "Kt",
+        "Kf",
+        "Median strength",
+        "Design strength",
+        "Prior sensitivity",
+    ]
+    cells = [
+        [
+            _case(row), figure(row["kt"]), interval(row["kf"]), interval(row["median_strength"]),
+            figure(row["design_strength"]), percent(row["prior_shift"], 1, "+"),
+        ]
+        for row in rows
+    ]  # fmt: skip
+    if rows[0]["applied"]:
+        header += [f"Failure probability at {rows[0]['applied']:g} MPa", "Safety factor"]
+        for line, row in zip(cells, rows, strict=True):
+            line += [
+                f"{figure(100 * row['failure_probability'], 2)} %",
+                f"{row['safety_factor']:.2f}",
+            ]
+    return Table(header, cells, caption)
+
+
+def _lengths(result: Result) -> Section:
+    summary, posterior = result.summary, result.tree["posterior"]["length"]
+    rows, lives = summary["lengths"], _lives(summary)
+    blocks: list[Block] = [_THREE_DISTRIBUTIONS]
+    if len(lives) > 1:
+        leading = [row for row in rows if row["source"] == summary["leading_source"]]
+        caption = "The length against life: posterior median and 90 % band."
+        blocks.append(picture(partial(plots.life_length_plot, rows=leading), caption))
+    for label, row in zip(posterior["case"].values, rows, strict=True):
+        if row["predictive"] and row["cycles"] == lives[-1]:
+            draws, spread = (
+                posterior.sel(case=label),
+                result.tree["spread"].to_dataset().sel(case=label),
+            )
+            draw = partial(
+                plots.length_plot, row=row, posterior=draws.values.ravel(), spread=spread
+            )
+            blocks.append(picture(draw, f"{_case(row)}. {_beside_the_paper(row)}"))
+    header = ["Method, source", "At the means", "Posterior", "Predictive", "Monte Carlo"]
+    header += ["Outside the valid range", "Prior sensitivity"]
+    cells = [
+        [
+            _case(row), "–" if row["at_means"] is None else figure(row["at_means"]),
+            *(interval(row[key]) for key in ("posterior", "predictive", "monte_carlo")),
+            percent(row["predictive"] and row["predictive"]["out_of_range"]),
+            percent(row["prior_shift"], 1, "+"),
+        ]
+        for row in rows
+    ]  # fmt: skip
+    caption = "Lengths in mm: medians with 90 % intervals. The share outside is the predictive's."
+    blocks.append(Table(header, cells, caption))
+    if closed := [row for row in rows if row["skew_normal"]]:
+        keys = ("mean", "sd", "skewness", "ncv")
+        cells = [
+            [_case(row), *(figure(law[key]) for key in keys), " ".join(law["broken"]) or "Valid."]
+            for row in closed
+            for law in [row["skew_normal"]]
+        ]
+        header = ["Method, source", "Mean", "sd", "Skewness", "Normalised CV", "The paper's rules"]
+        blocks.append(Table(header, cells, "The papers' skew-normal, in mm."))
+    if summary["thresholds"]:
+        mode = "Mode III threshold" if summary["loading"] == "torsion" else "Threshold"
+        cells = [[_case(row), interval(row["threshold"])] for row in summary["thresholds"]]
+        blocks.append(
+            Table(["Method, source", f"{mode} range, MPa·√m"], cells, "Predicted from the length.")
+        )
+    return Section("The material's length", blocks)
+
+
+def _beside_the_paper(row: Row) -> str:
+    if row["skew_normal"] is None:
+        return "The papers give no skew-normal for this case."
+    distance = row["distance"]
+    gap = f"Distance of predictive from skew-normal: {distance:.3f}." if distance else ""
+    return " ".join([gap, *row["skew_normal"]["broken"]])
+
+
+def _geometries(result: Result) -> Section:
+    summary, geometries = result.summary, _groups(result, "geometry_")
+    if not geometries:
+        return Section("Geometries", [])
+    last = _lives(summary)[-1]
+    lengths = {
+        row["method"]: row["posterior"]
+        for row in summary["lengths"]
+        if (row["source"], row["cycles"]) == (summary["leading_source"], last)
+    }
+    blocks: list[Block] = [
+        picture(
+            partial(plots.kf_plot, geometries=geometries, method=method, length=length),
+            f"Kf against length, {METHOD_WORDS[method]}. Dotted parts lie outside the valid range.",
+        )
+        for method, length in lengths.items()
+    ]
+    if solved := [geometry for geometry in geometries if "stress" in geometry]:
+        draw = partial(
+            plots.stress_plot, geometries=solved, length=next(iter(lengths.values()))["q50"]
+        )
+        blocks.append(picture(draw, "The stress ahead of each notch, by finite elements."))
+    drawn = {g.attrs["description"]: g for g in geometries if "outline_x" in g}
+    blocks += [
+        picture(
+            partial(plots.outline_plot, geometry=geometry), f"'{geometry.attrs['name']}': {words}."
+        )
+        for words, geometry in drawn.items()
+    ]
+    cells = [
+        [
+            f"{g.attrs['name']} ({g.attrs['role']})", g.attrs["description"], method,
+            g["origin"].sel({"method": method}).item(),
+            " to ".join(map(figure, g["valid"].sel({"method": method}).values)),
+        ]
+        for g in geometries
+        for method in lengths
+    ]  # fmt: skip
+    header = ["Notch", "Geometry", "Method", "Kf curve from", "Valid lengths, mm"]
+    return Section("Geometries", [*blocks, Table(header, cells)])
+
+
+def _tests(result: Result) -> Section:
+    observed = result.tree["observed_data"]
+    blocks: list[Block] = []
+    if series := _groups(result, "tests_"):
+        caption = "The raw tests. Crosses mark the papers' regression, which leaves run-outs out."
+        blocks.append(
+            picture(partial(plots.raw_tests_plot, result=result, series=series), caption, wide=True)
+        )
+    columns = (observed[name].values for name in ("name", "cycles", "mean", "sd", "n"))
+    cells = [
+        [name, figure(life) if life > 0 else "–", figure(mean, 4), figure(sd), count]
+        for name, life, mean, sd, count in zip(*columns, strict=True)
+    ]
+    caption = f"{stress_label(result.summary)}, {result.summary['loading']}; a threshold is a range in MPa·√m."
+    blocks.append(Table(["Series", "Cycles", "Mean", "sd", "Specimens"], cells, caption))
+    return Section("The tests", blocks)

@@ -1,0 +1,179 @@
+"""The plots of a notch study."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from scipy import ndimage, stats
+
+from bayesfatigue.report.common import stress_label
+from bayesfatigue.report.drawing import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    SKY,
+    logarithmic,
+    short,
+)
+from bayesfatigue.report.sn_plots import specimens
+from bayesfatigue.results.base import Result, Row
+from bayesfatigue.results.notch.result import length_word
+from bayesfatigue.results.storage import tests_from
+
+SHARE_WORDS = {
+    "plain_tests": "plain tests",
+    "notched_tests": "notched tests",
+    "threshold": "threshold",
+    "root_radius": "root radius",
+    "model_error": "model error",
+}
+
+
+def length_plot(axes: Axes, row: Row, posterior: np.ndarray, spread: xr.Dataset) -> None:
+    ends = np.array([spread[name].values[[3, -10]] for name in spread.data_vars])
+    low, high = (
+        min(ends.min(), np.quantile(posterior, 0.002)),
+        max(ends.max(), np.median(posterior)),
+    )
+    edges = np.linspace(low - 0.1 * (high - low), high, 241)
+    lengths = (edges[1:] + edges[:-1]) / 2
+
+    def density(sample: np.ndarray) -> np.ndarray:
+        counts = np.histogram(sample, edges)[0] / len(sample) / (edges[1] - edges[0])
+        smoothing = 0.13 * stats.iqr(sample) / (edges[1] - edges[0])
+        return ndimage.gaussian_filter1d(counts, max(smoothing, 0.5), mode="nearest")
+
+    axes.fill_between(lengths, density(posterior), color=BLUE, alpha=0.35, lw=0, label="posterior")
+    axes.plot(lengths, density(spread["predictive"].values), color=BLUE, label="predictive")
+    axes.plot(lengths, density(spread["monte_carlo"].values), color=ORANGE, label="Monte Carlo")
+    if (closed := row["skew_normal"]) and closed["shape"] is not None:
+        law = stats.skewnorm(closed["shape"], closed["location"], closed["scale"])
+        label = "skew-normal" + ("" if closed["valid"] else " (not valid)")
+        axes.plot(lengths, law.pdf(lengths), "--", color="black", lw=1.1, label=label)
+    axes.set(
+        xlabel=f"{length_word(row['method']).capitalize()}, mm",
+        ylabel="Density, 1/mm",
+        ylim=(0, None),
+    )
+    axes.locator_params(axis="x", nbins=6)
+
+
+def kf_plot(axes: Axes, geometries: list[xr.DataTree], method: str, length: Row) -> None:
+    axes.axvspan(
+        length["q05"], length["q95"], color=SKY, alpha=0.25, lw=0, label="length, 90 % interval"
+    )
+    for number, geometry in enumerate(geometries[:12]):
+        lengths, colour = geometry["length"].to_numpy(), COLOURS[number % len(COLOURS)]
+        factors, (low, high) = (
+            geometry[name].sel({"method": method}).values for name in ("kf", "valid")
+        )
+        inside = np.where((lengths >= low) & (lengths <= high), factors, np.nan)
+        axes.plot(lengths, factors, ":", color=colour)
+        axes.plot(
+            lengths,
+            inside,
+            color=colour,
+            label=f"{short(geometry.attrs['name'], 14)}, {geometry.attrs['role']}",
+        )
+    axes.set(xlabel=f"{length_word(method).capitalize()}, mm", ylabel="Kf", xlim=lengths[[0, -1]])
+    logarithmic(axes.xaxis)
+
+
+def prediction_plot(axes: Axes, rows: list[Row], summary: Row) -> None:
+    places = np.arange(len(rows))
+    low, middle, high = ([r["median_strength"][q] for r in rows] for q in ("q05", "q50", "q95"))
+    axes.hlines(places, low, high, color=GREY)
+    axes.plot(middle, places, "o", color=GREY, ms=5, label="median, 90 % interval")
+    axes.plot(
+        [row["design_strength"] for row in rows], places, "D", color=BLUE, label="design strength"
+    )
+    if rows[0]["applied"]:
+        axes.axvline(rows[0]["applied"], color=RED, ls="--", label="applied")
+    axes.set_yticks(places, [f"{row['method']}, {short(row['source'], 12)}" for row in rows])
+    axes.set(xlabel=stress_label(summary), ylim=(len(rows) - 0.5, -0.5))
+    axes.locator_params(axis="x", nbins=6)
+
+
+def variance_plot(axes: Axes, rows: list[Row]) -> None:
+    places, left = np.arange(len(rows)), np.zeros(len(rows))
+    for (key, words), colour in zip(
+        SHARE_WORDS.items(), (BLUE, ORANGE, GREEN, RED, "#bbbbbb"), strict=True
+    ):
+        shares = 100 * np.array([row["variance_shares"][key] for row in rows])
+        if shares.max() > 0:
+            axes.barh(places, shares, 0.6, left, color=colour, label=words)
+        left += shares
+    axes.set_yticks(places, [f"{row['method']}, {short(row['source'], 12)}" for row in rows])
+    axes.set(xlabel="Share of the variance, %", xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5))
+
+
+def _band(axes: Axes, rows: list[Row], key: str, colour: str, label: str) -> None:
+    lives = [row["cycles"] for row in rows]
+    low, middle, high = ([row[key][q] for row in rows] for q in ("q05", "q50", "q95"))
+    axes.fill_between(lives, low, high, color=colour, alpha=0.2, lw=0)
+    axes.plot(lives, middle, "o-", color=colour, ms=3, label=label)
+
+
+def life_length_plot(axes: Axes, rows: list[Row]) -> None:
+    for method, colour in zip(dict.fromkeys(row["method"] for row in rows), COLOURS, strict=False):
+        _band(axes, [row for row in rows if row["method"] == method], "posterior", colour, method)
+    axes.set(xlabel="Cycles", ylabel="Length, mm", ylim=(0, None))
+    logarithmic(axes.xaxis)
+
+
+def life_design_plot(axes: Axes, rows: list[Row], summary: Row) -> None:
+    for method, colour in zip(dict.fromkeys(row["method"] for row in rows), COLOURS, strict=False):
+        own = [row for row in rows if row["method"] == method]
+        _band(axes, own, "median_strength", colour, f"{method}: median")
+        design = [row["design_strength"] for row in own]
+        axes.plot(
+            [row["cycles"] for row in own],
+            design,
+            "--",
+            color=colour,
+            lw=2.2,
+            label=f"{method}: design",
+        )
+    axes.set(xlabel="Cycles", ylabel=stress_label(summary))
+    logarithmic(axes.xaxis)
+
+
+def raw_tests_plot(axes: Axes, result: Result, series: list[xr.DataTree]) -> None:
+    observed = result.tree["observed_data"].to_dataset()
+    for number, group in enumerate(series):
+        colour, own = COLOURS[number % len(COLOURS)], observed["name"] == group.attrs["name"]
+        specimens(axes, tests_from(group), colour, short(group.attrs["name"]))
+        axes.plot(observed["cycles"][own], observed["mean"][own], "+-", color=colour, lw=1, ms=9)
+    axes.set(xlabel="Cycles", ylabel=stress_label(result.summary), xmargin=0.1)
+    logarithmic(axes.xaxis)
+    logarithmic(axes.yaxis)
+
+
+def outline_plot(axes: Axes, geometry: xr.DataTree) -> None:
+    axes.fill(
+        geometry["outline_x"], geometry["outline_y"], facecolor="#dde3ea", edgecolor="black", lw=1
+    )
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set(xlabel="Along the part, mm", ylabel="Across, mm")
+    axes.grid(False)
+
+
+def stress_plot(axes: Axes, geometries: list[xr.DataTree], length: float) -> None:
+    for number, geometry in enumerate(geometries[:12]):
+        label = f"{short(geometry.attrs['name'], 14)}, {geometry.attrs['role']}"
+        axes.plot(
+            geometry["distance"],
+            geometry["stress"],
+            color=COLOURS[number % len(COLOURS)],
+            label=label,
+        )
+    reach = min(8 * length, max(float(geometry["distance"].max()) for geometry in geometries))
+    axes.axvline(length, color="black", ls=":", label="the length")
+    axes.set(
+        xlabel="Distance from the root, mm",
+        ylabel="Stress / nominal stress",
+        xlim=(0, reach),
+        ylim=(0, None),
+    )

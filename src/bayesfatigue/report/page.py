@@ -1,0 +1,45 @@
+"""A report as one HTML file: no script, no request, and every text escaped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jinja2
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    source: str  # a data URI
+    caption: str
+    wide: bool = False
+
+
+Block = str | Table | Picture  # a text is a paragraph
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    answer: Sequence[str]  # the first sentence leads the page
+    sections: Sequence[Section]
+    warnings: Sequence[str] = field(default_factory=list)
+    alarm: str = ""  # stands above everything
+    footer: str = ""
+
+    def html(self) -> str:
+        text = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        return environment.from_string(text).render(page=self)

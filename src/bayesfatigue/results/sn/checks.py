@@ -1,0 +1,108 @@
+"""Does the law fit? Residuals, predictive checks, the Gumbel plot and rival laws."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from bayesfatigue.classical.maximum_likelihood import Surface
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.results.sn.fits import Fits
+from bayesfatigue.sn import likelihood
+from bayesfatigue.sn.family import Family
+from bayesfatigue.sn.laws import LAWS
+from bayesfatigue.sn.simulate import campaigns
+
+_REPEATS = 500
+_MOST_SCREENED = 150  # tests on which rival laws are tried
+_CLEARLY_BETTER = 8.0  # in corrected AIC
+_GUMBEL_LIMIT = 1.038  # Anderson-Darling at 1 %, both parameters fitted (Stephens 1977)
+
+
+def residuals(fits: Fits) -> np.ndarray:
+    """Each life's normal score at the maximum likelihood; for a run-out, the least it can be."""
+    family = fits.model.family
+    specimens = likelihood.Specimens(family, without_origins(fits.model.tests))
+    groups = [replace(group, outcome="survival") for group in specimens.groups()]
+    log_survival = specimens.unsorted(likelihood.log_terms(family, fits.estimate.values, groups))
+    return -special.ndtri_exp(np.clip(log_survival, -700, -1e-15))
+
+
+def without_origins(tests: FatigueTests) -> FatigueTests:
+    return replace(tests, origin=np.full(len(tests), ""))
+
+
+def predictive_checks(fits: Fits, rng: np.random.Generator) -> xr.Dataset:
+    """Statistics of the tests, beside those of campaigns simulated from the posterior."""
+    assert fits.draws is not None
+    tests = fits.model.tests.take(fits.surface.specimens.order[0])
+    chosen = rng.integers(len(next(iter(fits.draws.values()))), size=_REPEATS)
+    p = {name: values[chosen, None] for name, values in fits.draws.items()}
+    observed = _statistics(tests)
+    simulated = _statistics(campaigns(fits.model.family, p, tests, rng, _REPEATS))
+    seen, repeats = np.array(list(observed.values())), np.array(list(simulated.values()))
+    tails = [np.mean(sign * (repeats - seen[:, None]) > -1e-9, axis=1) for sign in (1, -1)]
+    return xr.Dataset(
+        {
+            "observed": ("statistic", seen),
+            "simulated": (("statistic", "repeat"), repeats),
+            "p_value": ("statistic", np.minimum(2 * np.minimum(*tails), 1.0)),
+        },
+        coords={"statistic": list(observed)},
+    )
+
+
+def _statistics(tests: FatigueTests) -> dict[str, np.ndarray]:
+    """Along the last axis, with each run-out at its stopping life."""
+    stress, lives = np.log(np.atleast_2d(tests.stress)[0]), np.log10(tests.cycles)
+    stress = (stress - stress.mean()) / stress.std()
+    powers = np.vander(stress, 3, increasing=True)
+    left = lives - lives @ np.linalg.pinv(powers[:, :2]).T @ powers[:, :2].T
+    return {
+        "number of run-outs": tests.runout.sum(-1) * 1.0,
+        "curvature": left @ np.linalg.pinv(powers)[2],
+        "trend of the scatter": np.abs(left) @ stress / len(stress),
+        "earliest failure": left.min(-1) / np.maximum(left.std(-1), 1e-9),
+    }
+
+
+def gumbel_plot(fits: Fits) -> xr.Dataset:
+    """The measured sizes in order, moved to the reference volume, with their plotting positions."""
+    tests, p = fits.model.tests, fits.estimate.values
+    sizes = tests.defect_size - p["gumbel_scale"] * fits.model.family.log_volume(tests.volume)
+    sizes = np.sort(sizes[~np.isnan(sizes)])
+    count, rank = len(sizes), np.arange(1, len(sizes) + 1)
+    log_below = -np.exp(-(sizes - p["gumbel_location"]) / p["gumbel_scale"])
+    log_above = np.log(np.maximum(-np.expm1(log_below), 1e-300))
+    distance = -count - np.mean((2 * rank - 1) * (log_below + log_above[::-1]))
+    return xr.Dataset(
+        {"size": ("rank", sizes), "reduced": ("rank", -np.log(-np.log(rank / (count + 1))))},
+        attrs={"fits": int(distance * (1 + 0.2 / math.sqrt(count)) < _GUMBEL_LIMIT)},
+    )
+
+
+def better_law(fits: Fits) -> str | None:
+    """A law that explains the lives clearly better than the chosen one, if there is any."""
+    chosen, tests = fits.model.family, without_origins(fits.model.tests)
+    tests = replace(tests, fga_size=np.full(len(tests), np.nan))
+    tests = tests.take(fits.surface.specimens.order[0, :: math.ceil(len(tests) / _MOST_SCREENED)])
+    sized = np.sum(~np.isnan(tests.defect_size))
+    scores = {}
+    for name, law in {**LAWS, chosen.law.name: chosen.law}.items():
+        if (sized and not law.takes_defects) or 0 < sized < 3:
+            continue
+        if tests.failed.sum() < law.least_failures:
+            continue
+        family = Family.around(tests, law, chosen.life)
+        count = len(law.parameters(tests, family.anchors))
+        if len(tests) <= count + 1:
+            continue
+        if estimate := Surface(family, family.parameters(tests), tests, {}).maximum(most_starts=8):
+            cost = 2 * count * len(tests) / (len(tests) - count - 1)
+            scores[name] = cost - 2 * estimate.log_likelihood
+    if chosen.law.name not in scores:
+        return None
+    better = [n for n, score in scores.items() if score < scores[chosen.law.name] - _CLEARLY_BETTER]
+    return min(better, key=scores.__getitem__, default=None)

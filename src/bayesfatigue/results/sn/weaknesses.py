@@ -1,0 +1,170 @@
+"""What is weak about a fit, in words."""
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from bayesfatigue.bayes.sensitivity import LEANING
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.results.base import figure
+from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
+
+_UNLIKELY = 0.01
+
+
+def name_of(tests: FatigueTests, row: int) -> str:
+    name = f"specimen {tests.specimen[row]}" if tests.specimen[row] else f"test {row + 1}"
+    return f"{name} ({figure(tests.stress[row])} MPa, {figure(tests.cycles[row])} cycles)"
+
+
+def of_campaign(fits: Fits) -> list[str]:
+    tests, law = fits.model.tests, fits.model.family.law
+    failures = tests.take(tests.failed)
+    stress, lives, found = np.log(failures.stress), np.log(failures.cycles), []
+    if len(failures) < 6:
+        found.append(
+            f"Only {len(failures)} specimens failed, so the slope and the scatter are barely known."
+        )
+    if np.ptp(stress) == 0:
+        found.append(
+            "All failures are at one stress level, so the slope rests on the run-outs and the "
+            "prior. Use the curve only near that level, and add tests at higher stresses."
+        )
+    elif not _falls_clearly(stress, lives):
+        found.append(
+            "The failures alone do not show life falling as stress rises, as happens in a "
+            "staircase without finite-life tests. The slope is poorly known: use the curve only "
+            "near the tested stresses, and add tests at higher ones."
+        )
+    if tests.runout.mean() >= 0.75:
+        found.append(
+            f"{tests.runout.sum()} of {len(tests)} tests ran out. The median and the scatter then "
+            "follow from the assumed distribution more than from the tests."
+        )
+    tied, counts = np.unique(failures.cycles, return_counts=True)
+    if counts[counts > 1].sum() >= max(len(failures) / 2, 3) or counts.max() >= max(
+        len(failures) / 5, 4
+    ):
+        found.append(
+            f"Many failures have tied lives ({counts.max()} at {figure(tied[counts.argmax()])} "
+            "cycles). Rounded lives understate the scatter, and unmarked run-outs distort the "
+            "curve: check the table."
+        )
+    if "limit" in fits.model.priors and not tests.runout.any():
+        found.append(
+            f"The law '{law.name}' has a fatigue limit, but no test ran out, so nothing shows "
+            "directly that there is one. Do not rely on the curve's flat part."
+        )
+    if (size := fits.part.defect_size) and not (
+        np.nanmin(tests.defect_size) <= size <= np.nanmax(tests.defect_size)
+    ):
+        found.append(f"The defect size of {size:g} µm is outside the measured sizes: extrapolated.")
+    return found + _outlier(tests)
+
+
+def _falls_clearly(stress: np.ndarray, lives: np.ndarray) -> bool:
+    if np.ptp(lives) == 0:
+        return False
+    r = np.clip(np.corrcoef(stress, lives)[0, 1], -1 + 1e-12, 1 - 1e-12)
+    degrees = len(stress) - 2
+    return special.stdtr(degrees, r * np.sqrt(degrees / (1 - r**2))) < 0.025
+
+
+def _outlier(tests: FatigueTests) -> list[str]:
+    """One stray life inflates the scatter and so hides itself; judge it by the others alone."""
+    rows = np.flatnonzero(tests.failed)
+    stress, lives = np.log(tests.stress[rows]), np.log(tests.cycles[rows])
+    terms = min(len(np.unique(stress)), 3 if len(rows) > 15 else 2)
+    if (degrees := len(rows) - terms - 1) < 2:
+        return []
+    basis = np.linalg.qr(np.vander(stress - stress.mean(), terms))[0]
+    left, freedom = lives - basis @ (basis.T @ lives), np.maximum(1 - (basis**2).sum(1), 1e-6)
+    others = np.maximum(left @ left - left**2 / freedom, 1e-12) / degrees
+    scores = left / np.sqrt(others * freedom)
+    worst = int(np.abs(scores).argmax())
+    if 2 * len(rows) * special.stdtr(degrees, -abs(scores[worst])) > _UNLIKELY:
+        return []
+    return [
+        f"An outlier: {name_of(tests, rows[worst])} failed far "
+        f"{'later' if scores[worst] > 0 else 'earlier'} than the others suggest, and may pull the "
+        "slope and the scatter. Check it; it may have failed by another mechanism."
+    ]
+
+
+def of_estimate(fits: Fits) -> list[str]:
+    estimate, found = fits.estimate, []
+    rest = set(estimate.at_bound)
+    for mean, scatter in fits.model.family.law.steps:
+        if mean in rest:
+            found.append(f"The tests show no sign of a {mean}; at best they bound it.")
+        elif scatter in rest and estimate.values[scatter] < 0.01:
+            found.append(
+                f"At the maximum likelihood the scatter of the {mean} collapses to zero, since no "
+                f"tests overlap there. Of the equally likely values the lowest is taken, "
+                f"{figure(estimate.values[mean])} MPa. The classical curves near it are too sharp; "
+                "the posterior keeps the uncertainty."
+            )
+        else:
+            continue
+        rest -= {mean, scatter}
+    if rest:
+        found.append(
+            f"The maximum likelihood lies at the bound of {', '.join(sorted(rest))}, which the "
+            "tests do not determine. Do not trust the LRCB or the bootstrap here."
+        )
+    if estimate.values.get("defect_exponent", 0) < 0 and fits.model.family.law.name == "linear":
+        found.append("In these tests larger defects go with longer lives. Check the defect sizes.")
+    if (replicates := fits.replicates) and replicates.failed:
+        outcome = "are left out" if replicates.usable else "leave it without a curve"
+        found.append(
+            f"{replicates.failed} of the bootstrap's {replicates.count} replicates could not be "
+            f"fitted, for too few failures or no maximum, and {outcome}."
+        )
+    return found
+
+
+def of_design(design: xr.Dataset) -> list[str]:
+    """Of the curves at the lives that were asked for."""
+    cycles, found = design["cycles"].to_numpy(), []
+
+    def lives(mask: np.ndarray) -> str:
+        named = [figure(life) for life in cycles[mask]]
+        return ", ".join(named if len(named) < 7 else [*named[:3], "…", *named[-2:]]) + " cycles"
+
+    if (outside := design["extrapolated"].to_numpy()).any():
+        found.append(f"Extrapolated beyond the tested lives: {lives(outside)}.")
+    shifts = np.abs(np.nan_to_num(design["prior_shift"].to_numpy())).max(0)
+    if (leaning := shifts > LEANING).any():
+        found.append(
+            f"The posterior design strength rests partly on the prior at {lives(leaning)}: giving "
+            f"the prior twice the weight moves it by up to {100 * shifts.max():.1f} %."
+        )
+    for method in design["method"].to_numpy():
+        curve = design.sel({"method": method})
+        if (loose := ~(curve["strength"] > 0.2 * curve["quantile"]).to_numpy()).any():
+            found.append(
+                f"By the {METHOD_WORDS[method]}, the tests give no useful lower bound at "
+                f"{lives(loose)}. Add tests near these lives."
+            )
+    return found
+
+
+def of_law(fits: Fits, groups: dict[str, xr.Dataset], better: str | None) -> list[str]:
+    name, found = fits.model.family.law.name, []
+    checks = groups.get("checks")
+    missed = [] if checks is None else checks["statistic"][checks["p_value"] < _UNLIKELY].values
+    if better or len(missed):
+        signs = f" It does not reproduce the tests' {' or '.join(missed)}." if len(missed) else ""
+        remedy = (
+            f"The law '{better}' explains the lives clearly better: try it."
+            if better
+            else "No other law does clearly better: try the other life distribution, and check "
+            "whether the table mixes series."
+        )
+        found.append(f"The law '{name}' fits these tests badly.{signs} {remedy}")
+    if "gumbel" in groups and not groups["gumbel"].attrs["fits"]:
+        found.append(
+            "The Gumbel law fits the defect sizes badly, as when kinds of defect are mixed. Prefer "
+            "a curve for a given defect size to the marginal one, or fit each kind alone."
+        )
+    return found

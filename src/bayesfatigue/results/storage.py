@@ -1,0 +1,125 @@
+"""Files: `result.nc`, and writing so that a failure leaves what was there before."""
+
+import contextlib
+import json
+import math
+import os
+import platform
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.data.tests import COLUMNS, FatigueTests
+from bayesfatigue.errors import InputError
+
+FORMAT = 1
+Content = str | Callable[[Path], object]  # text, or a function that writes the file
+
+
+@cache
+def versions() -> dict[str, str]:
+    packages = ("bayesfatigue", "pymc", "nutpie", "arviz", "numba", "numpy", "scipy", "xarray")
+    return {"python": platform.python_version()} | {p: metadata.version(p) for p in packages}
+
+
+def strict(value: Any) -> Any:
+    """Plain Python values, with None for each number that is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: strict(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(strict(value), indent=1, allow_nan=False) + "\n"
+
+
+def assemble(groups: Mapping[str, xr.Dataset], summary: dict, study: dict) -> xr.DataTree:
+    """A result's tree. Groups are not nested, which older ArviZ could not open."""
+    attributes = {"format": FORMAT, "summary": to_json(summary), "study": to_json(study)}
+    attributes |= {"kind": summary["kind"], "seed": summary["seed"]}
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups})
+
+
+def draws_dataset(values: Mapping[str, np.ndarray], *more_dims: str) -> xr.Dataset:
+    """Of arrays (chain, draw, ...). Axes past `more_dims` are named after their variable."""
+    variables = {}
+    for name, array in values.items():
+        dims = ["chain", "draw", *more_dims]
+        variables[name] = (dims + [f"{name}_{k}" for k in range(array.ndim - len(dims))], array)
+    data = xr.Dataset(variables)
+    return data.assign_coords({dim: np.arange(data.sizes[dim]) for dim in ("chain", "draw")})
+
+
+def tests_dataset(tests: FatigueTests) -> xr.Dataset:
+    columns = {name: ("test", getattr(tests, name)) for name in COLUMNS}
+    return xr.Dataset(columns, coords={"test": np.arange(1, len(tests) + 1)})
+
+
+def tests_from(data: xr.DataTree | xr.Dataset, **more: Any) -> FatigueTests:
+    return FatigueTests.of(**{name: data[name].to_numpy() for name in COLUMNS}, **more)
+
+
+def read_tree(path: Path) -> xr.DataTree:
+    """Wholly into memory, so that the file may be written over."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Give the result.nc that `run` or `fit` wrote.")
+    try:
+        with xr.open_datatree(path, engine="h5netcdf", phony_dims="access") as opened:
+            tree = opened.load()
+        stored = int(tree.attrs["format"])
+        if stored <= FORMAT:
+            json.loads(tree.attrs["summary"])
+    except Exception as error:  # HDF5 reports damage through many kinds of exception
+        raise InputError(
+            f"{path}: this is not a bayesfatigue result, or it is damaged. Give the result.nc "
+            "that `run` or `fit` wrote, or run the study again."
+        ) from error
+    if stored > FORMAT:
+        raise InputError(
+            f"{path}: has format {stored}, and this version reads up to {FORMAT}. "
+            "Install a newer bayesfatigue."
+        )
+    return tree
+
+
+@contextlib.contextmanager
+def staging(folder: Path) -> Iterator[Path]:
+    """A temporary folder inside `folder`, which is made if need be."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
+            yield Path(aside)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write here ({error.strerror or error}). Choose another folder."
+        ) from error
+
+
+def write_together(folder: Path, files: Mapping[str, Content]) -> None:
+    """Write every file aside, and only then move them into place."""
+    with staging(folder) as aside:
+        for name, content in files.items():
+            if (folder / name).is_dir():
+                raise InputError(f"{folder / name}: is a folder. Choose another name for the file.")
+            if isinstance(content, str):
+                (aside / name).write_bytes(content.encode(errors="replace"))
+            else:
+                content(aside / name)
+        for name in files:
+            os.replace(aside / name, folder / name)
+
+
+def write_file(path: str | os.PathLike[str], content: Content) -> Path:
+    target = Path(path)
+    write_together(target.parent, {target.name: content})
+    return target

@@ -1,0 +1,65 @@
+"""The files that a study names."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bayesfatigue.data.path import StressPath
+from bayesfatigue.data.read_path import read_path
+from bayesfatigue.data.read_tests import read_tests
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.errors import InputError
+from bayesfatigue.notch.specimen import Geometry
+from bayesfatigue.study.schema import File, Series, Shape, SNStudy, Study
+
+
+@contextlib.contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put the file or the table before the message of an error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None
+
+
+@dataclass
+class Inputs:
+    """Reads files relative to `folder`, and remembers them so that no result is written over one."""
+
+    folder: Path = field(default_factory=Path)
+    files: list[Path] = field(default_factory=list)
+
+    def tests(self, table: Series | SNStudy, study: Study) -> FatigueTests:
+        if isinstance(table.file, FatigueTests):
+            return table.file
+        return read_tests(
+            self._source(table), columns=table.column, where=table.where, sheet=table.sheet,
+            runout_at=table.runout_at, stress=study.stress, load_ratio=study.load_ratio,
+        )  # fmt: skip
+
+    def geometry(self, shape: Shape) -> Geometry:
+        sizes = shape.model_dump(exclude=set(File.model_fields))
+        if shape.file is None:
+            for key in File.model_fields.keys() & shape.model_fields_set:
+                raise InputError(f"{key}: applies to a `file`, and there is none. Remove it.")
+            return Geometry(**sizes)
+        path = shape.file
+        if not isinstance(path, StressPath):
+            source = self._source(shape)
+            path = read_path(source, columns=shape.column, where=shape.where, sheet=shape.sheet)
+        if sizes["nominal_stress"] is None:
+            sizes["nominal_stress"] = path.nominal_stress
+        return Geometry(**sizes, path=path)
+
+    def _source(self, table: File) -> Any:
+        if hasattr(table.file, "columns") or table.file == "-":
+            return table.file
+        if not isinstance(table.file, str | os.PathLike):
+            raise InputError(
+                f'file: {table.file!r} is not a file\'s name. Write file = "tests.csv".'
+            )
+        self.files.append(self.folder / table.file)
+        return self.files[-1]

@@ -1,0 +1,101 @@
+"""Describe a notch study, then fit it."""
+
+from typing import Any
+
+import xarray as xr
+
+from bayesfatigue.bayes.builders import Model, PriorBuilder, named_draws
+from bayesfatigue.bayes.notch import key_of
+from bayesfatigue.bayes.priors import Priors
+from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
+from bayesfatigue.results.notch.analysis import analyse
+from bayesfatigue.study.extension import EXTENDED, Extensible
+from bayesfatigue.study.inputs import Inputs
+from bayesfatigue.study.notch_campaign import read_campaign
+from bayesfatigue.study.outputs import NotchResult, told
+from bayesfatigue.study.schema import NotchStudy, Sampler, updated, validated
+
+
+class NotchModel(Extensible):
+    """A critical distance from plain and notched tests. Nothing is sampled until `fit`.
+
+    The arguments are the keys of a notch study, with a dict for each table:
+
+        NotchModel(plain={"mean": 159, "sd": 5.23, "n": 12}, notched=[{...}], predict=[{...}])
+    """
+
+    def __init__(self, **keys: Any) -> None:
+        self._describe(validated(NotchStudy, keys), Inputs())
+
+    @classmethod
+    def _of_study(cls, study: NotchStudy, inputs: Inputs) -> "NotchModel":
+        model = cls.__new__(cls)
+        model._describe(study, inputs)
+        return model
+
+    def _describe(self, study: NotchStudy, inputs: Inputs) -> None:
+        self._study, self._inputs = study, inputs
+        self._campaign = read_campaign(study, inputs)
+        self._cases = self._campaign.cases()
+
+    @property
+    def priors(self) -> Priors:
+        """Each parameter's prior, as centred for the first method and life. Print for a table."""
+        priors = Priors()
+        for case in self._cases:
+            priors.update({k: v for k, v in case.model.priors.items() if k not in priors})
+        return priors
+
+    def _models(self) -> dict[str, Model]:
+        if len(self._cases) == 1:
+            return {"": self._cases[0].model}
+        return {f"{key_of(case.label)}::": case.model for case in self._cases}
+
+    def prior_predictive(self, draws: int = 1000, seed: int = 0) -> xr.Dataset:
+        """Strengths and lengths drawn from the priors alone; a negative length has Kf above Kt."""
+        asked = validated(Sampler, {"draws": draws, "seed": seed})
+        each = []
+        for case in self._cases:
+            builder = PriorBuilder(case.model.priors, Sampling(asked.seed).rng(), draws)
+            values = named_draws(builder, case.model, (draws,))
+            each.append(xr.Dataset({name: ("draw", value) for name, value in values.items()}))
+        labels = xr.DataArray([case.label for case in self._cases], dims="case", name="case")
+        return xr.concat(each, labels, data_vars="all")
+
+    def fit(
+        self, seed: int | None = None, *, draws: int | None = None, chains: int | None = None
+    ) -> NotchResult:
+        """Sample each length. The arguments are the keys of a study's [sampling]."""
+        sampler = updated(self._study.sampling, seed=seed, draws=draws, chains=chains)
+        sampling, campaign = Sampling(**dict(sampler)), self._campaign
+        extended = self._sample_if_extended(sampling)
+        posteriors = [
+            _part_of(extended, prefix) if extended else sample(model, sampling)
+            for prefix, model in self._models().items()
+        ]
+        study = _described(self._study.model_copy(update={"sampling": sampler}))
+        study["title"] = self._study.title or "Notch study"
+        tree = analyse(
+            campaign.setting, list(zip(self._cases, posteriors, strict=True)), sampling,
+            self.priors, study, [EXTENDED] * bool(extended) + campaign.warnings, campaign.notes,
+        )  # fmt: skip
+        return told(NotchResult(tree))
+
+
+def _part_of(posterior: Posterior, prefix: str) -> Posterior:
+    """One case's variables, and those that the user added."""
+    values = {
+        name.removeprefix(prefix): draws
+        for name, draws in posterior.values.items()
+        if name.startswith(prefix) or "::" not in name
+    }
+    return Posterior(values, posterior.statistics, posterior.diagnostics)
+
+
+def _described(value: Any) -> Any:
+    """A study as plain values; a table that was handed over in memory is named by its type."""
+    if isinstance(value, list):
+        return [_described(entry) for entry in value]
+    if isinstance(value, dict) or hasattr(type(value), "model_fields"):
+        return {key: _described(entry) for key, entry in dict(value).items() if entry is not None}
+    return value if isinstance(value, str | int | float) else f"<{type(value).__name__}>"

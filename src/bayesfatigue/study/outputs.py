@@ -1,0 +1,75 @@
+"""Results as users hold them: able to write their report and their folder, and to be loaded."""
+
+import contextlib
+import json
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from bayesfatigue.data.writing import csv_text
+from bayesfatigue.errors import InputError
+from bayesfatigue.results import storage
+from bayesfatigue.results.base import Result
+from bayesfatigue.results.notch.result import NotchAnswers
+from bayesfatigue.results.sn.result import SNAnswers
+
+
+class Reportable(Result):
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write the report: one HTML file that works offline."""
+        return storage.write_file(path, self._page())
+
+    def _page(self) -> str:
+        from bayesfatigue.report import notch, sn  # late: it brings Matplotlib
+
+        return (notch if self.summary["kind"] == "notch" else sn).page(self).html()
+
+    def _write_folder(self, folder: Path, inputs: Sequence[Path]) -> None:
+        """All files or none. Tables of an earlier run that this one does not have are removed."""
+        tables = {f"{name}.csv": csv_text(rows) for name, rows in self._tables().items()}
+        summary = storage.to_json({**self.summary, "tables": list(tables)})
+        files = {**tables, "report.html": self._page(), "summary.json": summary}
+        sources = {path.resolve() for path in inputs}
+        for name in files:
+            if (folder / name).resolve() in sources:
+                raise InputError(
+                    f"{folder / name}: a result would be written over this input. Choose another "
+                    "folder with -o."
+                )
+        earlier = []
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            earlier = list(json.loads((folder / "summary.json").read_bytes())["tables"])
+        storage.write_together(folder, {"result.nc": self._write_tree, **files})
+        for path in folder.glob("*.csv"):
+            if path.name in earlier and path.name not in files and path.resolve() not in sources:
+                path.unlink()
+
+
+class SNResult(SNAnswers, Reportable):
+    """A fitted P-S-N law."""
+
+
+class NotchResult(NotchAnswers, Reportable):
+    """A fitted notch study."""
+
+
+def load(path: str | os.PathLike[str]) -> SNResult | NotchResult:
+    """Open a saved result, whole."""
+    tree = storage.read_tree(Path(path))
+    return NotchResult(tree) if tree.attrs["kind"] == "notch" else SNResult(tree)
+
+
+class NotConverged(UserWarning):
+    """The sampler did not converge. The result's `warnings` say what to try."""
+
+
+Fitted = TypeVar("Fitted", bound=Result)
+
+
+def told(result: Fitted) -> Fitted:
+    """A script that never prints its result still hears that it cannot be trusted."""
+    if not result.converged:
+        warnings.warn(result.warnings[0], NotConverged, stacklevel=3)
+    return result

@@ -1,0 +1,199 @@
+"""The keys of a study, and one clear message for the first that is wrong."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from bayesfatigue.errors import InputError, suggest
+
+MOST_DRAWS = 50_000
+MOST_CHAINS = 16
+MOST_REPLICATES = 100_000
+MOST_LIVES = 200
+MOST_SERIES = 50
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _whole(value: Any) -> Any:
+    is_whole = isinstance(value, np.integer) or (isinstance(value, float) and value.is_integer())
+    return int(value) if is_whole else value
+
+
+Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, BeforeValidator(_whole)]
+Text = Annotated[str, Field(min_length=1, max_length=500, pattern=r"^[^\x00]*$")]
+Listed = BeforeValidator(_as_list)
+Lives = Annotated[list[Positive], Listed, Field(min_length=1, max_length=MOST_LIVES)]
+Measure = Literal["amplitude", "range", "maximum"]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+class File(Table):
+    file: Any = None  # a path; in Python also a DataFrame, or what `read_tests` returned
+    column: dict[str, str] = {}
+    where: dict[str, str | float | bool] = {}
+    sheet: str | int | None = None
+
+
+class Summary(Table):
+    mean: Positive | None = None
+    sd: Positive | None = None
+    n: Annotated[Count, Field(ge=1, le=10**7)] | None = None
+
+
+class Series(Summary, File):
+    runout_at: Positive | None = None
+
+
+class Plain(Series):
+    diameter: Positive | None = None
+
+
+class Shape(File):
+    shape: str
+    diameter: float | None = None
+    width: float | None = None
+    depth: float | None = None
+    root_radius: float | None = None
+    root_radius_sd: float | None = None
+    angle: float | None = None
+    nominal: str = "net"
+    nominal_stress: float | None = None
+
+
+class Notched(Series):
+    name: Text | None = None
+    geometry: Shape
+
+
+class Predict(Table):
+    name: Text | None = None
+    applied: Positive | None = None
+    geometry: Shape
+
+
+class Design(Table):
+    reliability: float = 0.9
+    confidence: float = 0.9
+
+
+class NotchDesign(Design):
+    model_error: Annotated[float, Field(ge=0, le=1)] | None = None
+
+
+class SNDesign(Design):
+    cycles: Lives | None = None
+    methods: Annotated[
+        list[Literal["posterior", "lrcb", "bootstrap"]], Listed, Field(min_length=1)
+    ] = ["posterior", "lrcb", "bootstrap"]
+
+
+class Sampler(Table):
+    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 0
+    draws: Annotated[Count, Field(ge=4, le=MOST_DRAWS)] = 1000
+    chains: Annotated[Count, Field(ge=1, le=MOST_CHAINS)] = 4
+
+
+class SNSampler(Sampler):
+    replicates: Annotated[Count, Field(ge=20, le=MOST_REPLICATES)] = 1000
+
+
+class Defects(Table):
+    size: Positive | None = None
+    component_volume: Positive | None = None
+    ignore: bool = False
+
+
+class Study(Table):
+    title: Text | None = None
+    stress: Measure | None = None
+    load_ratio: float | None = None
+    priors: dict[str, Any] = {}
+
+
+class NotchStudy(Study):
+    kind: Literal["notch"] = "notch"
+    loading: Literal["axial", "bending", "torsion"] = "axial"
+    poisson: float = 0.3
+    methods: Annotated[
+        list[Literal["point", "line", "area", "sed"]], Listed, Field(min_length=1)
+    ] = ["line"]
+    cycles: Lives | None = None
+    plain: Plain
+    threshold: Summary | None = None
+    notched: Annotated[list[Notched], Listed, Field(max_length=MOST_SERIES)] = []
+    predict: Annotated[list[Predict], Listed, Field(max_length=MOST_SERIES)] = []
+    design: NotchDesign = NotchDesign()
+    sampling: Sampler = Sampler()
+
+
+class SNStudy(Study, File):
+    kind: Literal["sn"] = "sn"
+    file: Any
+    runout_at: Positive | None = None
+    law: str = "linear"
+    life: Literal["lognormal", "weibull"] = "lognormal"
+    defects: Defects = Defects()
+    design: SNDesign = SNDesign()
+    sampling: SNSampler = SNSampler()
+
+
+Schema = TypeVar("Schema", bound=BaseModel)
+
+
+def validated(schema: type[Schema], given: Mapping[str, Any]) -> Schema:
+    """A key whose value is None counts as left out."""
+    try:
+        return schema.model_validate({k: v for k, v in given.items() if v is not None})
+    except ValidationError as error:
+        # A misspelt key also makes the right one missing, and the spelling is the cause.
+        first = min(error.errors(), key=lambda one: one["type"] != "extra_forbidden")
+        raise InputError(_message(schema, first)) from None
+
+
+def updated(table: Schema, **changes: Any) -> Schema:
+    """The table with each change that is not None."""
+    given = {key: value for key, value in changes.items() if value is not None}
+    return validated(type(table), dict(table) | given)
+
+
+def _message(schema: type[BaseModel], error: Any) -> str:
+    key, table, siblings = "", schema, list(schema.model_fields)
+    for part in error["loc"]:
+        key += f"[{part + 1}]" if isinstance(part, int) else f".{part}"
+        if isinstance(part, str):
+            siblings = list(table.model_fields)
+            field = table.model_fields.get(part)
+            table = (field and _table_in(field.annotation)) or table
+    key, kind, value = key.lstrip("."), error["type"], error["input"]
+    if kind == "extra_forbidden":
+        return f"{key}: this key is not known. {suggest(error['loc'][-1], siblings)}"
+    if kind == "missing":
+        return f"{key}: missing. Add it."
+    if kind == "literal_error":
+        choices = error["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        return f"{key}: {value!r} is not known. {suggest(str(value), choices)}"
+    wanted = error["msg"].replace("Input should be", "Give").split(" or instance of")[0]
+    wanted = wanted.replace("Give greater", "Give a value greater").replace(
+        "Give less", "Give a value less"
+    )
+    hint = " Write 0.1 for 10 %." if key.endswith("model_error") else ""
+    return (
+        f"{key}: {repr(value)[:60]} is not possible. {wanted.replace('dictionary', 'table')}.{hint}"
+    )
+
+
+def _table_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_table_in, get_args(annotation))), None)
