@@ -1,0 +1,56 @@
+"""From the database's posteriors to the model errors that studies use."""
+
+import json
+from functools import cache
+
+from scipy import special
+
+from bayesfatigue.bayes.model_error import DEGREES, ModelError
+from bayesfatigue.validation.notches.models import FITS, METHODS, fit
+from bayesfatigue.validation.notches.quadrature import GridPosterior, Mixture, Quadrature
+
+MATCHED_SHARE = 0.9  # the default confidence, at which a design value reads the error
+DIGITS = 4
+
+
+@cache
+def measured_errors(method: str, without: str | None = None) -> dict[str, ModelError]:
+    """For each route, from all materials but `without`, at whatever load ratio."""
+    threshold, notch, joint = (posterior(method, route, without) for route in FITS)
+    return {
+        "threshold": _as_student(threshold.total_error()),
+        "notch": _as_student(notch.total_error()),
+        "joint": _as_student(joint.notch_error()),
+        "crack": _as_student(joint.material_effect()),
+    }
+
+
+def defaults_json() -> str:
+    """The text of `bayes/model_error.json`."""
+    defaults = {
+        method: {
+            route: {"bias": error.bias, "scale": error.scale}
+            for route, error in measured_errors(method).items()
+        }
+        for method in METHODS
+    }
+    return json.dumps(defaults, indent=1) + "\n"
+
+
+def posterior(method: str, route: str, without: str | None = None) -> GridPosterior:
+    chosen = fit(method, route)
+    left_out = [specimen.limit.material == without for specimen in chosen.specimens]
+    return _quadrature(method, route).posterior(set(chosen.model.group[left_out].tolist()))
+
+
+@cache
+def _quadrature(method: str, route: str) -> Quadrature:
+    return Quadrature(fit(method, route).model)
+
+
+def _as_student(predictive: Mixture) -> ModelError:
+    """With the predictive's 10 and 90 % quantiles, so the parameters' uncertainty widens it."""
+    low, high = predictive.quantile(1 - MATCHED_SHARE), predictive.quantile(MATCHED_SHARE)
+    scale = (high - low) / (2 * float(special.stdtrit(DEGREES, MATCHED_SHARE)))
+    bias = round((low + high) / 2, DIGITS) + 0.0  # the sum turns -0.0 into 0.0
+    return ModelError(bias, round(scale, DIGITS), DEGREES, "measured")

@@ -1,0 +1,100 @@
+"""Each limit predicted as a study would, with defaults measured without its material."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from bayesfatigue.bayes.database import EFFECTS
+from bayesfatigue.bayes.distributions import Normal
+from bayesfatigue.bayes.model_error import ModelError
+from bayesfatigue.validation.database import Limit
+from bayesfatigue.validation.notches.defaults import measured_errors
+from bayesfatigue.validation.notches.models import Specimen, calibrator, companions, specimens
+from bayesfatigue.validation.notches.quadrature import Mixture
+
+LENGTH_LOG_SD = 2.0  # of the length's prior in a study's joint model
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """Quantiles of a limit's predictive distribution, as net stress ranges in MPa."""
+
+    limit: Limit
+    method: str
+    route: str
+    q05: float
+    q10: float
+    q50: float
+    q95: float
+
+    @property
+    def error(self) -> float:
+        """The median's error index in per cent. Negative is unsafe."""
+        return self.limit.error(self.limit.plain_range / self.q50)
+
+
+@dataclass(frozen=True)
+class Score:
+    count: int
+    mean: float  # of the error index, in per cent
+    rms: float
+    covered: int  # limits inside their 90 % interval
+    safe: int  # limits above their 10 % quantile
+
+
+def score(found: tuple[Prediction, ...] | list[Prediction]) -> Score:
+    errors = np.array([prediction.error for prediction in found])
+    return Score(
+        count=len(found),
+        mean=float(errors.mean()),
+        rms=math.sqrt(np.mean(errors**2)),
+        covered=sum(p.q05 <= p.limit.net_range <= p.q95 for p in found),
+        safe=sum(p.q10 < p.limit.net_range for p in found),
+    )
+
+
+@cache
+def predictions(method: str, route: str) -> tuple[Prediction, ...]:
+    found = []
+    for specimen in specimens(method):
+        limit = specimen.limit
+        if strength := predictive(specimen, route, measured_errors(method, limit.material)):
+            logs = map(strength.quantile, (0.05, 0.1, 0.5, 0.95))
+            ranges = (limit.plain_range * math.exp(value) for value in logs)
+            found.append(Prediction(limit, method, route, *ranges))
+    return tuple(found)
+
+
+def predictive(specimen: Specimen, route: str, errors: dict[str, ModelError]) -> Mixture | None:
+    """Of ln(notched / plain limit), without the limit itself. None if the route has no source.
+
+    As in a study, a material with no other notch has only the threshold to go by.
+    """
+    if route == "notch":
+        other = calibrator(specimen)
+        return _at_length(specimen, other.own_length, errors[route]) if other else None
+    if route == "joint" and (others := companions(specimen)):
+        lengths = specimen.latent_length(EFFECTS)
+        centres = specimen.predicted(lengths) + errors[route].bias
+        return Mixture(_joint_weights(others, lengths, errors), centres, errors[route].scale)
+    return _at_length(specimen, specimen.threshold_length, errors["threshold"])
+
+
+def _at_length(specimen: Specimen, length: float, error: ModelError) -> Mixture:
+    return Mixture(np.ones(1), specimen.predicted(length) + error.bias, error.scale)
+
+
+def _joint_weights(
+    series: list[Specimen], lengths: np.ndarray, errors: dict[str, ModelError]
+) -> np.ndarray:
+    """The posterior of `bayes.notch.Joint` for exact strengths, at the lengths of EFFECTS."""
+    own = [series[0].threshold_length, *(s.own_length for s in series if s.own_length > 0)]
+    log_density = Normal(np.log(own).mean(), LENGTH_LOG_SD).log_density(np.log(lengths))
+    log_density += errors["crack"].distribution().log_density(EFFECTS)
+    for other in series:
+        misfit = other.measured - other.predicted(lengths)
+        log_density += errors["joint"].distribution().log_density(misfit)
+    return special.softmax(log_density)
