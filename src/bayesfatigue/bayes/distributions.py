@@ -45,7 +45,7 @@ class Normal(Distribution):
         from scipy import stats
 
         low = -self.mean / self.sd if positive else -np.inf
-        return stats.truncnorm.rvs(low, np.inf, self.mean, self.sd, shape, rng)
+        return stats.truncnorm.rvs(low, np.inf, self.mean, self.sd, size=shape, random_state=rng)
 
 
 @dataclass(frozen=True)

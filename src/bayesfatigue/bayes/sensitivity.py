@@ -6,7 +6,7 @@ import numpy as np
 
 # The prior is raised to this power and to its inverse; further out, reweighting gets noisy.
 _POWER = 1.25
-LEANING = 0.01  # a shift of this share, for a prior of twice the weight, earns a warning
+LEANING = 0.02  # a shift of this share, for a prior of twice the weight, earns a warning
 
 
 def prior_shift(values: np.ndarray, log_prior: np.ndarray, share: float) -> float:

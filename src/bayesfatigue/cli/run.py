@@ -52,7 +52,7 @@ def fit(
     ] = False,
     methods: Annotated[str, typer.Option(metavar="M,M")] = "posterior,lrcb,bootstrap",
     seed: Seed = None,
-    draws: Annotated[int, typer.Option(metavar="N", help="In each of four chains.")] = 1000,
+    draws: Annotated[int | None, typer.Option(metavar="N", help="In each of four chains.")] = None,
     column: Column = None,
     where: Where = None,
     sheet: Sheet = None,

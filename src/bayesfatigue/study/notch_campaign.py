@@ -40,7 +40,7 @@ class Campaign:
         """Refuses strengths that no length fits."""
         lives: list[Any] = sorted(set(self.study.cycles or [])) or [None]
         methods = dict.fromkeys(self.study.methods)
-        return [case for m in methods for life in lives for case in self._cases(m, life)]
+        return [case for m in methods for life in lives for case in self.cases_at(m, life)]
 
     def _series(self, name: str, cycles: float | None) -> Series:
         tested = self.tested[name]
@@ -51,7 +51,7 @@ class Campaign:
         strength = Strength(mean, max(sd, 1e-6 * mean), int(tested.failed.sum()))
         return Series(name, strength, tested, cycles)
 
-    def _cases(self, method: str, cycles: float | None) -> list[Case]:
+    def cases_at(self, method: str, cycles: float | None) -> list[Case]:
         setting, plain = self.setting, self._series(PLAIN, cycles)
         errors = model_errors(method, setting.loading, self.study.design.model_error)
         sources = []

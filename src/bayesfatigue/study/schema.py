@@ -28,6 +28,7 @@ def _whole(value: Any) -> Any:
 
 Positive = Annotated[float, Field(gt=0)]
 Count = Annotated[int, BeforeValidator(_whole)]
+Draws = Annotated[Count, Field(ge=4, le=MOST_DRAWS)]
 Text = Annotated[str, Field(min_length=1, max_length=500, pattern=r"^[^\x00]*$")]
 Listed = BeforeValidator(_as_list)
 Lives = Annotated[list[Positive], Listed, Field(min_length=1, max_length=MOST_LIVES)]
@@ -100,11 +101,12 @@ class SNDesign(Design):
 
 class Sampler(Table):
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = 0
-    draws: Annotated[Count, Field(ge=4, le=MOST_DRAWS)] = 1000
+    draws: Draws = 1000
     chains: Annotated[Count, Field(ge=1, le=MOST_CHAINS)] = 4
 
 
 class SNSampler(Sampler):
+    draws: Draws | None = None  # type: ignore[assignment]  # the default depends on the model
     replicates: Annotated[Count, Field(ge=20, le=MOST_REPLICATES)] = 1000
 
 

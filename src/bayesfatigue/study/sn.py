@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from bayesfatigue.bayes.builders import PriorBuilder, named_draws
@@ -111,8 +112,8 @@ class SNModel(Extensible):
             self._study.sampling,
             seed=seed, draws=draws, chains=chains, replicates=replicates,
         )  # fmt: skip
-        request = request_for(design, sampler)
-        if sampler.draws * sampler.chains * len(self.tests) > MOST_POINTWISE:
+        request = request_for(self._model, design, sampler)
+        if request.sampling.draws * sampler.chains * len(self.tests) > MOST_POINTWISE:
             raise InputError(
                 f"draws: draws × chains × tests is above the limit of {MOST_POINTWISE:,}. "
                 "Lower `draws` under [sampling]."
@@ -132,11 +133,14 @@ def life_model(tests: FatigueTests, law: Law, study: SNStudy) -> LifeModel:
     return LifeModel(family, tests, parameters, default_priors(parameters).overridden(study.priors))
 
 
-def request_for(design: SNDesign, sampler: SNSampler) -> Request:
+def request_for(model: LifeModel, design: SNDesign, sampler: SNSampler) -> Request:
+    # More draws steady the bound, and cost little where the likelihood needs no quadrature.
+    latent = model.family.has_defects and np.isnan(model.tests.defect_size).any()
+    dear = latent or model.family.law.name == "random_limit" or len(model.tests) > 150
     return Request(
         list(dict.fromkeys(design.methods)),
         Margin(design.reliability, design.confidence),
         design.cycles,
         sampler.replicates,
-        Sampling(sampler.seed, sampler.draws, sampler.chains),
+        Sampling(sampler.seed, sampler.draws or (1000 if dear else 2500), sampler.chains),
     )

@@ -27,6 +27,15 @@ def at_means(plain: Series, source: Source) -> float:
     return float(source.curve.length(ratio))
 
 
+def monte_carlo(setting: Setting, case: Case, rng: np.random.Generator, size: int) -> np.ndarray:
+    """The papers' trials, which hold the plain bar's correction at its value for the means."""
+    (source,), plain = case.sources, case.model.plain.strength
+    length, other = at_means(case.model.plain, source), source.series.strength
+    scale = source.scale * setting.plain_factor(case.method, max(length, 0.0))
+    curve = setting.curve(setting.notched.get(case.source), case.method)
+    return length_draws(curve, scale * plain.mean, scale * plain.sd, other.mean, other.sd, rng, size)
+
+
 def length_row(
     setting: Setting, case: Case, draws: Draws, rng: np.random.Generator
 ) -> tuple[Row, Draws]:
@@ -44,12 +53,7 @@ def length_row(
     geometry, key = setting.notched.get(case.source), source.series.key
     length = at_means(model.plain, source)
 
-    # The papers hold the plain bar's correction at its value for the means.
-    scale = source.scale * setting.plain_factor(case.method, max(length, 0.0))
-    curve = setting.curve(geometry, case.method)
-    papers = length_draws(
-        curve, scale * plain.mean, scale * plain.sd, other.mean, other.sd, rng, TRIALS
-    )
+    curve, papers = setting.curve(geometry, case.method), monte_carlo(setting, case, rng, TRIALS)
     each = {name: np.resize(values, TRIALS) for name, values in draws.items()}
     predictive = length_draws(
         source.curve, source.scale * each["plain_mean"], source.scale * each["plain_sd"],

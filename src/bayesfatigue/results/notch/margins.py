@@ -32,18 +32,30 @@ class Strengths:
         return special.ndtr((use - 1) / self.variation).mean(-1)
 
 
-def predict(
+def part_strengths(
     setting: Setting, case: Case, part: Part, draws: Draws, rng: np.random.Generator
-) -> tuple[Row, Draws]:
-    """The summary's entry, and the draws behind it. Each length keeps its own plain strength."""
-    lengths, margin = draws["length"], setting.margin
-    curve, belief = setting.curve(part.geometry, case.method), radius_belief(part.geometry)
+) -> tuple[np.ndarray, Strengths]:
+    """ln(the part's root radius / nominal), and its strengths, for each draw.
+
+    Each length keeps the plain strength that it was computed from.
+    """
+    lengths, belief = draws["length"], radius_belief(part.geometry)
     shift = rng.standard_normal(len(lengths)) * (belief.log_sd if belief else 0.0)
-    factors = curve.kf(lengths, shift)
+    factors = setting.curve(part.geometry, case.method).kf(lengths, shift)
     plain = draws["plain_mean"] * np.maximum(setting.plain_factor(case.method, lengths), 0.05)
     keys = ["plain", *(s.series.key for s in case.sources if s.series.name != THRESHOLD)]
     variation = np.max([draws[f"{key}_sd"] / draws[f"{key}_mean"] for key in keys], axis=0)
-    strengths = Strengths(plain / factors, variation, case.error.draw(rng, len(lengths)))
+    return shift, Strengths(plain / factors, variation, case.error.draw(rng, len(lengths)))
+
+
+def predict(
+    setting: Setting, case: Case, part: Part, draws: Draws, rng: np.random.Generator
+) -> tuple[Row, Draws]:
+    """The summary's entry, and the draws behind it."""
+    lengths, margin = draws["length"], setting.margin
+    shift, strengths = part_strengths(setting, case, part, draws, rng)
+    curve = setting.curve(part.geometry, case.method)
+    factors = curve.kf(lengths, shift)
     design, applied = float(strengths.design(margin)), part.applied
     exceeded = strengths.exceeded_by(margin.reliability)
     row = {

@@ -89,7 +89,7 @@ def better_law(fits: Fits) -> str | None:
     tests = replace(tests, fga_size=np.full(len(tests), np.nan))
     tests = tests.take(fits.surface.specimens.order[0, :: math.ceil(len(tests) / _MOST_SCREENED)])
     sized = np.sum(~np.isnan(tests.defect_size))
-    scores = {}
+    heights, scores = {}, {}
     for name, law in {**LAWS, chosen.law.name: chosen.law}.items():
         if (sized and not law.takes_defects) or 0 < sized < 3:
             continue
@@ -101,8 +101,12 @@ def better_law(fits: Fits) -> str | None:
             continue
         if estimate := Surface(family, family.parameters(tests), tests, {}).maximum(most_starts=8):
             cost = 2 * count * len(tests) / (len(tests) - count - 1)
-            scores[name] = cost - 2 * estimate.log_likelihood
-    if chosen.law.name not in scores:
-        return None
-    better = [n for n, score in scores.items() if score < scores[chosen.law.name] - _CLEARLY_BETTER]
+            heights[name], scores[name] = estimate.log_likelihood, cost - 2 * estimate.log_likelihood
+    own = chosen.law.name
+    # A law that wins only by having fewer parameters is no sign that the chosen one fits badly.
+    better = [
+        name
+        for name in (scores if own in scores else ())
+        if scores[name] < scores[own] - _CLEARLY_BETTER and heights[name] > heights[own] + 2
+    ]
     return min(better, key=scores.__getitem__, default=None)

@@ -14,6 +14,7 @@ from bayesfatigue.classical.likelihood_ratio import Region
 from bayesfatigue.classical.maximum_likelihood import Estimate, Surface
 from bayesfatigue.errors import InputError
 from bayesfatigue.sn.law import Point
+from bayesfatigue.sn.laws.linear import Linear
 from bayesfatigue.sn.solve import Question, Unknown, solve
 
 METHODS = ("posterior", "lrcb", "bootstrap")
@@ -77,7 +78,9 @@ class Fits:
             assert self.replicates is not None
             return self.replicates.values
         assert self.draws is not None
-        dear = question.unknown != "size" and self.model.family.is_latent(question.at)
+        family = self.model.family
+        dear = question.unknown != "size" and family.is_latent(question.at)
+        dear = dear and not (question.unknown and type(family.law) is Linear)  # solved just once
         step = math.ceil(len(next(iter(self.draws.values()))) / _MOST_INTEGRALS) if dear else 1
         return {name: values[::step] for name, values in self.draws.items()}
 

@@ -1,0 +1,1 @@
+"""Long studies on simulated data, whose figures stand in docs/validation.md."""

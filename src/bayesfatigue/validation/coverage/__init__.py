@@ -1,0 +1,95 @@
+"""How often does a bound really hold? Repeat a study's campaign many times, and count."""
+
+import hashlib
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfatigue.bayes.sampling import Sampling
+from bayesfatigue.data.writing import csv_text
+from bayesfatigue.errors import InputError
+from bayesfatigue.results import storage
+from bayesfatigue.study.files import read_study
+from bayesfatigue.study.notch import NotchModel
+from bayesfatigue.study.schema import updated
+from bayesfatigue.study.sn import SNModel
+from bayesfatigue.validation import replicates as runner
+from bayesfatigue.validation.coverage.notch import notch_experiment
+from bayesfatigue.validation.coverage.sn import life_experiment
+from bayesfatigue.validation.coverage.trial import Claim, Experiment
+
+_MOST_SPECIMENS = 10_000
+
+
+def coverage(
+    study: str | os.PathLike[str] | NotchModel | SNModel,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    replicates: int = 200,
+    specimens: int | None = None,
+    true_law: str | None = None,
+    true_life: str | None = None,
+    truth: Mapping[str, float] | None = None,
+    methods: Sequence[str] | None = None,
+    cycles: Sequence[float] | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """For each method, the share of simulated campaigns in which its bound `held`.
+
+    The study's fit is the truth, or the fit of `true_law` and `true_life` to its tests; `truth`
+    sets single parameters. `specimens` changes the size of the campaign, or of each series.
+    A fit that `failed` counts as a bound that did not hold; one that is `not_converged` counts as
+    it came out. `margin` is the mean share of the true strength that a bound gave away, or the
+    mean width of an interval. With an `output` folder the table is written there, and an
+    interrupted study resumes.
+    """
+    runner.require_count(replicates)
+    if specimens is not None and not 2 <= specimens <= _MOST_SPECIMENS:
+        raise InputError(f"specimens: {specimens} is not possible. Give 2 to {_MOST_SPECIMENS:,}.")
+    pool = runner.Workers(workers, scheduler)
+    model = study if isinstance(study, NotchModel | SNModel) else read_study(study)
+    sampler = updated(model._study.sampling, seed=seed)
+    experiment: Experiment
+    if isinstance(model, SNModel):
+        design = updated(model._study.design, methods=methods, cycles=cycles)
+        described = updated(model._study, design=design, sampling=sampler)
+        experiment = life_experiment(model, described, specimens, true_law, true_life, truth or {})
+    else:
+        own = {"true_law": true_law, "true_life": true_life, "truth": truth, "methods": methods, "cycles": cycles}
+        for key in (key for key, value in own.items() if value is not None):
+            raise InputError(f"{key}: applies to S-N studies, and this is a notch study. Remove it.")
+        experiment = notch_experiment(model._campaign, Sampling(**dict(sampler)), specimens)
+    description, claims = experiment.description(), experiment.claims()
+    identity = storage.to_json([description, [asdict(c) for c in claims], storage.versions()])
+    name = f"replicates-{hashlib.sha256(identity.encode()).hexdigest()[:16]}.jsonl"
+    journal = None if output is None else Path(output) / name
+    verdicts = runner.run(experiment, replicates, pool, journal, "Replicates")
+    rows = [_row(claim, each) for claim, each in zip(claims, zip(*verdicts, strict=True), strict=True)]
+    if output is not None:
+        summary = {"format": storage.FORMAT, "seed": sampler.seed, "versions": storage.versions()}
+        summary |= {"truth": description["truth"], "coverage": rows}
+        files = {"coverage.csv": csv_text(rows), "coverage.json": storage.to_json(summary)}
+        storage.write_together(Path(output), files)
+    return pd.DataFrame(rows)
+
+
+def _row(claim: Claim, verdicts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    held = float(np.mean([verdict["held"] for verdict in verdicts]))
+    margins = [verdict["margin"] for verdict in verdicts if verdict["margin"] is not None]
+    return {
+        **asdict(claim),
+        "held": held,
+        "error": math.sqrt(held * (1 - held) / len(verdicts)),
+        "margin": float(np.mean(margins)) if margins else None,
+        "failed": sum(verdict["converged"] is None for verdict in verdicts),
+        "not_converged": sum(verdict["converged"] is False for verdict in verdicts),
+        "replicates": len(verdicts),
+    }

@@ -1,0 +1,132 @@
+"""Repeat a notch campaign, and try each length's interval and each design strength."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bayesfatigue.bayes.notch import Joint, Series
+from bayesfatigue.bayes.sampling import Sampling, sample
+from bayesfatigue.data.strength import Strength
+from bayesfatigue.errors import InputError
+from bayesfatigue.results.notch import lengths, margins
+from bayesfatigue.results.notch.cases import Case
+from bayesfatigue.sn.family import Family
+from bayesfatigue.sn.laws import LAWS
+from bayesfatigue.sn.life import LIVES
+from bayesfatigue.sn.simulate import campaign
+from bayesfatigue.study.notch_campaign import Campaign, Tested
+from bayesfatigue.study.sn_screening import require_enough
+from bayesfatigue.validation.coverage import trial
+
+Truth = dict[str, float]
+_INTERVAL = 0.9
+
+
+def with_true_means(case: Case, truth: Truth, rng: np.random.Generator) -> Truth:
+    """Each source's mean from the plain strength and the length; in the joint model, with error."""
+    truth = dict(truth)
+    for source in case.sources:
+        mean = source.scale * truth["plain_mean"] / source.curve.kf(truth["length"], source.shift(truth))
+        if isinstance(case.model, Joint) and source.error is not None:
+            mean *= np.exp(source.error.quantile(rng.uniform(1e-9, 1 - 1e-9, ())))
+        truth[f"{source.series.key}_mean"] = float(mean)
+    return truth
+
+
+def retested(series: Series, truth: Mapping[str, float], count: int | None, rng: np.random.Generator) -> Tested:
+    """A simulated repeat of a series, with `count` specimens unless its sd is taken as known."""
+    mean, sd = truth[f"{series.key}_mean"], truth[f"{series.key}_sd"]
+    if series.tests is not None:
+        slope = truth[f"{series.key}_slope"]
+        p = {"reference_stress": mean, "life": series.cycles, "slope": slope, "life_scatter": slope * sd / mean}
+        template = series.tests.take(trial.resized(series.tests.stress, count))
+        tests = campaign(Family(LAWS["linear"], LIVES["lognormal"], {}), p, template, rng)
+        require_enough(tests, LAWS["linear"])
+        return tests
+    if series.strength.n == 1:
+        return Strength(abs(rng.normal(mean, sd)), sd, 1)
+    count = count or series.strength.n
+    measured = sd * math.sqrt(rng.chisquare(count - 1) / (count - 1))
+    return Strength(abs(rng.normal(mean, sd / math.sqrt(count))), measured, count)
+
+
+@dataclass(frozen=True)
+class NotchExperiment:
+    """Each case is repeated under its own fit.
+
+    What the model takes as unknown is drawn anew each time: the model errors, and the root radii.
+    """
+
+    campaign: Campaign
+    cases: list[Case]
+    truths: list[Truth]
+    specimens: int | None
+    sampling: Sampling
+
+    def claims(self) -> list[trial.Claim]:
+        return [claim for case in self.cases for claim in self._claims(case)]
+
+    def _claims(self, case: Case) -> list[trial.Claim]:
+        setting, origin = self.campaign.setting, f"{case.method}, {case.source}"
+        methods = ["posterior"] if isinstance(case.model, Joint) else ["posterior", "monte_carlo"]
+        return [
+            *(trial.Claim(f"length ({origin})", method, case.cycles, _INTERVAL) for method in methods),
+            *(
+                trial.Claim(f"design strength of {part.name} ({origin})", "posterior", case.cycles, setting.margin.confidence)
+                for part in setting.parts
+            ),
+        ]
+
+    def description(self) -> dict[str, Any]:
+        tested = {name: asdict(t) if isinstance(t, Strength) else t.rows() for name, t in self.campaign.tested.items()}
+        return {
+            "study": repr(self.campaign.study.model_copy(update={"title": None})),
+            "tests": tested,
+            "specimens": self.specimens,
+            "sampling": asdict(self.sampling),
+            "truth": {case.label: t for case, t in zip(self.cases, self.truths, strict=True)},
+        }
+
+    def __call__(self, number: int) -> list[dict[str, Any]]:
+        sampling, verdicts = trial.replicate_sampling(self.sampling, number), []
+        for index, (case, truth) in enumerate(zip(self.cases, self.truths, strict=True)):
+            try:
+                verdicts += self._try(case, truth, sampling, sampling.rng(101, index))
+            except InputError:
+                verdicts += [trial.FAILED] * len(self._claims(case))
+        return verdicts
+
+    def _try(self, case: Case, truth: Truth, sampling: Sampling, rng: np.random.Generator) -> list[dict[str, Any]]:
+        setting, truth = self.campaign.setting, dict(truth)
+        for source in case.sources:
+            if source.radius is not None:
+                truth[f"{source.series.key}_root_radius"] = float(source.radius.draw(rng, (), True))
+        truth = with_true_means(case, truth, rng)
+        every = (case.model.plain, *(source.series for source in case.sources))
+        tested = {series.name: retested(series, truth, self.specimens, rng) for series in every}
+        repeated = replace(self.campaign, tested={**self.campaign.tested, **tested})
+        refit = next(c for c in repeated.cases_at(case.method, case.cycles) if c.source == case.source)
+        posterior = sample(refit.model, sampling)
+        draws, converged = posterior.flat(), posterior.diagnostics.converged
+        spreads = [draws["length"]]
+        if not isinstance(refit.model, Joint):
+            spreads.append(lengths.monte_carlo(setting, refit, rng, len(draws["length"])))
+        ends = [(1 - _INTERVAL) / 2, (1 + _INTERVAL) / 2]
+        verdicts = [trial.verdict(truth["length"], *np.quantile(s, ends), converged) for s in spreads]
+        for part in setting.parts:
+            point = {name: np.array([value]) for name, value in truth.items()}
+            _, true = margins.part_strengths(setting, case, part, point, rng)
+            true = replace(true, model_error=case.error.quantile(rng.uniform(1e-9, 1 - 1e-9, 1)))
+            _, found = margins.part_strengths(setting, refit, part, draws, rng)
+            exceeded = true.exceeded_by(setting.margin.reliability).item()
+            verdicts.append(trial.verdict(exceeded, float(found.design(setting.margin)), None, converged))
+        return verdicts
+
+
+def notch_experiment(campaign: Campaign, sampling: Sampling, specimens: int | None) -> NotchExperiment:
+    cases = campaign.cases()
+    truths = [trial.medians(sample(case.model, sampling)) for case in cases]
+    return NotchExperiment(campaign, cases, truths, specimens, sampling)
