@@ -52,7 +52,9 @@ class Plan:
         origin = np.where(stress > 350, "surface", "internal") if self.law == "duplex" else ""
         measured = ~runout & (origin != "surface") & self.defects
         size = np.where(measured, 70.0, np.nan)
-        return FatigueTests.of(stress, cycles, runout, defect_size=size, origin=np.where(runout, "", origin))
+        return FatigueTests.of(
+            stress, cycles, runout, defect_size=size, origin=np.where(runout, "", origin)
+        )
 
     def tests(self, seed: int) -> FatigueTests:
         return campaign(self.family, self.truth, self.template(), np.random.default_rng(seed))

@@ -29,7 +29,12 @@ def sn_cell(plan: Plan, cycles: list[float], replicates: int, fitted: str | None
     sampler = {"chains": 2, "draws": 1000, "replicates": 1000 if plan.law == "linear" else 300}
     model._study = updated(model._study, sampling=sampler)
     truth = plan.truth_at(model._model.family.anchors)
-    return model, {"cycles": cycles, "truth": truth, "replicates": replicates, "true_life": plan.life}
+    return model, {
+        "cycles": cycles,
+        "truth": truth,
+        "replicates": replicates,
+        "true_life": plan.life,
+    }
 
 
 def life_at(plan: Plan, along: float, share: float) -> float:
@@ -50,7 +55,10 @@ def linear(kind: str) -> Iterator[Cell]:
 
 def laws() -> Iterator[Cell]:
     yield "limit", *sn_cell(Plan("limit", specimens=20), [2e5, 1e6, 1e7], 200)
-    yield "duplex", *sn_cell(Plan("duplex", specimens=30, stresses=(240, 450)), [1e4, 2e5, 1e7], 200)
+    yield (
+        "duplex",
+        *sn_cell(Plan("duplex", specimens=30, stresses=(240, 450)), [1e4, 2e5, 1e7], 200),
+    )
     yield "random_limit", *sn_cell(Plan("random_limit", specimens=20), [2e5, 1e6, 1e7], 200)
 
 

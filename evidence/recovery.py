@@ -1,6 +1,6 @@
 """Do the 90 % intervals hold the parameters that campaigns were simulated from? Seeds 0 to 19.
 
-    python -m evidence.recovery [--workers N]
+python -m evidence.recovery [--workers N]
 """
 
 import argparse
@@ -42,6 +42,8 @@ if __name__ == "__main__":
     for law in LAWS:
         for life in LIVES:
             journal = Path("out/evidence/recovery", f"{law}-{life}.jsonl")
-            each = replicates.run(partial(recovered, plan_for(law, life)), 20, workers, journal, law)
+            each = replicates.run(
+                partial(recovered, plan_for(law, life)), 20, workers, journal, law
+            )
             counts = Counter(name for held in each for name in held if held[name])
             print(f"{law}, {life}: " + ", ".join(f"{k} {counts[k]}" for k in each[0]), flush=True)

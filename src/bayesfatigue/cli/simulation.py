@@ -22,8 +22,12 @@ def coverage(
     specimens: Annotated[
         int | None, typer.Option(metavar="N", help="In the campaign, or in each notch series.")
     ] = None,
-    true_law: Annotated[str | None, typer.Option(metavar="LAW", help="If not the fitted one.")] = None,
-    true_life: Annotated[str | None, typer.Option(metavar="DIST", help="If not the fitted one.")] = None,
+    true_law: Annotated[
+        str | None, typer.Option(metavar="LAW", help="If not the fitted one.")
+    ] = None,
+    true_life: Annotated[
+        str | None, typer.Option(metavar="DIST", help="If not the fitted one.")
+    ] = None,
     methods: Annotated[str | None, typer.Option(metavar="M,M", help="If not the study's.")] = None,
     cycles: Annotated[str | None, typer.Option(metavar="N,N", help="If not the study's.")] = None,
     seed: Seed = None,

@@ -22,7 +22,9 @@ def rank_plot(ranks: Mapping[str, np.ndarray], significance: float, caption: str
             ordered = np.sort(values)
             dashes = ("-", "--", ":")[math.floor(number / len(COLOURS)) % 3]
             excess = (np.arange(count) + 0.5) / count - ordered
-            axes.plot(ordered, excess, dashes, color=COLOURS[number % len(COLOURS)], lw=1, label=name)
+            axes.plot(
+                ordered, excess, dashes, color=COLOURS[number % len(COLOURS)], lw=1, label=name
+            )
         axes.set(xlabel="Rank of the true value", ylabel="Excess share below", xlim=(0, 1))
 
     return picture(draw, caption)

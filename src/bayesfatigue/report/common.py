@@ -9,7 +9,7 @@ from bayesfatigue.results.base import MEASURE_WORDS, Result, Row, figure
 
 SENSITIVITY = (
     "Prior sensitivity is found by power-scaling: it is how far the value moves when the prior "
-    f"gets twice the weight. Beyond {100 * LEANING:g} % a design value is marked as resting "
+    f"gets twice the weight. Beyond {100 * LEANING:g}\u00a0% a design value is marked as resting "
     "partly on the prior."
 )
 
@@ -59,8 +59,8 @@ def interval(spread: Row | None) -> str:
     """The median with its 90 % interval."""
     if not spread:
         return "–"
-    return f"{figure(spread['q50'])} ({figure(spread['q05'])} to {figure(spread['q95'])})"
+    return f"{figure(spread['q50'])} ({figure(spread['q05'])}\u00a0to\u00a0{figure(spread['q95'])})"
 
 
 def percent(share: float | None, digits: int = 0, sign: str = "") -> str:
-    return "–" if share is None else f"{100 * share:{sign}.{digits}f}\u00a0%"
+    return "–" if share is None else f"{100 * share:{sign}z.{digits}f}\u00a0%"

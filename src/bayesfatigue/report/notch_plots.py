@@ -43,7 +43,7 @@ def length_plot(axes: Axes, row: Row, posterior: np.ndarray, spread: xr.Dataset)
     def density(sample: np.ndarray) -> np.ndarray:
         counts = np.histogram(sample, edges)[0] / len(sample) / (edges[1] - edges[0])
         smoothing = 0.13 * stats.iqr(sample) / (edges[1] - edges[0])
-        return ndimage.gaussian_filter1d(counts, max(smoothing, 0.5), mode="nearest")
+        return ndimage.gaussian_filter1d(counts, max(smoothing, 0.5), mode="reflect")
 
     axes.fill_between(lengths, density(posterior), color=BLUE, alpha=0.35, lw=0, label="posterior")
     axes.plot(lengths, density(spread["predictive"].values), color=BLUE, label="predictive")

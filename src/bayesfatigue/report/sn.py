@@ -47,7 +47,7 @@ def _curves(result: Result) -> Section:
             f"with {100 * margin.confidence:g} % confidence. The posterior keeps that promise most "
             "closely. The likelihood-ratio bound (LRCB) and the bootstrap of Tridello et al. 2023 "
             "are optimistic on small samples: with twelve tests, their 90 % bounds hold about 81 % "
-            "and 69 % of the time. `bayesfatigue validate coverage` measures this for a campaign.",
+            "and 69 % of the time. The command 'validate coverage' measures this for a campaign.",
             Table(header, rows, f"{stress_label(summary)}. {SENSITIVITY}"),
             "Where rare large defects govern, R90C90 may not be margin enough. Higher levels help, "
             "but above 95 % they rest on the assumed distributions more than on tests.",

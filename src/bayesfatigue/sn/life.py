@@ -61,7 +61,7 @@ class Weibull(Life):
     """ln N has the smallest-extreme-value law; the Weibull shape is 1.2825 / scatter."""
 
     name = "weibull"
-    node_factor = 1.75
+    node_factor = 1.4
     _SD = math.pi / math.sqrt(6)
     _MEDIAN = math.log(math.log(2))
 

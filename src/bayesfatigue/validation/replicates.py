@@ -20,7 +20,9 @@ from bayesfatigue.results.storage import staging, strict
 Replicate = Callable[[int], Any]  # its answer is plain JSON
 MOST_REPLICATES = 100_000
 _MOST_BARREN_RESTARTS = 3
-_ONE_THREAD = dict.fromkeys(("BAYESFATIGUE_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+_ONE_THREAD = dict.fromkeys(
+    ("BAYESFATIGUE_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1"
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,9 @@ def _read(journal: Path | None) -> dict[int, Any]:
     return done
 
 
-def _arrivals(replicate: Replicate, numbers: list[int], workers: Workers) -> Iterator[tuple[int, Any]]:
+def _arrivals(
+    replicate: Replicate, numbers: list[int], workers: Workers
+) -> Iterator[tuple[int, Any]]:
     processes = min(workers.processes or cores(), len(numbers))
     if numbers and workers.scheduler:
         return _on_cluster(replicate, numbers, workers.scheduler)
@@ -75,7 +79,9 @@ def _arrivals(replicate: Replicate, numbers: list[int], workers: Workers) -> Ite
     return ((number, replicate(number)) for number in numbers)
 
 
-def _in_processes(replicate: Replicate, numbers: list[int], processes: int) -> Iterator[tuple[int, Any]]:
+def _in_processes(
+    replicate: Replicate, numbers: list[int], processes: int
+) -> Iterator[tuple[int, Any]]:
     import loky  # unlike the standard library's pools, it needs no `__main__` guard
 
     kernel()  # compile here, not once in each worker
@@ -97,7 +103,9 @@ def _in_processes(replicate: Replicate, numbers: list[int], processes: int) -> I
             raise InputError("workers: they keep dying, perhaps for lack of memory. Use fewer.")
 
 
-def _on_cluster(replicate: Replicate, numbers: list[int], address: str) -> Iterator[tuple[int, Any]]:
+def _on_cluster(
+    replicate: Replicate, numbers: list[int], address: str
+) -> Iterator[tuple[int, Any]]:
     try:
         import distributed
     except ImportError:

@@ -105,7 +105,9 @@ def _notch(kind: str, rng: np.random.Generator) -> Simulated:
     else:
         levels = np.geomspace(0.88, 1.35, 10)
         lives = np.minimum(1e6 * levels**-9, 3e6)
-        series = [{"file": FatigueTests.of(mean * levels, lives, lives == 3e6)} for mean in (160, 42)]
+        series = [
+            {"file": FatigueTests.of(mean * levels, lives, lives == 3e6)} for mean in (160, 42)
+        ]
         priors |= {"plain_slope": _lognormal(9, 0.2), "sharp_slope": _lognormal(7, 0.2)}
         more["cycles"] = 1e6
     notched = {**series[1], "name": "sharp", "geometry": geometry}

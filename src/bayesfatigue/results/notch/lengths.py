@@ -33,7 +33,9 @@ def monte_carlo(setting: Setting, case: Case, rng: np.random.Generator, size: in
     length, other = at_means(case.model.plain, source), source.series.strength
     scale = source.scale * setting.plain_factor(case.method, max(length, 0.0))
     curve = setting.curve(setting.notched.get(case.source), case.method)
-    return length_draws(curve, scale * plain.mean, scale * plain.sd, other.mean, other.sd, rng, size)
+    return length_draws(
+        curve, scale * plain.mean, scale * plain.sd, other.mean, other.sd, rng, size
+    )
 
 
 def length_row(

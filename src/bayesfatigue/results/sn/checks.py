@@ -101,7 +101,10 @@ def better_law(fits: Fits) -> str | None:
             continue
         if estimate := Surface(family, family.parameters(tests), tests, {}).maximum(most_starts=8):
             cost = 2 * count * len(tests) / (len(tests) - count - 1)
-            heights[name], scores[name] = estimate.log_likelihood, cost - 2 * estimate.log_likelihood
+            heights[name], scores[name] = (
+                estimate.log_likelihood,
+                cost - 2 * estimate.log_likelihood,
+            )
     own = chosen.law.name
     # A law that wins only by having fewer parameters is no sign that the chosen one fits badly.
     better = [

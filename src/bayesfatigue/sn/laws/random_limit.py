@@ -19,7 +19,7 @@ from bayesfatigue.sn.laws.linear import line_parameters, line_start
 from bayesfatigue.sn.life import Life, Outcome
 from bayesfatigue.sn.quadrature import segments
 
-NODES = 28
+NODES = 26
 DEPTH = 15.0
 
 
@@ -71,9 +71,11 @@ class RandomLimit(Law):
         first, last = at_limit(-reach), at_limit(reach)
         high, low = (ops.clip(at_residual(edge), first, last) for edge in life.window(depth))
 
-        q, log_weight = segments([low, high], round(NODES * life.node_factor))
-        term, limit, used = parts(q)
-        integrand = term + ops.log_normal_density(limit) - used + log_weight
+        # Where limits reach the stress the integrand has a long tail, along which nodes thin out.
+        span = ops.log(1.0 + high - low)
+        along, log_weight = segments([0.0 * span, span], round(NODES * life.node_factor))
+        term, limit, used = parts((low - 1.0) + ops.exp(along))
+        integrand = term + ops.log_normal_density(limit) - used + (log_weight + along)
         integral = ops.logsumexp(integrand, -1) - ops.log(spread)
         if outcome == "density":
             return integral - ops.log(scatter)

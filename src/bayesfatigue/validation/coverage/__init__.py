@@ -63,16 +63,26 @@ def coverage(
         described = updated(model._study, design=design, sampling=sampler)
         experiment = life_experiment(model, described, specimens, true_law, true_life, truth or {})
     else:
-        own = {"true_law": true_law, "true_life": true_life, "truth": truth, "methods": methods, "cycles": cycles}
+        own = {
+            "true_law": true_law,
+            "true_life": true_life,
+            "truth": truth,
+            "methods": methods,
+            "cycles": cycles,
+        }
         for key in (key for key, value in own.items() if value is not None):
-            raise InputError(f"{key}: applies to S-N studies, and this is a notch study. Remove it.")
+            raise InputError(
+                f"{key}: applies to S-N studies, and this is a notch study. Remove it."
+            )
         experiment = notch_experiment(model._campaign, Sampling(**dict(sampler)), specimens)
     description, claims = experiment.description(), experiment.claims()
     identity = storage.to_json([description, [asdict(c) for c in claims], storage.versions()])
     name = f"replicates-{hashlib.sha256(identity.encode()).hexdigest()[:16]}.jsonl"
     journal = None if output is None else Path(output) / name
     verdicts = runner.run(experiment, replicates, pool, journal, "Replicates")
-    rows = [_row(claim, each) for claim, each in zip(claims, zip(*verdicts, strict=True), strict=True)]
+    rows = [
+        _row(claim, each) for claim, each in zip(claims, zip(*verdicts, strict=True), strict=True)
+    ]
     if output is not None:
         summary = {"format": storage.FORMAT, "seed": sampler.seed, "versions": storage.versions()}
         summary |= {"truth": description["truth"], "coverage": rows}

@@ -29,19 +29,30 @@ def with_true_means(case: Case, truth: Truth, rng: np.random.Generator) -> Truth
     """Each source's mean from the plain strength and the length; in the joint model, with error."""
     truth = dict(truth)
     for source in case.sources:
-        mean = source.scale * truth["plain_mean"] / source.curve.kf(truth["length"], source.shift(truth))
+        mean = (
+            source.scale
+            * truth["plain_mean"]
+            / source.curve.kf(truth["length"], source.shift(truth))
+        )
         if isinstance(case.model, Joint) and source.error is not None:
             mean *= np.exp(source.error.quantile(rng.uniform(1e-9, 1 - 1e-9, ())))
         truth[f"{source.series.key}_mean"] = float(mean)
     return truth
 
 
-def retested(series: Series, truth: Mapping[str, float], count: int | None, rng: np.random.Generator) -> Tested:
+def retested(
+    series: Series, truth: Mapping[str, float], count: int | None, rng: np.random.Generator
+) -> Tested:
     """A simulated repeat of a series, with `count` specimens unless its sd is taken as known."""
     mean, sd = truth[f"{series.key}_mean"], truth[f"{series.key}_sd"]
     if series.tests is not None:
         slope = truth[f"{series.key}_slope"]
-        p = {"reference_stress": mean, "life": series.cycles, "slope": slope, "life_scatter": slope * sd / mean}
+        p = {
+            "reference_stress": mean,
+            "life": series.cycles,
+            "slope": slope,
+            "life_scatter": slope * sd / mean,
+        }
         template = series.tests.take(trial.resized(series.tests.stress, count))
         tests = campaign(Family(LAWS["linear"], LIVES["lognormal"], {}), p, template, rng)
         require_enough(tests, LAWS["linear"])
@@ -73,15 +84,26 @@ class NotchExperiment:
         setting, origin = self.campaign.setting, f"{case.method}, {case.source}"
         methods = ["posterior"] if isinstance(case.model, Joint) else ["posterior", "monte_carlo"]
         return [
-            *(trial.Claim(f"length ({origin})", method, case.cycles, _INTERVAL) for method in methods),
             *(
-                trial.Claim(f"design strength of {part.name} ({origin})", "posterior", case.cycles, setting.margin.confidence)
+                trial.Claim(f"length ({origin})", method, case.cycles, _INTERVAL)
+                for method in methods
+            ),
+            *(
+                trial.Claim(
+                    f"design strength of {part.name} ({origin})",
+                    "posterior",
+                    case.cycles,
+                    setting.margin.confidence,
+                )
                 for part in setting.parts
             ),
         ]
 
     def description(self) -> dict[str, Any]:
-        tested = {name: asdict(t) if isinstance(t, Strength) else t.rows() for name, t in self.campaign.tested.items()}
+        tested = {
+            name: asdict(t) if isinstance(t, Strength) else t.rows()
+            for name, t in self.campaign.tested.items()
+        }
         return {
             "study": repr(self.campaign.study.model_copy(update={"title": None})),
             "tests": tested,
@@ -99,7 +121,9 @@ class NotchExperiment:
                 verdicts += [trial.FAILED] * len(self._claims(case))
         return verdicts
 
-    def _try(self, case: Case, truth: Truth, sampling: Sampling, rng: np.random.Generator) -> list[dict[str, Any]]:
+    def _try(
+        self, case: Case, truth: Truth, sampling: Sampling, rng: np.random.Generator
+    ) -> list[dict[str, Any]]:
         setting, truth = self.campaign.setting, dict(truth)
         for source in case.sources:
             if source.radius is not None:
@@ -108,25 +132,33 @@ class NotchExperiment:
         every = (case.model.plain, *(source.series for source in case.sources))
         tested = {series.name: retested(series, truth, self.specimens, rng) for series in every}
         repeated = replace(self.campaign, tested={**self.campaign.tested, **tested})
-        refit = next(c for c in repeated.cases_at(case.method, case.cycles) if c.source == case.source)
+        refit = next(
+            c for c in repeated.cases_at(case.method, case.cycles) if c.source == case.source
+        )
         posterior = sample(refit.model, sampling)
         draws, converged = posterior.flat(), posterior.diagnostics.converged
         spreads = [draws["length"]]
         if not isinstance(refit.model, Joint):
             spreads.append(lengths.monte_carlo(setting, refit, rng, len(draws["length"])))
         ends = [(1 - _INTERVAL) / 2, (1 + _INTERVAL) / 2]
-        verdicts = [trial.verdict(truth["length"], *np.quantile(s, ends), converged) for s in spreads]
+        verdicts = [
+            trial.verdict(truth["length"], *np.quantile(s, ends), converged) for s in spreads
+        ]
         for part in setting.parts:
             point = {name: np.array([value]) for name, value in truth.items()}
             _, true = margins.part_strengths(setting, case, part, point, rng)
             true = replace(true, model_error=case.error.quantile(rng.uniform(1e-9, 1 - 1e-9, 1)))
             _, found = margins.part_strengths(setting, refit, part, draws, rng)
             exceeded = true.exceeded_by(setting.margin.reliability).item()
-            verdicts.append(trial.verdict(exceeded, float(found.design(setting.margin)), None, converged))
+            verdicts.append(
+                trial.verdict(exceeded, float(found.design(setting.margin)), None, converged)
+            )
         return verdicts
 
 
-def notch_experiment(campaign: Campaign, sampling: Sampling, specimens: int | None) -> NotchExperiment:
+def notch_experiment(
+    campaign: Campaign, sampling: Sampling, specimens: int | None
+) -> NotchExperiment:
     cases = campaign.cases()
     truths = [trial.medians(sample(case.model, sampling)) for case in cases]
     return NotchExperiment(campaign, cases, truths, specimens, sampling)

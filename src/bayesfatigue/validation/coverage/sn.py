@@ -46,7 +46,12 @@ class LifeExperiment:
             "study": self.study.model_dump(exclude={"title"}),
             "law": self.law.name,
             "tests": self.template.rows(),
-            "truth": {"law": family.law.name, "life": family.life.name, **family.anchors, **self.truth},
+            "truth": {
+                "law": family.law.name,
+                "life": family.life.name,
+                **family.anchors,
+                **self.truth,
+            },
         }
 
     def __call__(self, number: int) -> list[dict[str, Any]]:
@@ -60,7 +65,9 @@ class LifeExperiment:
         question = fits.question("stress", margin.reliability, cycles=self.lives)
         for method in self.request.methods:
             try:
-                converged = method != "posterior" or fits.run_posterior(sampling).diagnostics.converged
+                converged = (
+                    method != "posterior" or fits.run_posterior(sampling).diagnostics.converged
+                )
                 if method == "bootstrap":
                     fits.run_bootstrap(sampling, self.request.replicates)
                 bounds = np.exp(fits.bound(method, question, margin.confidence))
@@ -92,7 +99,9 @@ def life_experiment(
     tests = true_model.tests
     # Unless the study names lives: a quarter, half and three quarters of the way along the tested.
     lives = np.array(request.cycles or np.geomspace(tests.cycles.min(), tests.cycles.max(), 5)[1:4])
-    question = Fits(true_model, model._part).question("stress", request.margin.reliability, cycles=lives)
+    question = Fits(true_model, model._part).question(
+        "stress", request.margin.reliability, cycles=lives
+    )
     strengths = np.exp(solve(true_model.family, values, question)[0])
     template = replace(tests.take(trial.resized(tests.stress, specimens)), notes=(), warnings=())
     return LifeExperiment(

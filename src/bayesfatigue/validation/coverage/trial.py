@@ -53,4 +53,6 @@ def medians(posterior: Posterior) -> dict[str, float]:
 def resized(stress: np.ndarray, count: int | None) -> np.ndarray:
     """Indices of `count` specimens that are spread over the stresses as these are."""
     order = np.argsort(stress, kind="stable")
-    return order if count is None else order[np.linspace(0, len(order) - 1, count).round().astype(int)]
+    return (
+        order if count is None else order[np.linspace(0, len(order) - 1, count).round().astype(int)]
+    )
