@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from bayesfatigue.cli import check, example, notch, papers, plan, run, simulation
+from bayesfatigue.cli import check, example, notch, notches, papers, plan, run, simulation
 from bayesfatigue.errors import InputError
 
 BAD_INPUT = 2
@@ -25,7 +25,7 @@ for command in (
     example.example, run.report, run.compare, run.priors,
 ):  # fmt: skip
     app.command()(command)
-for command in (papers.papers, simulation.coverage, simulation.calibration):
+for command in (papers.papers, notches.notches, simulation.coverage, simulation.calibration):
     validate.command()(command)
 app.add_typer(validate, name="validate")
 

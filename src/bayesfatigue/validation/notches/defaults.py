@@ -5,7 +5,7 @@ from functools import cache
 
 from scipy import special
 
-from bayesfatigue.bayes.model_error import DEGREES, ModelError
+from bayesfatigue.bayes.model_error import DEGREES, ModelError, model_errors
 from bayesfatigue.validation.notches.models import FITS, METHODS, fit
 from bayesfatigue.validation.notches.quadrature import GridPosterior, Mixture, Quadrature
 
@@ -35,6 +35,16 @@ def defaults_json() -> str:
         for method in METHODS
     }
     return json.dumps(defaults, indent=1) + "\n"
+
+
+def are_current() -> bool:
+    """Whether studies use what the database gives now, to within a rounding of the last digit."""
+    return all(
+        abs(getattr(shipped, key) - getattr(measured_errors(method)[route], key)) < 1.5 / 10**DIGITS
+        for method in METHODS
+        for route, shipped in model_errors(method, "axial", None).items()
+        for key in ("bias", "scale")
+    )
 
 
 def posterior(method: str, route: str, without: str | None = None) -> GridPosterior:

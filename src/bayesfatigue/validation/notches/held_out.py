@@ -1,6 +1,7 @@
 """Each limit predicted as a study would, with defaults measured without its material."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -45,7 +46,7 @@ class Score:
     safe: int  # limits above their 10 % quantile
 
 
-def score(found: tuple[Prediction, ...] | list[Prediction]) -> Score:
+def score(found: Sequence[Prediction]) -> Score:
     errors = np.array([prediction.error for prediction in found])
     return Score(
         count=len(found),

@@ -1,0 +1,121 @@
+"""The figures of `validate notches` as tables, for the terminal, the report and the CSV file."""
+
+import csv
+import io
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bayesfatigue.bayes.model_error import ROUTES
+from bayesfatigue.report.page import Table
+from bayesfatigue.results.base import figure
+from bayesfatigue.validation.database import ERROR_BAND, Limit, error_table
+from bayesfatigue.validation.notches.defaults import measured_errors
+from bayesfatigue.validation.notches.held_out import Prediction, predictions, score
+from bayesfatigue.validation.notches.models import FITS, METHODS
+from bayesfatigue.validation.notches.sampled import MOST_GAP, Sampled
+
+WORST = 10
+_SCORES = ["Limits", "Mean, %", "RMS, %", "In 90 % interval", "Above 10 % quantile"]
+
+
+def errors() -> Table:
+    return Table(
+        ["Rows", "Method", "Limits", "Mean, %", "sd, %", f"Within ±{ERROR_BAND:g} %"],
+        [
+            [row.rows, row.variant, row.count, f"{row.mean:+.1f}", f"{row.sd:.1f}", row.within]
+            for row in error_table()
+        ],
+        "Error index with the threshold's length and no correction. Negative is unsafe.",
+    )
+
+
+def defaults() -> Table:
+    rows = []
+    for method in METHODS:
+        found = measured_errors(method)
+        rows.append([method, *(f"{found[r].bias:+.3f}, {found[r].scale:.3f}" for r in ROUTES)])
+    caption = "Measured model error by route: bias and scale of ln(true / predicted strength)."
+    return Table(["Method", *ROUTES], rows, caption)
+
+
+def held_out() -> Table:
+    return Table(
+        ["Method", "Route", *_SCORES],
+        [[m, route, *_scores(predictions(m, route))] for m in METHODS for route in FITS],
+        "Held out: no limit helps to predict itself, nor its material to set the model error.",
+    )
+
+
+def broken_down(title: str, key: Callable[[Limit], str]) -> Table:
+    rows = []
+    for name in dict.fromkeys(key(p.limit) for p in predictions("line", "joint")):
+        parts = [[p for p in predictions(m, "joint") if key(p.limit) == name] for m in METHODS]
+        scores = [score(part) if part else None for part in parts]
+        cells = [f"{s.mean:+.1f} / {s.rms:.1f} ({s.count})" if s else "–" for s in scores]
+        rows.append([name, *cells])
+    caption = "Held out, joint route: mean / RMS of the error index in per cent (limits)."
+    return Table([title, *METHODS], rows, caption)
+
+
+def worst(method: str) -> Table:
+    ranked = sorted(predictions(method, "joint"), key=lambda p: -abs(p.error))
+    return Table(
+        ["Notch", "Class", "Measured", "Predicted", "10 % quantile", "Error, %"],
+        [
+            [p.limit.name, p.limit.notch_class, *map(figure, stresses), f"{p.error:+.1f}"]
+            for p in ranked[:WORST]
+            for stresses in [(p.limit.net_range, p.q50, p.q10)]
+        ],
+        f"Method {method}, joint route, held out. Net stress ranges in MPa; negative is unsafe.",
+    )
+
+
+def lengths(run: Sampled) -> Table:
+    rows = []
+    for specimen, draws in run.latent_lengths().items():
+        median, low, high = map(figure, np.quantile(draws, (0.5, 0.05, 0.95)))
+        material, ratio = specimen.group
+        latent = f"{median} ({low} to {high})"
+        rows.append([material, f"{ratio:g}", figure(specimen.threshold_length), latent])
+    caption = f"Lengths in mm by the {run.method} method, with the 90 % interval."
+    return Table(["Material", "Load ratio", "From the threshold", "Latent"], rows, caption)
+
+
+def sampler(runs: Sequence[Sampled]) -> Table:
+    return Table(
+        ["Method", "Route", "Largest R-hat", "Fewest effective draws", "Divergences", "Gap"],
+        [
+            [
+                run.method,
+                run.route,
+                f"{d.r_hat:.3f}",
+                f"{d.effective_draws:.0f}",
+                d.divergences,
+                gap,
+            ]
+            for run in runs
+            for d, gap in [(run.posterior.diagnostics, f"{run.gap:.2f}")]
+        ],
+        "Each model sampled by NUTS. The gap is the largest distance between a sampled mean and "
+        f"the grid's, in posterior sds. Wanted: below {MOST_GAP:g}.",
+    )
+
+
+def predictions_csv() -> str:
+    """Every held-out prediction. Stresses are net ranges in MPa."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    labels = ["method", "route", "row", "material", "load_ratio", "notch_class", "name"]
+    writer.writerow([*labels, "measured", "q05", "q10", "q50", "q95", "error_percent"])
+    for p in (p for method in METHODS for route in FITS for p in predictions(method, route)):
+        limit = p.limit
+        which = (limit.row, limit.material, limit.load_ratio, limit.notch_class, limit.name)
+        numbers = (limit.net_range, p.q05, p.q10, p.q50, p.q95, p.error)
+        writer.writerow([p.method, p.route, *which, *(f"{number:.2f}" for number in numbers)])
+    return text.getvalue()
+
+
+def _scores(found: Sequence[Prediction]) -> list[object]:
+    s = score(found)
+    return [s.count, f"{s.mean:+.1f}", f"{s.rms:.1f}", s.covered, s.safe]
