@@ -1,0 +1,40 @@
+# Each target installs what it needs into VENV. For example: make test PYTHON=python3.12
+PYTHON ?= python3
+VENV ?= .venv
+# `make demo CONSTRAINTS=` takes the newest releases instead of the tested ones.
+CONSTRAINTS ?= constraints.txt
+
+BIN := $(VENV)/bin
+INSTALL := sh tools/install.sh "$(PYTHON)" "$(VENV)" "$(CONSTRAINTS)"
+
+.PHONY: demo test lint bench evidence notebooks
+.NOTPARALLEL:
+
+demo:
+	@$(INSTALL)
+	"$(BIN)/bayesfatigue" run models/7075-t6-reversed/study.toml -o out
+
+test:
+	@$(INSTALL) test
+	"$(BIN)/python" -m pytest -n 2
+
+lint:
+	@$(INSTALL) dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+bench:
+	@$(INSTALL) bench
+	"$(BIN)/python" -m benchmarks
+
+evidence:
+	@$(INSTALL)
+	"$(BIN)/python" -m evidence.coverage
+	"$(BIN)/python" -m evidence.recovery
+	"$(BIN)/bayesfatigue" validate calibration
+
+notebooks:
+	@$(INSTALL) dev
+	"$(BIN)/python" tools/run_notebooks.py
