@@ -21,6 +21,8 @@ SCALES = np.geomspace(0.008, 0.4, 36)  # for the spread too
 # The axes of every array of weights.
 AXES = {"scale": SCALES[:, None, None], "bias": BIASES[:, None], "spread": SCALES}
 
+_NEGLIGIBLE = 1e-8  # a weight; most of a grid is below it
+
 
 @dataclass(frozen=True)
 class Mixture:
@@ -30,12 +32,14 @@ class Mixture:
     locations: np.ndarray | float
     scales: np.ndarray | float
 
-    def share_below(self, value: float) -> float:
-        shares = special.stdtr(DEGREES, (value - self.locations) / self.scales)
-        return float((self.weights * shares).sum())
-
     def quantile(self, share: float) -> float:
-        return optimize.brentq(lambda x: self.share_below(x) - share, -10.0, 10.0, xtol=1e-6)
+        parts = np.broadcast_arrays(self.weights, self.locations, self.scales)
+        weights, locations, scales = (part[parts[0] > _NEGLIGIBLE] for part in parts)
+
+        def excess(value: float) -> float:
+            return weights @ special.stdtr(DEGREES, (value - locations) / scales) - share
+
+        return optimize.brentq(excess, -10.0, 10.0, xtol=1e-6)
 
 
 @dataclass(frozen=True)
