@@ -53,7 +53,7 @@ def test_nothing_differs():
     records = json.loads(result.stdout)["records"]
     assert [record for record in records if record["verdict"] == DIFFERS] == []
     assert result.exit_code == 0
-    for paper in ("Benedetti 2019", "Benedetti 2020", "Santus 2021", "Susmel"):
+    for paper in ("Benedetti 2019", "Benedetti 2020", "Santus 2021", "Tridello 2023", "Susmel"):
         assert any(r["source"].startswith(paper) and r["verdict"] == AGREES for r in records)
     assert all(record["reason"] for record in records if record["verdict"] != AGREES)
 

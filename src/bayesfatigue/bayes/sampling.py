@@ -12,8 +12,9 @@ from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, Diagnostics, d
 from bayesfatigue.compute.program import NO_TABLE, Program
 from bayesfatigue.errors import InputError
 
-# Tuning steps, target acceptance, and steps for each draw that is kept.
-_ATTEMPTS = ((400, 0.9, 1), (1000, 0.98, 2), (2000, 0.998, 4))
+# Tuning steps, the least target acceptance, and steps for each draw that is kept.
+_ATTEMPTS = ((400, 0.9, 1), (800, 0.985, 2), (1500, 0.998, 3))
+_NEAR_A_WALL = 0.95  # the target acceptance where a fatigue limit meets the lowest failure
 _REACH = 60.0  # of any coordinate, in the search for the peaks
 
 
@@ -54,7 +55,7 @@ def sample(model: Model, sampling: Sampling) -> Posterior:
         drawn = DrawBuilder(model.priors, raw["x"].reshape(-1, program.size))
         return named_draws(drawn, model, raw["x"].shape[:2])
 
-    return _until_converged(compiled, named, sampling)
+    return _until_converged(compiled, named, sampling, "limit" in model.priors)
 
 
 def sample_pymc(model: Any, sampling: Sampling) -> Posterior:
@@ -63,7 +64,7 @@ def sample_pymc(model: Any, sampling: Sampling) -> Posterior:
     def named(raw: nuts.Arrays) -> nuts.Arrays:
         return {name: draws for name, draws in raw.items() if not name.endswith(("__", "_free"))}
 
-    return _until_converged(nuts.from_pymc(model, {}), named, sampling)
+    return _until_converged(nuts.from_pymc(model, {}), named, sampling, True)
 
 
 def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.ndarray]:
@@ -87,9 +88,10 @@ def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.
 
 
 def _until_converged(
-    compiled: Any, named: Callable[[nuts.Arrays], nuts.Arrays], sampling: Sampling
+    compiled: Any, named: Callable[[nuts.Arrays], nuts.Arrays], sampling: Sampling, walled: bool
 ) -> Posterior:
-    for attempt, (tune, target_accept, steps) in enumerate(_ATTEMPTS):
+    for attempt, (tune, least, steps) in enumerate(_ATTEMPTS):
+        target_accept = max(least, _NEAR_A_WALL * walled)
         seed = int(sampling.rng(0, attempt).integers(2**63))
         raw, statistics = nuts.run(
             compiled, seed, sampling.chains, tune, sampling.draws * steps, target_accept,

@@ -14,6 +14,7 @@ from bayesfatigue.results.sn.weaknesses import name_of
 from bayesfatigue.results.storage import tests_from
 
 _MOST_ROWS = 300  # of a list of specimens; the CSV has them all
+_OPEN_LIMIT = "So is one that depends on a fatigue limit which the tests bound only from above."
 
 
 def page(result: Result) -> Page:
@@ -48,7 +49,7 @@ def _curves(result: Result) -> Section:
             "closely. The likelihood-ratio bound (LRCB) and the bootstrap of Tridello et al. 2023 "
             "are optimistic on small samples: with twelve tests, their 90 % bounds hold about 81 % "
             "and 69 % of the time. The command 'validate coverage' measures this for a campaign.",
-            Table(header, rows, f"{stress_label(summary)}. {SENSITIVITY}"),
+            Table(header, rows, f"{stress_label(summary)}. {SENSITIVITY} {_OPEN_LIMIT}"),
             "Where rare large defects govern, R90C90 may not be margin enough. Higher levels help, "
             "but above 95 % they rest on the assumed distributions more than on tests.",
         ],

@@ -21,6 +21,7 @@ from bayesfatigue.study.notch import NotchModel
 from bayesfatigue.study.sn_screening import require_enough
 from bayesfatigue.validation.calibration import Simulator
 from bayesfatigue.validation.coverage.notch import retested, with_true_means
+from bayesfatigue.validation.notches.models import fit as database_fit
 
 Simulated = tuple[Model, dict[str, Any]]
 
@@ -125,6 +126,10 @@ def _notch(kind: str, rng: np.random.Generator) -> Simulated:
     return replace(study, tested=tested).cases()[-1].model, truth
 
 
+def _database(rng: np.random.Generator) -> Simulated:
+    return database_fit("line", "joint").model.simulated(rng)
+
+
 def simulators() -> dict[str, Simulator]:
     found: dict[str, Simulator] = {
         "-".join([name, life, *["defects"] * defects]): LifeSimulator(name, life, defects)
@@ -132,4 +137,5 @@ def simulators() -> dict[str, Simulator]:
         for life in LIVES
         for defects in (False, True)[: 1 + law.takes_defects]
     }
-    return found | {f"notch-{kind}": partial(_notch, kind) for kind in ("single", "joint", "raw")}
+    found |= {f"notch-{kind}": partial(_notch, kind) for kind in ("single", "joint", "raw")}
+    return found | {"notch-database": _database}

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.bayes.sampling import Posterior, Sampling
-from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.bayes.sn import by_specimen
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results import storage
@@ -109,7 +108,6 @@ def design_rows(design: xr.Dataset, margin: Margin) -> list[Row]:
             **asdict(margin),
             **{name: values[row, column] for name, values in columns.items()},
             "extrapolated": design["extrapolated"].values[column],
-            "rests_on_prior": abs(columns["prior_shift"][row, column]) > LEANING,
         }
         for column, cycles in enumerate(design["cycles"].values)
         for row, method in enumerate(design["method"].values)

@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.bayes.sensitivity import prior_shift
+from bayesfatigue.bayes.sensitivity import LEANING, prior_shift
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.fits import Fits, order_statistic
-from bayesfatigue.sn.solve import solve
+from bayesfatigue.sn.solve import Question, solve
 
 # Round lives in each decade, from fine to coarse.
 _STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
@@ -39,6 +39,7 @@ def design_curves(
     half, share = (fits.question("stress", r, cycles=cycles) for r in (0.5, margin.reliability))
     likeliest = [fits.most_likely(half), fits.most_likely(share)]
     logs, shifts = [], np.full((len(methods), len(cycles)), np.nan)
+    leaning = np.zeros(shifts.shape, bool)
     for row, method in enumerate(methods):
         if method != "posterior":
             bound = fits.bound(method, share, margin.confidence, None if quiet else "LRCB")
@@ -49,18 +50,38 @@ def design_curves(
         logs.append([*medians, order_statistic(answers, 1 - margin.confidence)])
         log_prior = fits.model.priors.log_density(fits.sample_for(method, share))
         shifts[row] = [prior_shift(np.exp(a), log_prior, 1 - margin.confidence) for a in answers.T]
+        on_limit = _shift_with_open_limit(fits, share, answers, margin)
+        leaning[row] = np.maximum(np.abs(shifts[row]), on_limit) > LEANING
     values = np.array(logs).transpose(1, 0, 2)
-    values = np.where(np.isfinite(values), np.exp(values), np.nan)
-    named = dict(zip(("median", "quantile", "strength"), values, strict=True))
-    variables = {name: (("method", "cycles"), v) for name, v in named.items()}
+    # A bound this far below every test is no bound.
+    sensible = np.isfinite(values) & (values > np.log(fits.model.tests.stress.min() / 1000))
+    strengths = np.where(sensible, np.exp(values), np.nan)
+    named = dict(zip(("median", "quantile", "strength"), strengths, strict=True))
+    named |= {"prior_shift": shifts, "rests_on_prior": leaning}
     return xr.Dataset(
-        {**variables, "prior_shift": (("method", "cycles"), shifts)},
+        {name: (("method", "cycles"), v) for name, v in named.items()},
         coords={
             "method": methods,
             "cycles": cycles,
             "extrapolated": ("cycles", is_extrapolated(fits.model.tests, cycles)),
         },
     )
+
+
+def _shift_with_open_limit(
+    fits: Fits, question: Question, answers: np.ndarray, margin: Margin
+) -> np.ndarray:
+    """How far the bound would rise if a limit that the tests only cap lay just under that cap.
+
+    Power-scaling misses this, since a wide prior of twice the weight is still wide.
+    """
+    limit = fits.sample_for("posterior", question).get("limit")
+    belief = fits.model.priors["limit"].belief if limit is not None else None
+    if limit is None or np.log(limit).std() < getattr(belief, "log_sd", np.inf) / 4:
+        return np.zeros(answers.shape[1])
+    highest = answers[limit >= np.quantile(limit, 0.8)]
+    bounds = [order_statistic(a, 1 - margin.confidence) for a in (highest, answers)]
+    return np.subtract(*np.clip(bounds, -700, 700))
 
 
 def failures_below(fits: Fits, curves: xr.Dataset, margin: Margin) -> np.ndarray:

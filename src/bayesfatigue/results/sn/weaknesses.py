@@ -133,11 +133,11 @@ def of_design(design: xr.Dataset) -> list[str]:
 
     if (outside := design["extrapolated"].to_numpy()).any():
         found.append(f"Extrapolated beyond the tested lives: {lives(outside)}.")
-    shifts = np.abs(np.nan_to_num(design["prior_shift"].to_numpy())).max(0)
-    if (leaning := shifts > LEANING).any():
+    if (leaning := design["rests_on_prior"].to_numpy().any(0)).any():
         found.append(
-            f"The posterior design strength rests partly on the prior at {lives(leaning)}: giving "
-            f"the prior twice the weight moves it by up to {100 * shifts.max():.1f} %."
+            f"At {lives(leaning)} the posterior design strength rests partly on the prior: another "
+            f"weak prior could move it by more than {100 * LEANING:g} %. Tests near there would "
+            "settle it."
         )
     for method in design["method"].to_numpy():
         curve = design.sel({"method": method})

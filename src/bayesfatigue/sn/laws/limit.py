@@ -40,7 +40,7 @@ class Limit(Linear):
             Parameter("limit_scatter", "sd of ln limit", 0.04, 1.0, STEP_SCATTER_BOUNDS),
             Parameter(
                 "limit", "median fatigue limit, MPa", 0.9 * lowest, 0.5, (lowest / 5, lowest * 5),
-                placement=_below_the_wall(stress, size),
+                placement=below_the_wall(stress, size),
             ),
         ]  # fmt: skip
 
@@ -88,7 +88,7 @@ def _failures(tests: FatigueTests, anchors: Values) -> tuple[np.ndarray, np.ndar
     return np.log(tests.stress[rows])[:, None], size[:, None]
 
 
-def _below_the_wall(stress: np.ndarray, size: np.ndarray) -> Placement:
+def below_the_wall(stress: np.ndarray, size: np.ndarray) -> Placement:
     """The limit cannot lie far above the lowest failure: a wall that sharpens with its scatter.
 
     Near the wall the coordinate counts in scatters, and far below it in fixed steps.

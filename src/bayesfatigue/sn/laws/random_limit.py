@@ -14,7 +14,7 @@ from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.sn.law import Law, Parameter, Point, Values
-from bayesfatigue.sn.laws.limit import STEP_SCATTER_BOUNDS
+from bayesfatigue.sn.laws.limit import STEP_SCATTER_BOUNDS, below_the_wall
 from bayesfatigue.sn.laws.linear import line_parameters, line_start
 from bayesfatigue.sn.life import Life, Outcome
 from bayesfatigue.sn.quadrature import segments
@@ -27,13 +27,24 @@ class RandomLimit(Law):
     name = "random_limit"
     least_failures = 5
 
+    def anchors(self, tests: FatigueTests) -> dict[str, float]:
+        """Clear of the limit, where the curve has no life and no slope."""
+        central = super().anchors(tests)["reference_stress"]
+        return {"reference_stress": max(central, 1.12 * float(tests.stress[tests.failed].min()))}
+
     def parameters(self, tests: FatigueTests, anchors: Values) -> list[Parameter]:
-        lowest = float(tests.stress[tests.failed].min())
+        stress = tests.stress[tests.failed, None]
+        lowest = float(stress.min())
         return [
             *line_parameters(tests, least_scatter=0.01),
             Parameter("limit_scatter", "sd of ln limit", 0.04, 1.0, STEP_SCATTER_BOUNDS),
             Parameter(
-                "limit", "median fatigue limit, MPa", 0.8 * lowest, 0.5, (lowest / 50, lowest * 3)
+                "limit",
+                "median fatigue limit, MPa",
+                0.8 * lowest,
+                0.5,
+                (lowest / 50, lowest * 3),
+                placement=below_the_wall(np.log(stress), np.zeros_like(stress)),
             ),
         ]
 

@@ -7,10 +7,11 @@ from bayesfatigue.validation.papers import (
     santus_2021,
     susmel,
     transcription,
+    tridello_2023,
 )
 from bayesfatigue.validation.papers.record import Record
 
-MODULES = (benedetti_2020, santus_2021, benedetti_2019, susmel, transcription)
+MODULES = (benedetti_2020, santus_2021, benedetti_2019, tridello_2023, susmel, transcription)
 
 
 def all_records() -> list[Record]:
