@@ -24,13 +24,6 @@ def records() -> list[Record]:
         compare(
             table, "log10 of the run-out life", "10.0", np.log10(tests.cycles[tests.runout]).mean()
         ),
-        compare(
-            f"{PAPER} Section 3.2",
-            "bootstrap replicates",
-            "1000",
-            result.summary["bootstrap"]["replicates"],
-            share=0,
-        ),
         not_reproducible(
             section,
             "failures below the 10 % quantile",

@@ -1,0 +1,112 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import bayesfatigue as bf
+from bayesfatigue.sn.laws.linear import Linear
+from evidence.campaigns import Plan
+from support import ALSI10MG, CLEAN, H13, MODELS, entry, fitted, line_tests
+
+
+@pytest.mark.parametrize("name", ["alsi10mg", "h13"])
+@pytest.mark.parametrize("method", ["posterior", "lrcb", "bootstrap"])
+def test_strength_life_and_probability_answer_each_other(name, method):
+    result = fitted(name)
+    strength = result.design_curve(0.95, 0.8, 2e5).sel(method=method).item()
+    assert result.life(strength, 0.95, 0.8).sel(method=method).item() == pytest.approx(
+        2e5, rel=0.01
+    )
+    probability = result.failure_probability(strength, 2e5, 0.8).sel(method=method).item()
+    assert probability == pytest.approx(0.05, rel=0.03)
+
+
+def test_the_tolerable_defect_is_the_one_whose_curve_meets_the_stress():
+    result = fitted("alsi10mg")
+    for method, strength in result.design_curve(cycles=2e5, defect_size=90).to_series().items():
+        size = result.tolerable_defect(strength, 2e5).sel(method=method[0]).item()
+        assert size == pytest.approx(90, rel=0.005)
+
+
+def test_selecting_a_method_by_keyword_selects():
+    curve = fitted("h13").design_curve()
+    assert curve.dims == ("method", "cycles")
+    assert curve.sel(method="lrcb", cycles=1e5) == curve.loc["lrcb", 1e5]
+    assert curve.sel(cycles=1.1e5, method="nearest").dims == ("method",)
+
+
+def test_a_limit_gives_an_infinite_life_and_a_higher_level_a_lower_strength():
+    result = fitted("h13")
+    assert result.life(450).sel(method="bootstrap") == np.inf
+    assert (result.design_curve(0.95, 0.95) < result.design_curve()).all()
+
+
+def test_a_larger_component_is_weaker_and_only_ratios_of_volume_matter():
+    def strength(volume, scale=1.0):
+        tests = pd.read_csv(ALSI10MG)
+        model = bf.SNModel(
+            tests.assign(volume=tests["volume"] * scale), component_volume=volume * scale
+        )
+        return model.fit(methods=["lrcb"], cycles=[1e5]).design_curve().item()
+
+    assert strength(5000) < 0.95 * strength(50)
+    assert strength(5000, scale=7.0) == pytest.approx(strength(5000), rel=1e-4)
+
+
+def test_the_simulated_study_recovers_its_truth_and_shows_each_latent_defect():
+    result = bf.read_study(MODELS / "simulated-defects").fit(cycles=[1e8], replicates=40)
+    assert result.converged and result.summary["bootstrap"]["failed"] == 0
+    for name, truth in {"slope": 22, "limit_exponent": 0.2, "gumbel_location": 30}.items():
+        posterior = entry(result, "parameters", name=name)["posterior"]
+        assert abs(posterior["mean"] - truth) < 3 * posterior["sd"]
+    latent = result.to_dataframe("fitted_tests").query("runout == 1")
+    assert len(latent) == len(result.summary["latent_defects"]) == 9
+    # A specimen that survived a higher stress must have had a smaller defect.
+    assert latent.groupby("stress")["latent_defect_q50"].mean().is_monotonic_decreasing
+
+
+def test_loo_prefers_the_law_that_made_the_data():
+    tests = Plan("limit", specimens=30, runout_at=1e9).tests(0)
+    results = [
+        bf.SNModel(tests, law).fit(methods=["posterior"], draws=1000) for law in ("linear", "limit")
+    ]
+    table = bf.compare(results)
+    assert table.index[0] == "limit, lognormal"
+    assert table["elpd_diff"].iloc[1] > 2 * table["dse"].iloc[1]
+    with pytest.raises(bf.InputError, match="other tests"):
+        bf.compare([results[0], fitted("h13")])
+
+
+def test_loo_passes_on_arviz_warnings():
+    table = bf.compare([fitted("h13"), bf.SNModel(H13).fit(methods=["posterior"])])
+    assert list(table["unreliable"] > 0) == ["Pareto" in text for text in table["warning"]]
+    assert table["unreliable"].any()
+
+
+@pytest.mark.parametrize(("measure", "per_amplitude"), [("amplitude", 1), ("range", 2)])
+def test_pylife_returns_our_lives(measure, per_amplitude):
+    pytest.importorskip("pylife.materiallaws")
+    result = bf.SNModel(bf.read_tests(CLEAN, stress=measure)).fit(cycles=[1e6])
+    stress = np.array([270.0, 330, 410])
+    for reliability in (0.5, 0.9, 0.99):
+        ours = result.life(stress, reliability, 0.5).sel(method="lrcb").values
+        theirs = result.to_pylife().woehler.cycles(stress / per_amplitude, 1 - reliability)
+        assert theirs == pytest.approx(ours, rel=1e-3)
+    lives, curve = np.geomspace(41200, 1e7, 9), result.to_pylife("posterior").woehler
+    design = result.design_curve(cycles=lives).sel(method="posterior").values
+    theirs = curve.cycles(design / per_amplitude)
+    assert theirs[::4] == pytest.approx(lives[::4], rel=1e-3)
+    assert np.all(
+        theirs < 1.001 * lives
+    )  # between the three lives, the pieces are on the safe side
+
+
+def test_a_users_law_is_fitted_saved_and_asked(tmp_path):
+    class Copy(Linear):
+        name = "copy"
+
+    options = {"cycles": [1e6], "methods": ["lrcb"]}
+    bf.SNModel(line_tests(), Copy()).fit(**options).save(tmp_path / "own.nc")
+    expected = bf.SNModel(line_tests()).fit(**options).design_curve(0.95).values
+    assert bf.load(tmp_path / "own.nc").design_curve(0.95).values == pytest.approx(
+        expected, rel=1e-5
+    )
