@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from support import MODELS, command, entry, line_tests, sharp_only
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.diagnostics import diagnose
 from bayesfatigue.bayes.sensitivity import prior_shift
-from support import MODELS, command, entry, line_tests, sharp_only
 
 
 def test_a_number_fixes_a_parameter_for_every_method():
@@ -17,7 +17,10 @@ def test_a_number_fixes_a_parameter_for_every_method():
 def test_a_firm_prior_moves_the_length():
     belief = {"distribution": "normal", "mean": 150, "sd": 0.1}
     result = bf.NotchModel(**sharp_only(priors={"plain_mean": belief})).fit()
-    assert entry(result, "lengths", source="sharp")["posterior"]["q05"] > 0.06
+    measured = bf.NotchModel(**sharp_only(plain={"mean": 150, "sd": 0.1, "n": 12})).fit()
+    lengths = [entry(one, "lengths", source="sharp") for one in (result, measured)]
+    assert lengths[0]["posterior"]["q50"] == pytest.approx(lengths[1]["at_means"], rel=0.01)
+    assert lengths[0]["posterior"]["q50"] > 1.2 * lengths[0]["at_means"]
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from support import ALSI10MG, H13, MODELS, keys_of, line_tests, sharp_only
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.builders import TapeBuilder
 from bayesfatigue.compute.program import Program
 from evidence.campaigns import Plan
-from support import ALSI10MG, H13, MODELS, keys_of, line_tests, sharp_only
 
 NORMAL = {"distribution": "normal", "mean": 160, "sd": 10}
 CASES = {
@@ -39,7 +39,7 @@ def test_the_kernel_equals_the_pymc_model(case):
 
     logp = twin.logp()
     outputs = [logp, *pytensor.grad(logp, twin.value_vars)]
-    theirs = pytensor.function(twin.value_vars, outputs, mode="FAST_COMPILE")
+    theirs = pytensor.function(twin.value_vars, outputs, mode=pytensor.compile.Mode("py", None))
     for _ in range(3):
         total, point, gradient = 0.0, [], []
         for part in model._models().values():

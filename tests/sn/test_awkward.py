@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import ALSI10MG, H13, command, line_tests, outside
 
 import bayesfatigue as bf
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.data.writing import csv_text
 from evidence.campaigns import Plan
-from support import ALSI10MG, H13, command, line_tests, outside
 
 LINE = line_tests()
 RUNOUT = np.array([0, 1, 1, 0, 0, 0, 1, 1, 0, 1, 1, 0, 0, 1], bool)

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import ALSI10MG, CLEAN, H13
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
@@ -9,7 +10,6 @@ from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results.sn.fits import Fits
 from evidence.campaigns import Plan
 from evidence.recovery import recovered
-from support import ALSI10MG, CLEAN, H13
 
 CASES = {
     "linear with defects": (bf.read_tests(ALSI10MG), "linear", [1e5, 1e6]),

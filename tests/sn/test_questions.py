@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support import ALSI10MG, CLEAN, H13, MODELS, entry, fitted, line_tests
 
 import bayesfatigue as bf
 from bayesfatigue.sn.laws.linear import Linear
 from evidence.campaigns import Plan
-from support import ALSI10MG, CLEAN, H13, MODELS, entry, fitted, line_tests
 
 
 @pytest.mark.parametrize("name", ["alsi10mg", "h13"])

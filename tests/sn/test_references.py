@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from support import ALSI10MG, entry, fitted, line_tests, outside
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.results.sn.fits import Fits
-from support import ALSI10MG, entry, fitted, line_tests, outside
 
 
 def table(result, method="lrcb"):

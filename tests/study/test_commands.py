@@ -5,11 +5,11 @@ import re
 
 import pytest
 import xarray as xr
+from support import CLEAN, MODELS, command, fitted, line_tests
 
 import bayesfatigue as bf
 from bayesfatigue.data.writing import csv_text
 from bayesfatigue.study import outputs
-from support import CLEAN, MODELS, command, fitted, line_tests
 
 STUDY = """kind = "notch"
 title = "<script>alert(1)</script>"

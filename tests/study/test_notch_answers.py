@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from support import MODELS, ROOT, entry, fitted, keys_of, sharp_only
 
 import bayesfatigue as bf
 from bayesfatigue.classical.planning import plan
 from bayesfatigue.classical.regression import strength_at
 from bayesfatigue.study.schema import NotchStudy
-from support import MODELS, ROOT, entry, fitted, keys_of, sharp_only
 
 # The blunt notch as tested (Benedetti 2020 Table 15): mean and sd in MPa.
 BLUNT = {

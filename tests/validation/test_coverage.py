@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from support import CLEAN, MODELS, command, sharp_only
 
 import bayesfatigue as bf
 from bayesfatigue.validation import replicates
@@ -14,14 +15,14 @@ from bayesfatigue.validation.calibration import calibrate
 from bayesfatigue.validation.coverage.sn import LifeExperiment
 from bayesfatigue.validation.simulators import LifeSimulator, simulators
 from evidence import coverage as long_study
-from support import CLEAN, MODELS, command, sharp_only
 
 ONE = replicates.Workers(1)
 
 
 @pytest.fixture
 def study(tmp_path):
-    text = f'kind = "sn"\nfile = "{CLEAN.as_posix()}"\n[design]\ncycles = 1e6\n[sampling]\nchains = 2\ndraws = 800\nreplicates = 100\n'
+    text = f'kind = "sn"\nfile = "{CLEAN.as_posix()}"\n[design]\ncycles = 1e6\n'
+    text += "[sampling]\nchains = 2\ndraws = 800\nreplicates = 100\n"
     (tmp_path / "study.toml").write_text(text)
     return tmp_path / "study.toml"
 
@@ -97,6 +98,7 @@ def test_fits_that_fail_are_counted_against_the_method(study, tmp_path):
     written = json.loads((tmp_path / "coverage.json").read_text())
     (row,) = written["coverage"]
     assert done.status == 0 and written["truth"]["life"] == "weibull"
+    assert written["truth"]["parameters"]["life"] > 1
     assert (
         0 < row["failed"] <= 30 * (1 - row["held"])
         and f"{row['failed']} of 30 fits failed" in done.out

@@ -111,7 +111,7 @@ def default_priors(plain: Series, sources: list[Source], length: float) -> Prior
 
 @dataclass(frozen=True)
 class SingleSource:
-    """The length is the inverse search at the latent means, which are held to where it is positive."""
+    """The length is the inverse search at the latent means, held to where it is positive."""
 
     plain: Series
     source: Source

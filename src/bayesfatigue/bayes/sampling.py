@@ -12,8 +12,8 @@ from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, Diagnostics, d
 from bayesfatigue.compute.program import NO_TABLE, Program
 from bayesfatigue.errors import InputError
 
-# Tuning steps, the least target acceptance, and steps for each draw that is kept.
-_ATTEMPTS = ((400, 0.9, 1), (800, 0.985, 2), (1500, 0.998, 3))
+_TUNING = (400, 800, 1500)  # steps, attempt by attempt
+_TARGETS = (0.9, 0.985, 0.998)  # of acceptance, after none, one and two attempts that diverged
 _NEAR_A_WALL = 0.95  # the target acceptance where a fatigue limit meets the lowest failure
 _REACH = 60.0  # of any coordinate, in the search for the peaks
 
@@ -90,8 +90,10 @@ def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.
 def _until_converged(
     compiled: Any, named: Callable[[nuts.Arrays], nuts.Arrays], sampling: Sampling, walled: bool
 ) -> Posterior:
-    for attempt, (tune, least, steps) in enumerate(_ATTEMPTS):
-        target_accept = max(least, _NEAR_A_WALL * walled)
+    """Divergences call for shorter steps; any other failure for more steps between kept draws."""
+    diverged, steps = 0, 1
+    for attempt, tune in enumerate(_TUNING):
+        target_accept = max(_TARGETS[diverged], _NEAR_A_WALL * walled)
         seed = int(sampling.rng(0, attempt).integers(2**63))
         raw, statistics = nuts.run(
             compiled, seed, sampling.chains, tune, sampling.draws * steps, target_accept,
@@ -104,4 +106,5 @@ def _until_converged(
         diagnostics = diagnose(values, diverging)
         if diagnostics.converged or sampling.chains * sampling.draws < LEAST_EFFECTIVE_DRAWS:
             break
+        diverged, steps = (diverged + 1, steps + 1) if diverging.any() else (diverged, 3 * steps)
     return Posterior(values, kept, diagnostics)

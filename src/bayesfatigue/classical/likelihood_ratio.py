@@ -1,27 +1,34 @@
 """The one-sided likelihood-ratio confidence bound (LRCB): Tridello et al. 2023, Eq. 2.
 
 The profile likelihood reaches its limit at the least value that the quantity takes anywhere in
-the region of acceptable likelihood. That is one constrained minimisation for each point, with
-exact gradients, instead of a search over nested fits.
+the region of acceptable likelihood. That is one constrained minimisation for each point, instead
+of a search over nested fits. It is solved by an augmented Lagrangian, whose steps only ever
+improve. Sequential quadratic programming jumps over the wall at a fatigue limit and gets lost.
 """
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from bayesfatigue.classical.maximum_likelihood import Estimate, Surface
-from bayesfatigue.compute.program import Program
+from bayesfatigue.compute import ops
+from bayesfatigue.compute.ops import Value
+from bayesfatigue.compute.program import Program, Tables
 from bayesfatigue.compute.trace import Tape
-from bayesfatigue.progress import track
-from bayesfatigue.sn.law import Point
+from bayesfatigue.sn.law import Point, Values
 from bayesfatigue.sn.laws.linear import Linear
 from bayesfatigue.sn.solve import AXES, Question, search_range, solve
 
-Smooth = Callable[[np.ndarray], tuple[float, np.ndarray]]  # a value and its gradient
+# From the parameters, their vector and further variables: what to minimise, and what must not
+# be negative.
+Goal = Callable[[Values, list[Value], list[Value]], tuple[Value, list[Value]]]
+
 _STARTS = 2  # of the best known points, from which each search sets out
+_UNITS = {"stress": 0.03, "cycles": 0.3, "size": 0.3}  # typical uncertainties of the logs
+_STIFFNESS = (20.0, 20.0, 100.0, 100.0, 1e3, 1e3, 1e4, 1e5)  # of the penalty, round by round
 _SLACK = 1e-5  # in log-likelihood, by which a point may lie outside the region
 
 
@@ -29,141 +36,136 @@ class Region:
     """The parameters whose deviance is within the chi-square quantile at 2C - 1."""
 
     def __init__(self, surface: Surface, estimate: Estimate, confidence: float) -> None:
-        self.family, self.coordinates = surface.family, surface.coordinates
-        self.best, self.peaks, self.bounds = estimate.peaks[0], estimate.peaks, estimate.bounds
+        self.surface, self.family, self.estimate = surface, surface.family, estimate
         self.height = surface.program.on(surface.specimens.tables)
         deviate = float(special.ndtri(confidence))
-        self.floor = self.height(self.best)[0] - deviate**2 / 2
+        self.floor = self.height(estimate.peaks[0])[0] - deviate**2 / 2
         self.side = 1.0 if deviate >= 0 else -1.0  # below 50 % the bound is an upper one
-        self.free = np.flatnonzero(self.bounds[0] < self.bounds[1])
-        steps = np.eye(len(self.best)) * 1e-5
-        bend = [abs(self.height(self.best + step)[1] @ step) * 1e10 for step in steps]
-        # Searches run in units of each parameter's standard error.
-        self.scale = 1 / np.sqrt(np.array(bend) + 4)
         self.convex = type(self.family.law) is Linear
+        self.single = deviate**2 / 2 < _SLACK  # at 50 % only the maximum is left
 
-    def bound(self, question: Question, label: str | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """The safe bound on the answer at each point, and the vector that gives each."""
+    def bound(self, question: Question, label: str | None = None) -> np.ndarray:
+        """Logs of the safe bound on the answer at each point."""
         sign = -self.side if question.unknown is None else self.side
         pool = self._landmarks
-        answers = self._answers(pool, question)
-        failure, tried = self._log_failure(question), set()
-        for sweep in range(1 if self.convex else 3):
-            found: list[np.ndarray] = []
-            for point in track(range(len(question)), label):
-                ranked = np.argsort(sign * answers[:, point], kind="stable")
-                for start in {0, *ranked[:_STARTS]} if sweep == 0 else ranked[:1]:
-                    if (point, start) not in tried:
-                        tried.add((point, start))
-                        start_at = np.append(pool[start], answers[start, point])
-                        found += self._push(failure, question, point, start_at)
-            if not found:
+        answers = sign * self._answers(pool, question)
+        if self.single:
+            return sign * answers[0]
+        search, tried = _Search(self, self._goal(question), len(AXES)), set()
+        # What is worst at one point is a good start at its neighbours, hence several sweeps.
+        for sweep in range(1 if self.convex else 4):
+            ranked = np.argsort(answers, axis=0, kind="stable")
+            starts = [0 * ranked[0], *ranked[:_STARTS]] if sweep == 0 else ranked[:1]
+            jobs = sorted({job for row in starts for job in enumerate(row)} - tried)
+            if not jobs:
                 break
-            before = (sign * answers).min(0)
-            pool = np.vstack([pool, found])
-            answers = np.vstack([answers, self._answers(np.array(found), question)])
-            if np.allclose((sign * answers).min(0), before, rtol=0, atol=1e-6):
+            tried.update(jobs)
+            points, origins = np.array(jobs).T
+            variables = self._variables(question, points, sign * answers[origins, points])
+            found = search.run(pool[origins], *variables, label)
+            if not len(found):
                 break
-        worst = (sign * answers).argmin(0)
-        return answers[worst, np.arange(len(question))], pool[worst]
+            better = sign * self._answers(found, question)
+            settled = np.all(better.min(0) >= answers.min(0) - 1e-6)
+            pool, answers = np.vstack([pool, found]), np.vstack([answers, better])
+            if settled:
+                break
+        return sign * answers.min(0)
 
     def _answers(self, pool: np.ndarray, question: Question) -> np.ndarray:
-        return solve(self.family, self.coordinates.values(pool.T), question)
+        return solve(self.family, self.surface.coordinates.values(pool.T), question)
+
+    def holds(self, vector: np.ndarray) -> bool:
+        return self.height(vector)[0] >= self.floor - _SLACK
 
     @cached_property
     def _landmarks(self) -> np.ndarray:
         """The peaks within the region, and how far each parameter goes from each of them."""
-        peaks = [peak for peak in self.peaks if self.height(peak)[0] >= self.floor - _SLACK]
-        if self.convex:
-            return np.array(peaks)
-        ends = []
-        for peak in peaks[:4]:
-            for axis in np.eye(len(self.best))[self.free] / self.scale:
-                for way in (axis, -axis):
-                    ends += self._least(lambda x, way=way: (way @ x, way), peak)  # type: ignore[misc]
-        return np.array(peaks + ends)
+        peaks = np.array([peak for peak in self.estimate.peaks if self.holds(peak)])
+        if self.convex or self.single:
+            return peaks
+        low, high = self.estimate.bounds
+        axes = np.eye(len(low))[low < high]
+        ways = np.tile(np.vstack([axes, -axes]), (len(peaks[:4]), 1))
 
-    def _log_failure(self, question: Question) -> Smooth:
-        """Of the parameter vector followed by the logs of stress, cycles and size."""
-        tape = Tape()
-        p = self.coordinates.traced(tape)
-        stress, cycles, size = (tape.parameter() for _ in AXES)
+        def goal(_: Values, vector: list[Value], way: list[Value]) -> tuple[Value, list[Value]]:
+            return sum(weight * entry for weight, entry in zip(way, vector, strict=True)), []
+
+        starts = np.repeat(peaks[:4], 2 * len(axes), axis=0)
+        return np.vstack([peaks, _Search(self, goal, len(low)).run(starts, ways, ways, ways)])
+
+    def _goal(self, question: Question) -> Goal:
+        """Its further variables are the logs of stress, cycles and size."""
         sized = question.unknown == "size" or question.at.size is not None
-        at = Point(stress, cycles, size if sized else None)
-        return Program(self.family.log_term("failure", p, at, question.volume)).on()
 
-    def _push(
-        self, failure: Smooth, question: Question, point: int, start: np.ndarray
+        def goal(p: Values, _: list[Value], logs: list[Value]) -> tuple[Value, list[Value]]:
+            at = Point(logs[0], logs[1], logs[2] if sized else None)
+            log_failure = self.family.log_term("failure", p, at, question.volume)
+            # Logs of tiny probabilities span thousands, and their own log does not.
+            safety = ops.log(1.0 - log_failure)
+            if question.unknown is None:
+                return self.side * safety, []
+            unknown = logs[AXES.index(question.unknown)] / _UNITS[question.unknown]
+            reached = 3 * (math.log(1 - math.log(question.probability)) - safety)
+            return self.side * unknown, [self.side * reached]
+
+        return goal
+
+    def _variables(
+        self, question: Question, points: np.ndarray, answers: np.ndarray
     ) -> list[np.ndarray]:
-        """Worsen the answer at one point. `start` is a vector followed by its answer."""
+        """The goal's variables at the start, and their bounds: only the unknown one may move."""
         given = [getattr(question.at, axis) for axis in AXES]
-        where = [0.0 if v is None else np.broadcast_to(v, len(question))[point] for v in given]
-        count = len(self.best)
-        if question.unknown is None:
+        logs = [np.broadcast_to(0.0 if v is None else v, len(question))[points] for v in given]
+        start, low, high = (np.column_stack(logs) for _ in range(3))
+        if question.unknown is not None:
+            slot = AXES.index(question.unknown)
+            start[:, slot] = answers
+            low[:, slot], high[:, slot] = search_range(self.family, question.unknown)
+        return [start, low, high]
 
-            def safety(x: np.ndarray) -> tuple[float, np.ndarray]:
-                value, gradient = failure(np.append(x, where))
-                # Logs of tiny probabilities span thousands, which SLSQP copes with badly.
-                rate = self.side / (1 - min(value, 0.0))
-                return self.side * math.log1p(-min(value, 0.0)), -rate * gradient[:count]
 
-            return self._least(safety, start[:-1])
-        slot = AXES.index(question.unknown)
-        unit = 0.03 if question.unknown == "stress" else 0.3
-        way = np.append(np.zeros(count), self.side / unit)
+class _Search:
+    """Minimises a goal within the region, for a batch of starts."""
 
-        def reached(x: np.ndarray) -> tuple[float, np.ndarray]:
-            where[slot] = x[-1]
-            value, gradient = failure(np.append(x[:-1], where))
-            excess = value - math.log(question.probability)
-            return self.side * excess, self.side * gradient[[*range(count), count + slot]]
+    def __init__(self, region: Region, goal: Goal, variables: int) -> None:
+        self.region, surface, tape = region, region.surface, Tape()
+        vector = [tape.parameter() for _ in surface.coordinates.names]
+        p = surface.coordinates.values(vector)
+        merit, conditions = goal(p, vector, [tape.parameter() for _ in range(variables)])
+        conditions.append(surface.height(p, tape) - region.floor)
+        stiffness = tape.parameter()
+        for condition in conditions:
+            push = ops.maximum(tape.parameter() - stiffness * condition, 0.0)
+            merit = merit + push * push / (2.0 * stiffness)
+        self.program, self.multipliers = Program(-merit), len(conditions)
 
-        extra = (*search_range(self.family, question.unknown), unit)
-        return self._least(lambda x: (way @ x, way), start, reached, extra)
-
-    def _least(
+    def run(
         self,
-        objective: Smooth,
-        start: np.ndarray,
-        condition: Smooth | None = None,
-        extra: tuple[float, float, float] | None = None,
-    ) -> list[np.ndarray]:
-        """The vector in the region that minimises the objective while `condition` is not negative.
-
-        `extra` is the range and unit of one more variable. The list is empty if the search fails.
-        """
-        count = len(self.best)
-        low, high, scale, free = *self.bounds, self.scale, self.free
-        if extra:
-            low, high, scale, free = map(np.append, (low, high, scale, free), (*extra, count))
-        origin, unit = np.clip(start, low, high), scale[free]
-
-        def vector(u: np.ndarray) -> np.ndarray:
-            x = origin.copy()
-            x[free] += unit * u
-            return np.clip(x, low, high)
-
-        @lru_cache(maxsize=1)
-        def margins(key: bytes) -> tuple[np.ndarray, np.ndarray]:
-            x = vector(np.frombuffer(key))
-            height, slope = self.height(x[:count])
-            rows = [(height - self.floor, np.append(slope, 0.0))]
-            rows += [condition(x)] if condition else []
-            return np.array([r[0] for r in rows]), np.array([r[1][free] * unit for r in rows])
-
-        def scaled(u: np.ndarray) -> tuple[float, np.ndarray]:
-            value, gradient = objective(vector(u))
-            return value, gradient[free] * unit
-
-        found = optimize.minimize(
-            scaled, np.zeros(len(free)), jac=True, method="SLSQP",
-            bounds=optimize.Bounds((low - origin)[free] / unit, (high - origin)[free] / unit),
-            constraints={
-                "type": "ineq",
-                "fun": lambda u: margins(u.tobytes())[0],
-                "jac": lambda u: margins(u.tobytes())[1],
-            },
-            options={"maxiter": 150, "ftol": 1e-7},
-        )  # fmt: skip
-        end = vector(found.x)[:count]
-        return [end] if self.height(end)[0] >= self.floor - _SLACK else []
+        vectors: np.ndarray,
+        variables: np.ndarray,
+        low: np.ndarray,
+        high: np.ndarray,
+        label: str | None = None,
+    ) -> np.ndarray:
+        """The vectors at which the searches ended, but for any that ended outside the region."""
+        tables, size = self.region.surface.specimens.tables, vectors.shape[1]
+        function, ends = self.program.on(tables), self.region.estimate.bounds
+        x = np.hstack([vectors, variables, np.ones((len(vectors), 1 + self.multipliers))])
+        low, high = (
+            np.hstack([np.tile(end, (len(x), 1)), more])
+            for end, more in zip(ends, (low, high), strict=True)
+        )
+        held, rows = low.shape[1], np.arange(len(x))
+        for stiffness in _STIFFNESS:
+            x[rows, held] = stiffness
+            batch = Tables(tables.cells.repeat(len(rows), 0), tables.groups.repeat(len(rows), 0))
+            bounds = (np.hstack([end[rows], x[rows, held:]]) for end in (low, high))
+            x[rows] = self.program.maximise(batch, x[rows, None], *bounds, label)[0][:, 0]
+            # The merit's slope along a multiplier is the push that becomes its next value.
+            pushes = -stiffness * np.array([function(row)[1][held + 1 :] for row in x[rows]])
+            missed = np.abs(pushes - x[rows, held + 1 :]).max(1) / stiffness
+            x[rows, held + 1 :] = pushes
+            if not (rows := rows[missed > _SLACK / 3]).size:
+                break
+        return x[[self.region.holds(vector) for vector in x[:, :size]], :size]

@@ -73,15 +73,20 @@ class Surface:
         self.coordinates = Coordinates([p for p in parameters if not p.name.startswith("fga_")])
         self.specimens = likelihood.Specimens(family, tests)
         tape = Tape()
-        p, groups = self.coordinates.traced(tape), self.specimens.groups(tape.column)
-        height = likelihood.total(likelihood.log_terms(family, p, groups))
-        failures = [group.at for group in groups if group.outcome == "density"]
-        height = height - _WALL * family.law.penalty({**family.anchors, **p}, failures)
+        p = self.coordinates.traced(tape)
+        height = self.height(p, tape)
         self.program = self._leaning = Program(height)
         for mean, scatter in family.law.steps:
             lean = _LEAN_ON_MEAN * ops.log(p[mean]) + _LEAN_ON_SCATTER * ops.log(p[scatter])
             height = height - lean
             self._leaning = Program(height)
+
+    def height(self, p: Values, tape: Tape) -> Value:
+        """The log-likelihood as a formula of the tape's table, less the law's penalty."""
+        family, groups = self.family, self.specimens.groups(tape.column)
+        failures = [group.at for group in groups if group.outcome == "density"]
+        penalty = family.law.penalty({**family.anchors, **p}, failures)
+        return likelihood.total(likelihood.log_terms(family, p, groups)) - _WALL * penalty
 
     def held(self) -> dict[str, Value]:
         """The parameters that are fitted beforehand, for each campaign, and those fixed."""

@@ -91,7 +91,7 @@ def calibration(
         plots.append(rank_plot(found.ranks, SIGNIFICANCE, line))
         failed += [] if found.uniform else [name]
     lead = f"Ranks are not uniform for {', '.join(failed)}." if failed else "All ranks are uniform."
-    text = "Simulated campaigns. A line that leaves the grey band is a parameter whose ranks are not uniform."
+    text = "Simulated campaigns. Where a line leaves the grey band, the ranks are not uniform."
     page = Page("Simulation-based calibration", [lead], [Section("Rank plots", [text, *plots])])
     typer.echo(f"Report: {write_file(folder / 'report.html', page.html())}")
     raise typer.Exit(bool(failed))

@@ -48,13 +48,13 @@ class Program:
         low, high = (np.broadcast_to(b, (count, self.size)).astype(float, "C") for b in (low, high))
         x = np.ascontiguousarray(np.clip(starts, low[:, None], high[:, None]))
         cells, heights = tables.cells.reshape(count, -1), np.empty(x.shape[:2])
-        climb = kernel().maximise_each
+        climb, step = kernel().maximise_each, min(count // 4 + 4, 25)
 
         def batch(first: int) -> None:
-            parts = (a[first : first + 25] for a in (cells, tables.groups, x, low, high, heights))
+            parts = (a[first : first + step] for a in (cells, tables.groups, x, low, high, heights))
             climb(self.code, self.constants, *parts)
 
-        in_parallel(batch, range(0, count, 25), label)
+        in_parallel(batch, range(0, count, step), label)
         return x, heights
 
 

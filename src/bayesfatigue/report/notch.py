@@ -64,7 +64,8 @@ def _predictions(result: Result) -> Section:
             picture(
                 partial(plots.variance_plot, rows=last),
                 f"Where the uncertainty of its design strength{when} comes from. "
-                f"For {advised['method']}, {advised['source']}: {further_tests(advised['variance_shares'])}",
+                f"For {advised['method']}, {advised['source']}: "
+                f"{further_tests(advised['variance_shares'])}",
             ),
             _prediction_table(
                 rows, f"'{name}'. {stress_label(summary)}; medians with 90 % intervals."
@@ -99,11 +100,13 @@ def _prediction_table(rows: list[Row], caption: str) -> Table:
         "Median strength",
         "Design strength",
         "Prior sensitivity",
+        "Outside the valid range",
     ]
     cells = [
         [
             _case(row), figure(row["kt"]), interval(row["kf"]), interval(row["median_strength"]),
             figure(row["design_strength"]), percent(row["prior_shift"], 1, "+"),
+            percent(row["out_of_range"]),
         ]
         for row in rows
     ]  # fmt: skip
@@ -229,6 +232,7 @@ def _tests(result: Result) -> Section:
         [name, figure(life) if life > 0 else "–", figure(mean, 4), figure(sd), count]
         for name, life, mean, sd, count in zip(*columns, strict=True)
     ]
-    caption = f"{stress_label(result.summary)}, {result.summary['loading']}; a threshold is a range in MPa·√m."
+    caption = f"{stress_label(result.summary)}, {result.summary['loading']}; "
+    caption += "a threshold is a range in MPa·√m."
     blocks.append(Table(["Series", "Cycles", "Mean", "sd", "Specimens"], cells, caption))
     return Section("The tests", blocks)

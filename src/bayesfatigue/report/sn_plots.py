@@ -34,7 +34,8 @@ def specimens(axes: Axes, tests: FatigueTests, colour: str = "black", label: str
         if rows.any():
             axes.scatter(
                 tests.cycles[rows], tests.stress[rows], area[rows], face, marker=marker, zorder=3,
-                edgecolors=colour, linewidths=0.7, label=(None if number else label) if label else name,
+                edgecolors=colour, linewidths=0.7,
+                label=(None if number else label) if label else name,
             )  # fmt: skip
     stopped = np.unique(np.c_[tests.cycles, tests.stress][tests.runout], axis=0)
     if len(stopped):

@@ -14,7 +14,7 @@ from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.sn.law import Parameter, Values
 from bayesfatigue.sn.quadrature import in_order, segments
 
-NODES = 14  # in each segment
+NODES = 16  # in each segment
 # In units of the scale about the location: no mass lies outside, and the long tail starts between.
 LOWEST, TAIL, HIGHEST = -3.1, 2.0, 24.0
 

@@ -27,7 +27,7 @@ def within(place: str) -> Iterator[None]:
 
 @dataclass
 class Inputs:
-    """Reads files relative to `folder`, and remembers them so that no result is written over one."""
+    """Reads files relative to `folder`, and remembers them so that no result replaces one."""
 
     folder: Path = field(default_factory=Path)
     files: list[Path] = field(default_factory=list)

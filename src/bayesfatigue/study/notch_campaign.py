@@ -176,7 +176,8 @@ def _tested(table: schema.Summary, key: str, study: schema.NotchStudy, inputs: I
             read = inputs.tests(table, study)
             tests = FatigueTests.of(
                 read.stress, read.cycles, read.runout, specimen=read.specimen,
-                **{k: getattr(read, k) for k in ("measure", "load_ratio", "source", "notes", "warnings")},
+                measure=read.measure, load_ratio=read.load_ratio, source=read.source,
+                notes=read.notes, warnings=read.warnings,
             )  # fmt: skip
             require_enough(tests, LAWS["linear"])
         return tests

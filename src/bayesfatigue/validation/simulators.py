@@ -90,7 +90,7 @@ def _lognormal(median: float, log_sd: float) -> dict[str, Any]:
 
 
 def _notch(kind: str, rng: np.random.Generator) -> Simulated:
-    """`kind` is "single" (with an uncertain radius), "joint", or "raw" (from tests with run-outs)."""
+    """`kind` is "single" (with an uncertain radius), "joint", or "raw" (tests with run-outs)."""
     geometry = {"shape": "optimal_bar", "diameter": 20, "root_radius": 0.2, "angle": 90}
     priors = {"plain_mean": _lognormal(160, 0.1), "plain_sd": _lognormal(6, 0.4)}
     priors |= {"sharp_mean": _lognormal(42, 0.15), "sharp_sd": _lognormal(2, 0.4)}

@@ -19,6 +19,7 @@ from bayesfatigue.results.notch.cases import JOINT, Case, Setting
 Draws = dict[str, np.ndarray]
 TRIALS = 400_000  # the paper's 100,000 leave the skewness 4 % uncertain
 SHARES = (np.arange(1000) + 0.5) / 1000  # at which the trials' quantiles are stored
+_USUAL_LENGTHS = (0.002, 6.0)  # mm: from hardened steel to grey iron, with room to spare
 _ILL_POSED = 6.0  # per cent of length for each per cent of Kf
 
 
@@ -105,9 +106,14 @@ def curve_warnings(
 
 
 def source_warnings(setting: Setting, case: Case, row: Row, lengths: np.ndarray) -> list[str]:
-    if (geometry := setting.notched.get(case.source)) is None:
-        return []
     found, middle = [], row["posterior"]["q50"]
+    if (geometry := setting.notched.get(case.source)) is None:
+        usual = case.source == JOINT or _USUAL_LENGTHS[0] < middle < _USUAL_LENGTHS[1]
+        text = (
+            f"The threshold gives a length of {figure(middle)} mm, far from those of metals. Check "
+            "that it is a range in MPa·√m, not in MPa·√mm, and that stresses are in MPa."
+        )
+        return [] if usual else [text]
     if row["at_means"] <= 0:
         found.append(
             "The measured Kf is above Kt, though within the scatter. No length fits the means, "

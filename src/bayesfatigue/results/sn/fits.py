@@ -48,8 +48,9 @@ class Fits:
         found = self.surface.maximum()
         if found is None:
             raise InputError(
-                f"{self.model.tests.source}: the likelihood of the law '{self.model.family.law.name}'"
-                " has no maximum for these tests. Try a simpler law, such as 'linear'."
+                f"{self.model.tests.source}: the likelihood of the law "
+                f"'{self.model.family.law.name}' has no maximum for these tests. "
+                "Try a simpler law, such as 'linear'."
             )
         return found
 
@@ -98,7 +99,7 @@ class Fits:
         if method == "lrcb":
             if confidence not in self._regions:
                 self._regions[confidence] = Region(self.surface, self.estimate, confidence)
-            return self._regions[confidence].bound(question, label)[0]
+            return self._regions[confidence].bound(question, label)
         if method == "bootstrap" and self.replicates is not None and not self.replicates.usable:
             return np.full(len(question), np.nan)
         share = confidence if question.unknown is None else 1 - confidence

@@ -49,8 +49,7 @@ class LifeExperiment:
             "truth": {
                 "law": family.law.name,
                 "life": family.life.name,
-                **family.anchors,
-                **self.truth,
+                "parameters": family.anchors | self.truth,
             },
         }
 
