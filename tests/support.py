@@ -57,7 +57,7 @@ def line_tests(seed=0, scatter=0.3):
 
 
 def command(*arguments):
-    out, err = io.StringIO(), io.StringIO()
+    out, err = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True), io.StringIO()
     with (
         mock.patch.object(sys, "argv", ["bayesfatigue", *map(str, arguments)]),
         contextlib.redirect_stdout(out),
@@ -65,4 +65,5 @@ def command(*arguments):
         pytest.raises(SystemExit) as stop,
     ):
         cli.main()
-    return SimpleNamespace(status=stop.value.code, out=out.getvalue(), err=err.getvalue())
+    printed = out.buffer.getvalue().decode()
+    return SimpleNamespace(status=stop.value.code, out=printed, err=err.getvalue())

@@ -14,7 +14,10 @@ _FORMS = (
     'Give a number to fix it, { distribution = "normal", mean = ..., sd = ... } '
     'or { distribution = "lognormal", median = ..., log_sd = ... }.'
 )
-_FAMILIES = {"normal": (Normal, "mean", "sd"), "lognormal": (LogNormal, "median", "log_sd")}
+_FAMILIES: dict[str, tuple[type[Normal | LogNormal], str, str]] = {
+    "normal": (Normal, "mean", "sd"),
+    "lognormal": (LogNormal, "median", "log_sd"),
+}
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,8 @@ class Region:
         answers = sign * self._answers(pool, question)
         if self.single:
             return sign * answers[0]
-        search, tried = _Search(self, self._goal(question), len(AXES)), set()
+        search = _Search(self, self._goal(question), len(AXES))
+        tried: set[tuple[int, int]] = set()
         # What is worst at one point is a good start at its neighbours, hence several sweeps.
         for sweep in range(1 if self.convex else 4):
             ranked = np.argsort(answers, axis=0, kind="stable")
@@ -113,7 +114,7 @@ class Region:
 
     def _variables(
         self, question: Question, points: np.ndarray, answers: np.ndarray
-    ) -> list[np.ndarray]:
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The goal's variables at the start, and their bounds: only the unknown one may move."""
         given = [getattr(question.at, axis) for axis in AXES]
         logs = [np.broadcast_to(0.0 if v is None else v, len(question))[points] for v in given]
@@ -122,7 +123,7 @@ class Region:
             slot = AXES.index(question.unknown)
             start[:, slot] = answers
             low[:, slot], high[:, slot] = search_range(self.family, question.unknown)
-        return [start, low, high]
+        return start, low, high
 
 
 class _Search:
@@ -160,8 +161,8 @@ class _Search:
         for stiffness in _STIFFNESS:
             x[rows, held] = stiffness
             batch = Tables(tables.cells.repeat(len(rows), 0), tables.groups.repeat(len(rows), 0))
-            bounds = (np.hstack([end[rows], x[rows, held:]]) for end in (low, high))
-            x[rows] = self.program.maximise(batch, x[rows, None], *bounds, label)[0][:, 0]
+            least, most = (np.hstack([end[rows], x[rows, held:]]) for end in (low, high))
+            x[rows] = self.program.maximise(batch, x[rows, None], least, most, label)[0][:, 0]
             # The merit's slope along a multiplier is the push that becomes its next value.
             pushes = -stiffness * np.array([function(row)[1][held + 1 :] for row in x[rows]])
             missed = np.abs(pushes - x[rows, held + 1 :]).max(1) / stiffness

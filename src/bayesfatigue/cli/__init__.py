@@ -25,8 +25,8 @@ for command in (
     example.example, run.report, run.compare, run.priors,
 ):  # fmt: skip
     app.command()(command)
-for command in (papers.papers, notches.notches, simulation.coverage, simulation.calibration):
-    validate.command()(command)
+for evidence in (papers.papers, notches.notches, simulation.coverage, simulation.calibration):
+    validate.command()(evidence)
 app.add_typer(validate, name="validate")
 
 

@@ -1,6 +1,7 @@
 """Run a tape forwards for its value and backwards for its gradient. Compiled by Numba."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import njit, uint64
@@ -8,16 +9,11 @@ from numba import njit, uint64
 from bayesfatigue.compute import trace as op
 
 Array = np.ndarray
-inner_jit = njit(nogil=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_INNER: dict[str, Any] = dict.fromkeys(("nogil", "no_cpython_wrapper", "no_cfunc_wrapper"), True)
+inner_jit = njit(error_model="numpy", **_INNER)
 # Counting references to the arrays would cost more than most instructions do.
-sweep_jit = njit(
-    nogil=True,
-    error_model="numpy",
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-    _nrt=False,
-    forceinline=True,
-)
+_SWEEP: dict[str, Any] = {**_INNER, "forceinline": True, "_nrt": False}
+sweep_jit = njit(error_model="numpy", **_SWEEP)
 
 # The columns of a plan: where an instruction's result lies in the workspace, the two loops that
 # make it, where each operand starts and how it strides through those loops, a bit for each operand

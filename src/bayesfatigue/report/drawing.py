@@ -11,6 +11,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from bayesfatigue.report.page import Picture
 
@@ -26,7 +27,7 @@ _STYLE = {
     "text.usetex": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "bayesfatigue",
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,

@@ -121,7 +121,7 @@ def _prediction_table(rows: list[Row], caption: str) -> Table:
 
 
 def _lengths(result: Result) -> Section:
-    summary, posterior = result.summary, result.tree["posterior"]["length"]
+    summary, posterior = result.summary, result.tree["posterior"].to_dataset()["length"]
     rows, lives = summary["lengths"], _lives(summary)
     blocks: list[Block] = [_THREE_DISTRIBUTIONS]
     if len(lives) > 1:
@@ -210,7 +210,7 @@ def _geometries(result: Result) -> Section:
         [
             f"{g.attrs['name']} ({g.attrs['role']})", g.attrs["description"], method,
             g["origin"].sel({"method": method}).item(),
-            " to ".join(map(figure, g["valid"].sel({"method": method}).values)),
+            " to ".join(map(figure, g["valid"].sel({"method": method}).to_numpy())),
         ]
         for g in geometries
         for method in lengths

@@ -67,7 +67,7 @@ def kf_plot(axes: Axes, geometries: list[xr.DataTree], method: str, length: Row)
     for number, geometry in enumerate(geometries[:12]):
         lengths, colour = geometry["length"].to_numpy(), COLOURS[number % len(COLOURS)]
         factors, (low, high) = (
-            geometry[name].sel({"method": method}).values for name in ("kf", "valid")
+            geometry[name].sel({"method": method}).to_numpy() for name in ("kf", "valid")
         )
         inside = np.where((lengths >= low) & (lengths <= high), factors, np.nan)
         axes.plot(lengths, factors, ":", color=colour)

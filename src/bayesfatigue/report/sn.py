@@ -59,8 +59,8 @@ def _curves(result: Result) -> Section:
 def _below(result: Result) -> Section:
     tests, below = tests_from(result.tree["as_read"]), result.tree["fitted"]["below"]
     rows = []
-    for method, marks in zip(below["method"].values, below.values, strict=True):
-        names = [name_of(tests, row) for row in np.flatnonzero(marks)]
+    for method, marks in zip(below["method"].to_numpy(), below.to_numpy(), strict=True):
+        names = [name_of(tests, row) for row in np.flatnonzero(marks).tolist()]
         listed = "; ".join(names[:20] + ["…"] * (len(names) > 20))
         rows.append([METHOD_WORDS[method], f"{len(names)} of {tests.failed.sum()}", listed or "–"])
     text = "A few may: the curve is meant to lie below a stated share of parts, not below all."
@@ -104,7 +104,7 @@ def _fit(result: Result) -> Section:
     if "checks" in result.tree:
         blocks.append(
             picture(
-                partial(sn_plots.checks_plot, checks=result.tree["checks"]),
+                partial(sn_plots.checks_plot, checks=result.tree["checks"].to_dataset()),
                 "Posterior predictive checks. A dot outside its line is a feature of the tests "
                 "that the law does not reproduce.",
             )

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.report.common import stress_label
 from bayesfatigue.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY, logarithmic
-from bayesfatigue.results.base import Margin, Result, figure
+from bayesfatigue.results.base import Margin, Result, Row, figure
 from bayesfatigue.results.sn.fits import METHOD_WORDS
 from bayesfatigue.results.storage import tests_from
 
@@ -66,12 +66,12 @@ def sn_plot(axes: Axes, result: Result) -> None:
     specimens(axes, tests)
     below = result.tree["fitted"]["below"].sel({"method": lead["method"]}).to_numpy()
     if below.any():
-        marks = {"color": RED, "marker": "x", "s": 70, "zorder": 4, "linewidths": 1.2}
+        marks: Row = {"color": RED, "marker": "x", "s": 70, "zorder": 4, "linewidths": 1.2}
         axes.scatter(
             tests.cycles[below], tests.stress[below], label="below the design curve", **marks
         )
     left, right = cycles[0], max(cycles[-1], tests.cycles.max() * (cycles[-1] / cycles[0]) ** 0.05)
-    shade = {"color": "#f0f0f0", "zorder": 0, "lw": 0}
+    shade: Row = {"color": "#f0f0f0", "zorder": 0, "lw": 0}
     axes.axvspan(left, tests.cycles.min(), label="extrapolated", **shade)
     axes.axvspan(tests.cycles.max(), right, **shade)
     shown = np.r_[tests.stress, curves["strength"].values.ravel(), lead["median"]]
@@ -134,7 +134,7 @@ def size_plot(axes: Axes, result: Result) -> None:
         label="measured sizes",
     )
     axes.set(xlabel="Defect size √area, µm", ylabel=stress_label(summary))
-    axes.set_xlim(curves["size"].values[[0, -1]])
+    axes.set_xlim(*curves["size"].to_numpy()[[0, -1]])
     logarithmic(axes.xaxis)
 
 
@@ -156,7 +156,7 @@ def residual_plot(axes: Axes, result: Result) -> None:
     axes.set(xlabel=stress_label(result.summary), ylabel="Normal score of the life")
 
 
-def checks_plot(axes: Axes, checks: xr.DataTree) -> None:
+def checks_plot(axes: Axes, checks: xr.Dataset) -> None:
     simulated, rows = checks["simulated"].to_numpy(), np.arange(checks.sizes["statistic"])
     centre, width = simulated.mean(1), np.maximum(simulated.std(1), 1e-9)
     low, left, right, high = (

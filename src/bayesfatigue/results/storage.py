@@ -65,7 +65,7 @@ def tests_dataset(tests: FatigueTests) -> xr.Dataset:
     return xr.Dataset(columns, coords={"test": np.arange(1, len(tests) + 1)})
 
 
-def tests_from(data: xr.DataTree | xr.Dataset, **more: Any) -> FatigueTests:
+def tests_from(data: xr.DataTree | xr.DataArray | xr.Dataset, **more: Any) -> FatigueTests:
     return FatigueTests.of(**{name: data[name].to_numpy() for name in COLUMNS}, **more)
 
 

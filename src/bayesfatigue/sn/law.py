@@ -21,7 +21,7 @@ class Point:
     stress: Value
     cycles: Value = None
     size: Value = None  # None without defects
-    origin: str = ""  # "surface" or "internal" where it is known
+    origin: Value = ""  # "surface" or "internal" where it is known; an array in a simulation
 
 
 @dataclass(frozen=True)

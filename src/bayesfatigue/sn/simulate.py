@@ -1,6 +1,7 @@
 """Repeat a campaign under known parameters: its stresses, run-out lives and measurements."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def campaigns(
     Eq. 10. Otherwise both follow the law.
     """
     p, shape = {**family.anchors, **p}, (count, len(tests))
-    batch = {name: np.broadcast_to(getattr(tests, name), shape) for name in COLUMNS}
+    batch: dict[str, Any] = {name: np.broadcast_to(getattr(tests, name), shape) for name in COLUMNS}
     size = np.full(shape, np.nan)
     if family.has_defects:
         size = defects.quantile(p, rng.uniform(1e-12, 1, shape), family.log_volume(tests.volume))

@@ -85,7 +85,7 @@ def _anywhere(family: Family, p: Values, question: Question) -> np.ndarray:
 
 def _log_failure(family: Family, columns: Values, volume: float) -> np.ndarray:
     p = {name: array[:, None] for name, array in columns.items()}
-    at = Point(*(p.get(f"@{axis}") for axis in AXES))
+    at = Point(p.get("@stress"), p.get("@cycles"), p.get("@size"))
     return np.minimum(family.log_term("failure", p, at, volume)[:, 0], 0.0)
 
 

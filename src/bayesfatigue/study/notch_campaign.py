@@ -112,7 +112,8 @@ class Campaign:
 
 def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     tables: dict[str, schema.Summary] = {PLAIN: study.plain}
-    keys, notched, parts = {PLAIN: PLAIN, THRESHOLD: THRESHOLD}, {}, []
+    keys, notched = {PLAIN: PLAIN, THRESHOLD: THRESHOLD}, {}
+    parts: list[Part] = []
     for number, table in enumerate(study.notched, start=1):
         name, key = table.name or f"notched {number}", f"notched[{number}]"
         if key_of(name) in map(key_of, (*keys, JOINT)):

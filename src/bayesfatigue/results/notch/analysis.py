@@ -29,7 +29,8 @@ def analyse(
     """`study` is the validated description; `warnings` and `notes` are those of reading it."""
     cases, warnings = [case for case, _ in fitted], list(warnings)
     rows: dict[str, list[Row]] = {"lengths": [], "predictions": [], "thresholds": []}
-    spreads, predicted = {}, []
+    spreads: dict[str, Draws] = {}
+    predicted: list[list[Draws]] = []
     leading = JOINT if any(case.source == JOINT for case in cases) else cases[0].source
     for case, posterior in fitted:
         draws = posterior.flat()
@@ -38,7 +39,8 @@ def analyse(
         rows["lengths"].append(label | row)
         warnings += lengths.source_warnings(setting, case, row, draws["length"])
         if setting.range_per_stress:
-            rows["thresholds"].append(label | {"threshold": _threshold(setting, case, draws)})
+            threshold = setting.range_per_stress * _threshold(setting, case, draws)
+            rows["thresholds"].append(label | {"threshold": distribution(threshold)})
         predicted.append([])
         for part in setting.parts:
             require_reach(setting, part, case.method, float(np.median(draws["length"])))
@@ -72,10 +74,11 @@ def require_reach(setting: Setting, part: Part, method: str, length: float) -> N
         )
 
 
-def _threshold(setting: Setting, case: Case, draws: Draws) -> Row:
+def _threshold(setting: Setting, case: Case, draws: Draws) -> np.ndarray:
+    """In the study's own measure of stress, not yet as a range."""
     plain = draws["plain_mean"] * setting.plain_factor(case.method, draws["length"])
     crack = setting.curve(None, case.method).kf(draws["length"])
-    return distribution(setting.range_per_stress * plain / crack)
+    return plain / crack
 
 
 def _prediction_warnings(
@@ -143,9 +146,7 @@ def _prediction_group(
 ) -> xr.Dataset:
     shape = (sampling.chains, sampling.draws, len(cases), len(setting.parts))
     arrays = {
-        name: np.moveaxis([[draws[name] for draws in row] for row in predicted], -1, 0).reshape(
-            shape
-        )
+        name: np.stack([draws[name] for row in predicted for draws in row], -1).reshape(shape)
         for name in predicted[0][0]
     }
     return storage.draws_dataset(arrays, "case", "part").assign_coords(

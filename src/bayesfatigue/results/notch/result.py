@@ -28,7 +28,7 @@ class NotchAnswers(Result):
 
     def lengths(self) -> xr.DataArray:
         """The posterior draws of the length in mm."""
-        return self._by_case(self.tree["posterior"]["length"])
+        return self._by_case(self.tree["posterior"].to_dataset()["length"])
 
     def design_strength(
         self, reliability: float | None = None, confidence: float | None = None

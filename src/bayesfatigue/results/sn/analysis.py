@@ -100,7 +100,7 @@ def analyse(
 
 
 def design_rows(design: xr.Dataset, margin: Margin) -> list[Row]:
-    columns = {name: design[name].to_numpy() for name in design.data_vars}
+    columns = {str(name): design[name].to_numpy() for name in design.data_vars}
     return [
         {
             "cycles": cycles,

@@ -27,7 +27,7 @@ def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:
         if "log_likelihood" not in result.tree:
             raise InputError(f"{name}: has no posterior of an S-N law. Fit one to compare it.")
         if not all(
-            result.tree["observed_data"][column].equals(first["observed_data"][column])
+            np.array_equal(result.tree["observed_data"][column], first["observed_data"][column])
             for column in ("stress", "cycles", "runout")
         ):
             raise InputError(f"{name}: was fitted to other tests. Compare fits of one table.")
@@ -64,7 +64,7 @@ def _leave_one_out(result: Result) -> tuple[np.ndarray, dict[str, Any]]:
         warnings.simplefilter("always", UserWarning)
         loo = arviz_stats.loo(tree, pointwise=True, var_name=whole)
     weights = np.exp(loo.log_weights - loo.log_weights.max(("chain", "draw")))
-    density = np.exp(terms["life"]).weighted(weights).mean(("chain", "draw"))
+    density = xr.apply_ufunc(np.exp, terms["life"]).weighted(weights).mean(("chain", "draw"))
     said = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
     said += [] if result.converged else ["The sampler did not converge."]
     return np.log(density.to_numpy()), {

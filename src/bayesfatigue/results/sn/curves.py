@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.bayes.sensitivity import LEANING, prior_shift
+from bayesfatigue.compute.ops import Value
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.fits import Fits, order_statistic
@@ -28,7 +29,7 @@ def life_grid(tests: FatigueTests) -> tuple[np.ndarray, np.ndarray]:
     return inside, np.r_[lives[lives < low][-1], inside, lives[lives > high][0]]
 
 
-def is_extrapolated(tests: FatigueTests, cycles: np.ndarray) -> np.ndarray:
+def is_extrapolated(tests: FatigueTests, cycles: Value) -> Value:
     return (cycles < tests.cycles.min()) | (cycles > tests.cycles.max())
 
 

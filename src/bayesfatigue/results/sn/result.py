@@ -105,7 +105,7 @@ class SNAnswers(Result):
 
     @property
     def _methods(self) -> list[str]:
-        return [str(method) for method in self.tree["curves"]["method"].values]
+        return [str(method) for method in self.tree["curves"]["method"].to_numpy()]
 
     @cached_property
     def _fits(self) -> Fits:
@@ -210,7 +210,7 @@ class SNAnswers(Result):
         fitted = self.tree["fitted"]
         tests = storage.tests_from(self.tree["as_read"]).rows()
         for row, residual, below in zip(
-            tests, fitted["residual"].values, fitted["below"].values.T, strict=True
+            tests, fitted["residual"].to_numpy(), fitted["below"].to_numpy().T, strict=True
         ):
             row["residual"] = float(residual)
             row |= {f"below_{m}": int(b) for m, b in zip(self._methods, below, strict=True)}

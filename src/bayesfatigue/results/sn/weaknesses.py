@@ -152,9 +152,10 @@ def of_design(design: xr.Dataset) -> list[str]:
 def of_law(fits: Fits, groups: dict[str, xr.Dataset], better: str | None) -> list[str]:
     name, found = fits.model.family.law.name, []
     checks = groups.get("checks")
-    missed = [] if checks is None else checks["statistic"][checks["p_value"] < _UNLIKELY].values
-    if better or len(missed):
-        signs = f" It does not reproduce the tests' {' or '.join(missed)}." if len(missed) else ""
+    unlikely = checks["statistic"][checks["p_value"] < _UNLIKELY] if checks else ()
+    missed = " or ".join(statistic.item() for statistic in unlikely)
+    if better or missed:
+        signs = f" It does not reproduce the tests' {missed}." if missed else ""
         remedy = (
             f"The law '{better}' explains the lives clearly better: try it."
             if better

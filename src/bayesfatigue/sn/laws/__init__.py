@@ -19,4 +19,4 @@ def law_named(name: str) -> Law:
         kinds += kind.__subclasses__()
         known[getattr(kind, "name", "")] = kind
     require_choice("law", name, filter(None, known))
-    return known[name]()  # type: ignore[abstract]
+    return known[name]()

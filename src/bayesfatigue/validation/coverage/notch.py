@@ -141,9 +141,8 @@ class NotchExperiment:
         if not isinstance(refit.model, Joint):
             spreads.append(lengths.monte_carlo(setting, refit, rng, len(draws["length"])))
         ends = [(1 - _INTERVAL) / 2, (1 + _INTERVAL) / 2]
-        verdicts = [
-            trial.verdict(truth["length"], *np.quantile(s, ends), converged) for s in spreads
-        ]
+        intervals = (np.quantile(spread, ends) for spread in spreads)
+        verdicts = [trial.verdict(truth["length"], low, high, converged) for low, high in intervals]
         for part in setting.parts:
             point = {name: np.array([value]) for name, value in truth.items()}
             _, true = margins.part_strengths(setting, case, part, point, rng)
