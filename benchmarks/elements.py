@@ -1,24 +1,19 @@
-"""Speed, memory and accuracy of the finite elements.
-
-Run `python benchmarks/elements.py [speed] [database] [sweep] [extremes]`; all four by default.
-The exit status is 1 if a target is missed.
-"""
+"""Speed, memory and accuracy of the finite elements."""
 
 import itertools
-import statistics
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from bayesfatigue.notch import fe, geometry
 from bayesfatigue.notch.fe.problems import PROBLEMS
 from bayesfatigue.notch.geometry import METHODS, Notch
+from benchmarks.table import Check, Cost, Row
+from benchmarks.timing import call, in_turns, python, typical, with_own_peak
 
 REFINEMENT_TARGET = 0.003
-MEMORY_TARGET_MB = 500
 
 Case = tuple[Notch, str]
 
@@ -66,58 +61,25 @@ def refinement_change(notch: Notch, loading: str) -> dict[str, float]:
     return changes
 
 
-def _converges(label: str, cases: Iterator[Case]) -> bool:
-    changes = {case: refinement_change(*case) for case in cases}
-    print(f"{label}: all {len(changes)} solve and every curve falls. Halving the edges moves")
-    for method in METHODS:
-        worst = max(changes, key=lambda case: changes[case].get(method, 0))
-        print(f"  {method:5} by at most {100 * changes[worst][method]:.3f} %: {worst}")
-    return all(max(change.values()) <= REFINEMENT_TARGET for change in changes.values())
-
-
-def sweep() -> bool:
-    return _converges("Random geometries", random_cases(200, seed=1))
-
-
-def extremes() -> bool:
-    return _converges("Extreme geometries", extreme_cases())
-
-
-def _in_new_process(code: str) -> list[float]:
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    return [float(word) for word in done.stdout.split()]
-
-
-def speed() -> bool:
-    timed = "import time; t = time.perf_counter(); import pymc; print(time.perf_counter() - t)"
-    importing = min(_in_new_process(timed)[0] for _ in range(3))
-    seconds = []
-    for notch, loading in random_cases(30, seed=2):
+def refinement() -> Iterator[Row]:
+    for label, cases in (("random", random_cases(200, seed=1)), ("extreme", extreme_cases())):
         start = time.perf_counter()
-        fe.solve(notch, loading, 0.3).profile("line")
-        seconds.append(time.perf_counter() - start)
-    typical = statistics.median(seconds)
-    print(f"A solve and its line curve: median {typical:.3f} s, slowest {max(seconds):.3f} s")
-    print(f"Importing PyMC: {importing:.2f} s")
-    return typical < importing
+        changes = [max(refinement_change(*case).values()) for case in cases]
+        cost = with_own_peak(Cost(time.perf_counter() - start))
+        text = f"every curve falls, and halving the edges moves Kf by {100 * max(changes):.2f} %"
+        check = Check(f"{text} at most", max(changes) <= REFINEMENT_TARGET)
+        yield Row(f"Refining {len(changes)} {label} notches", cost, check=check)
 
 
-def database() -> bool:
-    seconds, peak = _in_new_process(
-        "import resource, time\n"
-        "from bayesfatigue.validation.database import error_table\n"
-        "t = time.perf_counter(); error_table()\n"
-        "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    )
-    megabytes = peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
-    print(f"The whole database: {seconds:.1f} s, peak memory {megabytes:.0f} MB")
-    return megabytes < MEMORY_TARGET_MB
+def _line_curve(notch: Notch, loading: str) -> object:
+    return fe.solve(notch, loading, 0.3).profile("line")
 
 
-if __name__ == "__main__":
-    # The database runs first: a child's peak memory starts from its parent's.
-    parts = {part.__name__: part for part in (database, speed, sweep, extremes)}
-    if unknown := set(sys.argv[1:]) - set(parts):
-        sys.exit(f"Unknown: {', '.join(sorted(unknown))}. Choose from: {', '.join(parts)}.")
-    met = [part() for name, part in parts.items() if name in (sys.argv[1:] or parts)]
-    sys.exit(0 if all(met) else 1)
+def speed() -> Iterator[Row]:
+    # Before any solve here, since a child's peak memory starts from its parent's.
+    database = python("-c", "from bayesfatigue.validation.database import error_table as t; t()")
+    yield Row("Finite elements, the whole notch database", database, most_megabytes=500)
+    (importing,) = in_turns(3, partial(python, "-c", "import pymc"))
+    solves = typical([call(partial(_line_curve, *case)) for case in random_cases(30, seed=2)])
+    name = "Finite elements, a solve and its line curve"
+    yield Row(name, with_own_peak(solves), "`import pymc`", importing, within=1)

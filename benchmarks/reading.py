@@ -1,8 +1,8 @@
-"""How the time to read a table grows with its rows: python benchmarks/reading.py"""
+"""How the time to read a table grows with its rows."""
 
 import tempfile
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +10,10 @@ import openpyxl
 
 from bayesfatigue.data.read_path import read_path
 from bayesfatigue.data.read_tests import read_tests
+from benchmarks.table import Row
+from benchmarks.timing import call, in_turns, with_own_peak
 
 FEW, MANY = 5_000, 50_000
-REPEATS = 3
 
 
 def simulated_tests(count: int) -> list[tuple[float, int, int]]:
@@ -52,32 +53,18 @@ def write_path(path: Path, count: int) -> None:
     np.savetxt(path, np.column_stack([distance, 300 / (1 + distance)]), header="distance stress")
 
 
-def seconds(read: Callable[[Path], object], path: Path, readings: int) -> float:
-    """The processor time of one reading, as the mean of several."""
-    start = time.process_time()
-    for _ in range(readings):
-        read(path)
-    return (time.process_time() - start) / readings
-
-
-def main() -> None:
-    forms = {
-        "Clean CSV": (write_clean, read_tests),
+def growth() -> Iterator[Row]:
+    forms: dict[str, tuple[Callable[[Path, int], None], Callable[[Path], object]]] = {
+        "clean CSV": (write_clean, read_tests),
         "German Excel CSV": (write_german, read_tests),
-        "Workbook": (write_workbook, read_tests),
-        "Stress path": (write_path, read_path),
+        "workbook": (write_workbook, read_tests),
+        "stress path": (write_path, read_path),
     }
-    print(f"| Form | {FEW:,} rows | {MANY:,} rows | Ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder) / "small", Path(folder) / "large"
         for name, (write, read) in forms.items():
             write(small, FEW)
             write(large, MANY)
-            # Turns of equal length, so that a busy machine slows both sizes alike.
-            turns = [(seconds(read, small, 10), seconds(read, large, 1)) for _ in range(REPEATS)]
-            few, many = np.median(turns, axis=0)
-            print(f"| {name} | {few:.2f} s | {many:.2f} s | {many / few:.1f} |")
-
-
-if __name__ == "__main__":
-    main()
+            sides = [partial(call, partial(read, path)) for path in (small, large)]
+            few, many = in_turns(3, *sides)
+            yield Row(f"Reading {MANY:,} rows, {name}", with_own_peak(many), f"{FEW:,} rows", few)

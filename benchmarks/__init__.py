@@ -1,0 +1,1 @@
+"""Speed and memory against plain scripts and other packages. Run `python -m benchmarks`."""

@@ -1,0 +1,1 @@
+"""What a user would write without the package. Each script prints its answer as JSON."""
