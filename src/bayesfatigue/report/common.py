@@ -52,7 +52,10 @@ def _sampler(summary: Row) -> Section:
 
 def stress_label(summary: Row) -> str:
     word = MEASURE_WORDS[summary["stress"]]
-    return f"{word.capitalize() if 'stress' in word else f'Stress {word}'}, MPa"
+    label = word if "stress" in word else f"stress {word}"
+    if summary.get("loading") == "torsion":
+        label = label.replace("stress", "shear stress")
+    return f"{label.capitalize()}, MPa"
 
 
 def interval(spread: Row | None) -> str:

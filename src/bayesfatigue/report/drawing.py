@@ -2,6 +2,7 @@
 
 import base64
 import io
+import unicodedata
 import warnings
 from collections.abc import Callable
 
@@ -34,7 +35,6 @@ _STYLE = {
     "axes.axisbelow": True,
     "grid.color": "#e6e9ee",
     "legend.frameon": False,
-    "legend.fontsize": 9,
 }
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -46,20 +46,23 @@ def picture(draw: Callable[[Axes], object], caption: str, wide: bool = False) ->
         figure = Figure()
         axes = figure.add_subplot()
         draw(axes)
-        labels, columns = axes.get_legend_handles_labels()[1], 3 if wide else 2
-        rows = -(-len(labels) // columns)
+        labels = axes.get_legend_handles_labels()[1]
+        rows = -(-len(labels) // 2)
         # Margins in inches are fixed, since working them out would double the time of a report.
-        width, plot = (6.8, 3.6) if wide else (4.8, 2.6)
-        below = 0.55 + 0.2 * rows + 0.1 * bool(rows)
+        # The widths keep the text legible when a phone scales the picture down.
+        width, plot, font = (5.6, 3.3, 10) if wide else (4.8, 2.6, 9)
+        below = 0.55 + font / 45 * rows + 0.1 * bool(rows)
         height = plot + below + 0.15
         named = isinstance(axes.yaxis.get_major_locator(), ticker.FixedLocator)
         words = "\n".join(t.get_text() for t in axes.get_yticklabels()) if named else ""
-        longest = max(map(len, words.split("\n")))
+        longest = max(map(_letters, words.split("\n")))
         left = min(max(0.8, 0.085 * longest + (0.35 if axes.get_ylabel() else 0.2)), width / 2)
         figure.set_size_inches(width, height)
         figure.subplots_adjust(left / width, below / height, 1 - 0.3 / width, 1 - 0.15 / height)
         if labels:
-            figure.legend(loc="lower center", ncols=columns, columnspacing=1.2, borderaxespad=0.1)
+            figure.legend(
+                loc="lower center", ncols=2, fontsize=font, columnspacing=1.2, borderaxespad=0.1
+            )
         text = io.BytesIO()
         figure.savefig(
             text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format"))
@@ -71,7 +74,23 @@ def picture(draw: Callable[[Axes], object], caption: str, wide: bool = False) ->
 def short(text: str, most: int = 22) -> str:
     """A user's name as a label: printable, of a length that fits, and not hidden by a leading _."""
     text = "".join(c if c.isprintable() else " " for c in text).lstrip("_") or "?"
-    return text if len(text) <= most else text[: most - 1] + "…"
+    if _letters(text) <= most:
+        return text
+    # The end is kept, since that is where the names of a series often differ.
+    start, end = text[:most], text[-(most // 4) :]
+    while _letters(f"{start}…{end}") > most and len(start) > 1:
+        start = start[:-1]
+    return f"{start}…{end}"
+
+
+def _letters(text: str) -> float:
+    """About how many ordinary letters would be as wide."""
+    return sum(
+        1.65
+        if c in "MWmw@%…" or unicodedata.east_asian_width(c) in "WF"
+        else 1 + 0.25 * c.isupper()
+        for c in text
+    )
 
 
 def logarithmic(axis: Axis) -> None:

@@ -80,7 +80,7 @@ def _predictions(result: Result) -> Section:
                 ["Method, source", "Bias", "Scale", "Distribution", "Basis"],
                 [[", ".join(key), *_error_cells(error)] for key, error in errors.items()],
                 "Model error, as ln(true / predicted strength). It enters the design strength and "
-                "the failure probability. Measured values come from 86 published notch limits.",
+                "the failure probability.",
             ),
             SENSITIVITY,
         ]
@@ -163,9 +163,13 @@ def _lengths(result: Result) -> Section:
     if summary["thresholds"]:
         mode = "Mode III threshold" if summary["loading"] == "torsion" else "Threshold"
         cells = [[_case(row), interval(row["threshold"])] for row in summary["thresholds"]]
-        blocks.append(
-            Table(["Method, source", f"{mode} range, MPa·√m"], cells, "Predicted from the length.")
-        )
+        caption = "Predicted from the length."
+        if lives[-1]:
+            caption += (
+                " This is the threshold of crack growth only if the life is that of the fatigue "
+                "limit. At a shorter life it is higher, and a crack below it may still grow."
+            )
+        blocks.append(Table(["Method, source", f"{mode} range, MPa·√m"], cells, caption))
     return Section("The material's length", blocks)
 
 

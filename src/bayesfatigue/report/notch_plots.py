@@ -1,8 +1,11 @@
 """The plots of a notch study."""
 
+from itertools import pairwise
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from scipy import ndimage, stats
 
 from bayesfatigue.report.common import stress_label
@@ -152,9 +155,12 @@ def raw_tests_plot(axes: Axes, result: Result, series: list[xr.DataTree]) -> Non
 
 
 def outline_plot(axes: Axes, geometry: xr.DataTree) -> None:
-    axes.fill(
-        geometry["outline_x"], geometry["outline_y"], facecolor="#dde3ea", edgecolor="black", lw=1
-    )
+    x, y = geometry["outline_x"].to_numpy(), geometry["outline_y"].to_numpy()
+    axes.fill(x, y, facecolor="#dde3ea", antialiased=False)
+    edges = list(pairwise(zip(x.round(9), y.round(9), strict=True)))
+    # The cut that joins a hole to the outer edge is walked both ways, and is no edge of the part.
+    real = [edge for edge in edges if edge[::-1] not in edges]
+    axes.add_collection(LineCollection(real, color="black", linewidth=1, capstyle="round"))
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="Along the part, mm", ylabel="Across, mm")
     axes.grid(False)

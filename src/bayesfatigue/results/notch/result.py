@@ -67,14 +67,14 @@ class NotchAnswers(Result):
             f"{MEASURE_WORDS[summary['stress']]} ({self._margin()}, {METHOD_WORDS[row['method']]}, "
             f"{'with' if row['model_error']['scale'] else 'without'} model error); its median "
             f"strength is {figure(row['median_strength']['q50'])} MPa{_verdict(row)}."
-            for row in summary["predictions"]
+            for row in _longest_life_first(summary["predictions"])
             if row["source"] == source
         ]
         lengths = [
             f"{_at_life(row)}the {length_word(row['method'])} is {figure(length['q50'])} mm "
             f"(90 % interval {figure(length['q05'])} to {figure(length['q95'])} mm; "
             f"{METHOD_WORDS[row['method']]}, from {origin})."
-            for row in summary["lengths"]
+            for row in _longest_life_first(summary["lengths"])
             if row["source"] == source
             for length in [row["posterior"]]
         ]
@@ -87,6 +87,11 @@ class NotchAnswers(Result):
             for name in ("lengths", "predictions", "thresholds")
             if (rows := self.summary[name])
         }
+
+
+def _longest_life_first(rows: list[Row]) -> list[Row]:
+    """The first sentence is the headline, and the longest life has the lowest stress."""
+    return sorted(rows, key=lambda row: -(row["cycles"] or 0))
 
 
 def _at_life(row: Row) -> str:

@@ -191,8 +191,8 @@ class SNAnswers(Result):
             )
         if self._methods != ["posterior"]:
             lines.append(
-                "Design to the posterior: on small samples the LRCB and the bootstrap are "
-                "optimistic, and hold less often than their stated confidence."
+                "Design to the posterior: on small samples the LRCB and the bootstrap tend "
+                "to be optimistic, and hold less often than their stated confidence."
             )
         return lines
 
