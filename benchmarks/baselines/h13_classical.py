@@ -83,12 +83,19 @@ def widened(p: np.ndarray) -> np.ndarray:
     return wide
 
 
+def lowered(p: np.ndarray, x: float) -> np.ndarray:
+    """A third start: the profile has another peak, with a sharp limit just below the stress."""
+    low = p.copy()
+    low[8] = min(p[8], x - 0.02)
+    return low
+
+
 def lrcb(objective: Objective, best: np.ndarray, y: float) -> float:
     limit, near = objective(best) + ndtri(CONFIDENCE) ** 2, [best, widened(best)]
 
     def excess(x: float) -> float:
         reached = {"type": "ineq", "fun": lambda p: np.log(failure(p, x, y) / SHARE + 1e-300)}
-        profile = fit(objective, near, constraints=reached)
+        profile = fit(objective, [*near, lowered(best, x)], constraints=reached)
         near[0] = profile.x
         return profile.fun - limit
 

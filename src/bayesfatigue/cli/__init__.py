@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs late, so that `--help` is quick."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -51,6 +53,9 @@ def _options(
 
 
 def main() -> None:
+    # The libraries' million objects live to the end, and searching them for garbage takes seconds.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe has no code for √ or ν

@@ -17,6 +17,7 @@ from bayesfatigue.sn.laws.linear import Linear
 Unknown = Literal["stress", "cycles", "size"]
 AXES: tuple[Unknown, ...] = ("stress", "cycles", "size")
 _CHUNK = 1500  # points at a time, which keeps their quadrature nodes within the processor's cache
+_FEW = 100  # parameter sets, for which a first guess saves nothing
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,13 @@ def _along_line(family: Family, p: Values, question: Question) -> np.ndarray:
 def _anywhere(family: Family, p: Values, question: Question) -> np.ndarray:
     given = {axis: getattr(question.at, axis) for axis in AXES if axis != question.unknown}
     columns = {**p, **{f"@{axis}": value for axis, value in given.items() if value is not None}}
+    if question.unknown and max(map(len, p.values())) > _FEW and not family.has_defects:
+        # The answers of many draws lie about that of a typical one.
+        typical = {name: np.median(value, keepdims=True) for name, value in p.items()}
+        columns["@near"] = _anywhere(family, typical, question)
     arrays = np.broadcast_arrays(np.zeros((1, 1)), *columns.values())[1:]
     flat = {name: array.ravel() for name, array in zip(columns, arrays, strict=True)}
-    size = _CHUNK * (1 if family.has_defects or not isinstance(family.law, Linear) else 20)
+    size = _CHUNK * (1 if family.has_defects or not isinstance(family.law, Linear) else 4)
 
     def chunk(first: int) -> np.ndarray:
         part = {name: array[first : first + size] for name, array in flat.items()}
@@ -108,11 +113,12 @@ def _lowest_root(
         found = elementwise.find_root(miss, (left, right), args=(rows,), tolerances=tolerances)
         return np.where(found.success, found.x, np.where(found.f_bracket[0] >= 0, -np.inf, np.inf))
 
-    root = np.full(len(rows), np.inf)
+    root, near = np.full(len(rows), np.inf), columns.get("@near")
     if family.has_defects and unknown != "size" and "@size" not in columns:
         # Integrals are dear, and the answer for one suitable defect lies close by.
         size = defects.quantile(columns, 1 - question.probability, question.volume)
         near = _lowest_root(family, {**columns, "@size": np.log(size)}, question, unknown)
+    if near is not None:
         near, reach = np.clip(near, low, high), 0.15 if unknown == "stress" else 1.5
         root = between(near - reach, near + reach, rows)
     if (missed := rows[np.isinf(root)]).size:

@@ -134,13 +134,14 @@ def life_model(tests: FatigueTests, law: Law, study: SNStudy) -> LifeModel:
 
 
 def request_for(model: LifeModel, design: SNDesign, sampler: SNSampler) -> Request:
-    # More draws steady the bound, and cost little where the likelihood needs no quadrature.
+    # More draws steady the bound. They cost little without quadrature, and least on a line.
     latent = model.family.has_defects and np.isnan(model.tests.defect_size).any()
     dear = latent or model.family.law.name == "random_limit" or len(model.tests) > 150
+    draws = 1000 if dear else 2500 if model.family.law.name == "linear" else 1500
     return Request(
         list(dict.fromkeys(design.methods)),
         Margin(design.reliability, design.confidence),
         design.cycles,
         sampler.replicates,
-        Sampling(sampler.seed, sampler.draws or (1000 if dear else 2500), sampler.chains),
+        Sampling(sampler.seed, sampler.draws or draws, sampler.chains),
     )

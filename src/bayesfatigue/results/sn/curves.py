@@ -14,6 +14,7 @@ from bayesfatigue.sn.solve import Question, solve
 _STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 _MOST_LIVES = 20
 _MOST_RECHECKED = 12
+_FOR_A_MEDIAN = 1000  # draws, at the least
 
 
 def life_grid(tests: FatigueTests) -> tuple[np.ndarray, np.ndarray]:
@@ -47,7 +48,7 @@ def design_curves(
             logs.append([*likeliest, bound])
             continue
         answers = fits.answers(method, share)
-        medians = [order_statistic(a, 0.5) for a in (fits.answers(method, half), answers)]
+        medians = [order_statistic(a, 0.5) for a in (_for_a_median(fits, half), answers)]
         logs.append([*medians, order_statistic(answers, 1 - margin.confidence)])
         log_prior = fits.model.priors.log_density(fits.sample_for(method, share))
         shifts[row] = [prior_shift(np.exp(a), log_prior, 1 - margin.confidence) for a in answers.T]
@@ -67,6 +68,13 @@ def design_curves(
             "extrapolated": ("cycles", is_extrapolated(fits.model.tests, cycles)),
         },
     )
+
+
+def _for_a_median(fits: Fits, question: Question) -> np.ndarray:
+    """A median needs fewer draws than a bound in the tail."""
+    draws = fits.sample_for("posterior", question)
+    step = max(len(next(iter(draws.values()))) // _FOR_A_MEDIAN, 1)
+    return solve(fits.model.family, {name: v[::step] for name, v in draws.items()}, question)
 
 
 def _shift_with_open_limit(

@@ -19,7 +19,8 @@ from bayesfatigue.sn.solve import Question, Unknown, solve
 
 METHODS = ("posterior", "lrcb", "bootstrap")
 METHOD_WORDS = {"posterior": "posterior", "lrcb": "LRCB", "bootstrap": "bootstrap"}
-_MOST_INTEGRALS = 2000  # posterior draws at which an answer that needs quadrature is solved
+# Posterior draws at which an answer is solved, if it needs a root search, or quadrature too.
+_MOST_ROOTS, _MOST_INTEGRALS = 4000, 2000
 
 
 @dataclass(frozen=True)
@@ -80,9 +81,11 @@ class Fits:
             return self.replicates.values
         assert self.draws is not None
         family = self.model.family
-        dear = question.unknown != "size" and family.is_latent(question.at)
-        dear = dear and not (question.unknown and type(family.law) is Linear)  # solved just once
-        step = math.ceil(len(next(iter(self.draws.values()))) / _MOST_INTEGRALS) if dear else 1
+        if question.unknown and type(family.law) is Linear:
+            return self.draws  # one point fixes a whole line
+        latent = question.unknown != "size" and family.is_latent(question.at)
+        most = _MOST_INTEGRALS if latent else _MOST_ROOTS if question.unknown else math.inf
+        step = max(math.ceil(len(next(iter(self.draws.values()))) / most), 1)
         return {name: values[::step] for name, values in self.draws.items()}
 
     def answers(self, method: str, question: Question) -> np.ndarray:
