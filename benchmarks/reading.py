@@ -67,4 +67,5 @@ def growth() -> Iterator[Row]:
             write(large, MANY)
             sides = [partial(call, partial(read, path)) for path in (small, large)]
             few, many = in_turns(3, *sides)
-            yield Row(f"Reading {MANY:,} rows, {name}", with_own_peak(many), f"{FEW:,} rows", few)
+            title = f"Reading {MANY:,} rows, {name}"
+            yield Row(title, with_own_peak(many), f"{FEW:,} rows", few, within=12)
