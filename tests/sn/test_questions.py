@@ -110,3 +110,25 @@ def test_a_users_law_is_fitted_saved_and_asked(tmp_path):
     assert bf.load(tmp_path / "own.nc").design_curve(0.95).values == pytest.approx(
         expected, rel=1e-5
     )
+
+
+def test_a_question_beyond_the_evidence_is_warned_of():
+    result = fitted("alsi10mg")
+    with pytest.warns(UserWarning, match="0.1 µm is outside the measured sizes"):
+        assert result.design_curve(cycles=1e5, defect_size=0.1)["extrapolated"].all()
+    with pytest.warns(UserWarning, match="above 95 %"):
+        result.design_curve(0.999, cycles=1e5)
+
+
+@pytest.mark.parametrize(("volume", "warned"), [(0.01, True), (1000, False), (1e12, True)])
+def test_a_component_whose_defects_were_never_seen_is_warned_of(volume, warned):
+    result = bf.SNModel(ALSI10MG, component_volume=volume).fit(methods=["lrcb"], cycles=[1e5])
+    assert any("median defect" in warning for warning in result.warnings) == warned
+    assert "add the method posterior" in result.answer()[-1]
+
+
+def test_an_argument_that_cannot_be_honoured_is_refused():
+    with pytest.raises(bf.InputError, match="method: missing"):
+        fitted("alsi10mg").to_pylife(reliability=0.99)
+    with pytest.raises(bf.InputError, match="one size"):
+        fitted("alsi10mg").design_curve(defect_size=[50, 100])

@@ -36,7 +36,7 @@ def kf_curve(
 
         curve = _from_profile(fe.solve(notch, loading, poisson).profile(method), "finite elements")
     if geometry.nominal == "gross":
-        return replace(curve, factors=curve.factors * notch.net_over_gross(loading))
+        return replace(curve, factors=curve.factors * geometry.unnotched_kf(loading))
     return curve
 
 
@@ -61,16 +61,20 @@ def length_warnings(
 ) -> list[str]:
     """Why the geometry's curve is not to be trusted at this length, if it is not."""
     warnings = []
-    notch = geometry.notch(loading)
     if not curve.holds(length):
         warnings.append(
             f"The length {length:.4g} mm is outside the valid range, {curve.valid[0]:.4g} to "
             f"{curve.valid[1]:.4g} mm ({curve.origin}): the curve is extrapolated."
         )
-    if notch is not None and loading == "axial" and length > curve.valid[1]:
-        unnotched = notch.net_over_gross(loading) if geometry.nominal == "gross" else 1.0
-        if curve.kf(length) < unnotched:
-            warnings.append("This Kf makes the notch stronger than its plain net section: unsafe.")
+    weak = curve.kf(length) < geometry.unnotched_kf(loading)
+    if weak and geometry.path is not None:
+        warnings.append(
+            f"Kt is {curve.kt:.3g} and Kf {curve.kf(length):.3g}, which makes the notch stronger "
+            "than a plain bar: unsafe. Check that nominal_stress is a stress in MPa, not a force, "
+            "and that the path starts at the hot spot."
+        )
+    elif weak and loading == "axial":
+        warnings.append("This Kf makes the notch stronger than its plain net section: unsafe.")
     if geometry.path is not None and (coarse := coarseness(geometry.path, method, length)):
         warnings.append(coarse)
     return warnings

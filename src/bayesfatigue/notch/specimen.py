@@ -44,6 +44,8 @@ class Geometry:
     def __post_init__(self) -> None:
         require_choice("shape", self.shape, KEYS)
         require_choice("nominal", self.nominal, ("net", "gross"))
+        if self.path is not None and self.nominal_stress is None:
+            object.__setattr__(self, "nominal_stress", self.path.nominal_stress)
         self._check_keys()
         self._check_values()
         self.notch("axial")  # a Notch refuses the remaining shapes that cannot exist
@@ -64,6 +66,12 @@ class Geometry:
             value = getattr(self, key)
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{key}: {value:g} is not possible. Give {unit} above zero.")
+        stated = self.path and self.path.nominal_stress
+        if stated and not math.isclose(stated, self.nominal_stress or 0.0, rel_tol=0.005):
+            raise InputError(
+                f"nominal_stress: {self.nominal_stress:g} MPa, but the file says that the path "
+                f"was solved for {stated:g} MPa. Remove the key, or correct the file."
+            )
         if self.shape == "optimal_bar" and self.angle not in ANGLES:
             raise InputError(
                 f"angle: the optimal bar has 60 or 90 degrees, not {self.angle:g}. For another "
@@ -83,6 +91,11 @@ class Geometry:
             depth = optimal_depth(angle, loading) * size / 2
             return Notch("round_bar", size, depth, self.root_radius, angle)
         return Notch(self.shape, size, self.depth or self.root_radius, self.root_radius, angle)
+
+    def unnotched_kf(self, loading: str) -> float:
+        """The net section's nominal stress per unit of this geometry's."""
+        notch = self.notch(loading)
+        return notch.net_over_gross(loading) if notch and self.nominal == "gross" else 1.0
 
     def describe(self) -> str:
         """One line for a report."""

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -140,15 +141,19 @@ class Result(ABC):
         """The rows of each CSV file, the main table first."""
 
     def _margin(self, reliability: float | None = None, confidence: float | None = None) -> Margin:
-        return Margin(
+        margin = Margin(
             self.summary["reliability"] if reliability is None else reliability,
             self.summary["confidence"] if confidence is None else confidence,
         )
+        for text in margin.warnings():
+            if text not in self.warnings:
+                warn(text, stacklevel=3)
+        return margin
 
     def to_dataframe(self, table: str | None = None) -> pd.DataFrame:
         """The main table, or the one whose CSV file has this name."""
         tables = self._tables()
-        name = next(iter(tables)) if table is None else table
+        name = next(iter(tables)) if table is None else table.removesuffix(".csv")
         require_choice("table", name, tables)
         return pd.DataFrame(tables[name])
 

@@ -50,8 +50,6 @@ class Inputs:
         if not isinstance(path, StressPath):
             source = self._source(shape)
             path = read_path(source, columns=shape.column, where=shape.where, sheet=shape.sheet)
-        if sizes["nominal_stress"] is None:
-            sizes["nominal_stress"] = path.nominal_stress
         return Geometry(**sizes, path=path)
 
     def _source(self, table: File) -> Any:

@@ -10,6 +10,7 @@ from bayesfatigue.bayes.model_error import model_errors
 from bayesfatigue.bayes.notch import Joint, Series, SingleSource, Source, default_priors, key_of
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.classical.regression import strength_at
+from bayesfatigue.data.series import SAME_RATIO
 from bayesfatigue.data.strength import Strength, range_per_stress
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
@@ -18,7 +19,10 @@ from bayesfatigue.results.base import Margin, figure
 from bayesfatigue.results.notch.analysis import require_reach
 from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_belief
 from bayesfatigue.results.notch.lengths import at_means
+from bayesfatigue.results.sn.checks import better_law
+from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
+from bayesfatigue.sn.life import LIVES
 from bayesfatigue.study import schema
 from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.sn_screening import require_enough
@@ -132,9 +136,9 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     if len(tables) == 1:
         raise InputError("notched: missing. Add a [[notched]] series or a [threshold].")
     tested = {name: _tested(table, keys[name], study, inputs) for name, table in tables.items()}
-    raw = {name: tests for name, tests in tested.items() if isinstance(tests, FatigueTests)}
-    measure = _agreed("stress", study.stress, {t.source: t.measure for t in raw.values()})
-    ratio = _agreed("load_ratio", study.load_ratio, {t.source: t.load_ratio for t in raw.values()})
+    raw = {f"{keys[k]} ({t.source})": t for k, t in tested.items() if isinstance(t, FatigueTests)}
+    measure = _agreed("stress", study.stress, {key: t.measure for key, t in raw.items()})
+    ratio = _agreed("load_ratio", study.load_ratio, {key: t.load_ratio for key, t in raw.items()})
     if ratio == 1 or (measure == "maximum" and ratio is not None and ratio > 1):
         raise InputError("load_ratio: give minimum over maximum stress, below 1, such as 0.1.")
     if study.loading == "axial" and study.plain.diameter:
@@ -205,7 +209,8 @@ def _tested(table: schema.Summary, key: str, study: schema.NotchStudy, inputs: I
 
 def _agreed(key: str, stated: Any, found: dict[str, Any]) -> Any:
     said = {where: v for where, v in {"the study": stated, **found}.items() if v is not None}
-    if len(set(said.values())) > 1:
+    values = set(said.values())
+    if len(values) > 1 and (key == "stress" or max(values) - min(values) > SAME_RATIO):
         each = ", ".join(f"{value} in {where}" for where, value in said.items())
         raise InputError(f"{key}: the series differ ({each}). A length needs tests of one kind.")
     return next(iter(said.values()), None)
@@ -251,5 +256,11 @@ def _warnings(campaign: Campaign) -> list[str]:
         if (failures := tested.failed.sum()) < 6:
             found.append(
                 f"'{name}' has only {failures} failures, so its S-N curve is barely known."
+            )
+        if law := better_law(Family.around(tested, LAWS["linear"], LIVES["lognormal"]), tested):
+            found.append(
+                f"'{name}': a straight S-N line fits these tests badly, and the law '{law}' "
+                "clearly better. Keep only the tests on the straight part around the life in "
+                "question, or give the fatigue limit as a mean, sd and n."
             )
     return found

@@ -85,6 +85,13 @@ def _prediction_warnings(
     setting: Setting, case: Case, part: Part, row: Row, length: np.ndarray
 ) -> list[str]:
     found = lengths.curve_warnings(setting, part.name, part.geometry, case.method, length)
+    factors = setting.curve(part.geometry, case.method).kf(length)
+    if (held := np.mean(factors < margins.least_kf(setting, case, part, length))) > 0.1:
+        found.append(
+            f"'{part.name}' ({case.label}): the length is too long for this section. In "
+            f"{100 * held:.0f} % of the posterior the method makes the notch stronger than the "
+            "plain bar, so the plain strength is taken instead."
+        )
     if row["design_strength"] < 0.3 * row["median_strength"]["q50"]:
         found.append(
             f"'{part.name}' ({case.label}): the scatter is so large, or so little known, that "

@@ -45,6 +45,6 @@ def _shape(setting: Setting, geometry: Geometry) -> dict[str, tuple[str, np.ndar
     shape = {"outline_x": ("corner", x), "outline_y": ("corner", y)}
     with contextlib.suppress(InputError):  # a published fit may reach past the elements' range
         distance, stress = fe.solve(notch, setting.loading, setting.poisson).bisector()
-        scale = notch.net_over_gross(setting.loading) if geometry.nominal == "gross" else 1.0
+        scale = geometry.unnotched_kf(setting.loading)
         shape |= {"distance": ("point", distance), "stress": ("point", scale * stress)}
     return shape

@@ -32,6 +32,23 @@ class Strengths:
         return special.ndtr((use - 1) / self.variation).mean(-1)
 
 
+def least_kf(setting: Setting, case: Case, part: Part, lengths: np.ndarray) -> np.ndarray | float:
+    """Where the length is long beside the section, the methods make a notch stronger than none.
+
+    So its net section is held to the plain bar's strength. A path's section is not known.
+    """
+    if part.geometry.path is not None:
+        return 0.0
+    return part.geometry.unnotched_kf(setting.loading) * setting.plain_factor(case.method, lengths)
+
+
+def _factors(
+    setting: Setting, case: Case, part: Part, lengths: np.ndarray, shift: np.ndarray
+) -> np.ndarray:
+    factors = setting.curve(part.geometry, case.method).kf(lengths, shift)
+    return np.maximum(factors, least_kf(setting, case, part, lengths))
+
+
 def part_strengths(
     setting: Setting, case: Case, part: Part, draws: Draws, rng: np.random.Generator
 ) -> tuple[np.ndarray, Strengths]:
@@ -41,7 +58,7 @@ def part_strengths(
     """
     lengths, belief = draws["length"], radius_belief(part.geometry)
     shift = rng.standard_normal(len(lengths)) * (belief.log_sd if belief else 0.0)
-    factors = setting.curve(part.geometry, case.method).kf(lengths, shift)
+    factors = _factors(setting, case, part, lengths, shift)
     plain = draws["plain_mean"] * np.maximum(setting.plain_factor(case.method, lengths), 0.05)
     keys = ["plain", *(s.series.key for s in case.sources if s.series.name != THRESHOLD)]
     variation = np.max([draws[f"{key}_sd"] / draws[f"{key}_mean"] for key in keys], axis=0)
@@ -55,7 +72,7 @@ def predict(
     lengths, margin = draws["length"], setting.margin
     shift, strengths = part_strengths(setting, case, part, draws, rng)
     curve = setting.curve(part.geometry, case.method)
-    factors = curve.kf(lengths, shift)
+    factors = _factors(setting, case, part, lengths, shift)
     design, applied = float(strengths.design(margin)), part.applied
     exceeded = strengths.exceeded_by(margin.reliability)
     row = {

@@ -65,7 +65,7 @@ def analyse(
     if family.has_defects:
         groups["gumbel"] = checks.gumbel_plot(fits)
         groups["size_curves"] = curves.size_curves(fits, margin, float(lives[len(lives) // 2]))
-    better = checks.better_law(fits)
+    better = checks.better_law(family, tests)
     warnings = [
         *remarks,
         *tests.warnings,

@@ -83,11 +83,11 @@ def gumbel_plot(fits: Fits) -> xr.Dataset:
     )
 
 
-def better_law(fits: Fits) -> str | None:
+def better_law(chosen: Family, tests: FatigueTests) -> str | None:
     """A law that explains the lives clearly better than the chosen one, if there is any."""
-    chosen, tests = fits.model.family, without_origins(fits.model.tests)
-    tests = replace(tests, fga_size=np.full(len(tests), np.nan))
-    tests = tests.take(fits.surface.specimens.order[0, :: math.ceil(len(tests) / _MOST_SCREENED)])
+    order = likelihood.Specimens(chosen, tests).order
+    tests = replace(without_origins(tests), fga_size=np.full(len(tests), np.nan))
+    tests = tests.take(order[0, :: math.ceil(len(tests) / _MOST_SCREENED)])
     sized = np.sum(~np.isnan(tests.defect_size))
     heights, scores = {}, {}
     for name, law in {**LAWS, chosen.law.name: chosen.law}.items():

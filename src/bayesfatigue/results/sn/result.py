@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
+from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from bayesfatigue.results.sn.analysis import design_rows
 from bayesfatigue.results.sn.curves import is_extrapolated
 from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits, Part
 from bayesfatigue.results.sn.pylife import woehler_parameters
+from bayesfatigue.results.sn.weaknesses import of_part
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import law_named
 from bayesfatigue.sn.life import LIVES
@@ -101,6 +103,11 @@ class SNAnswers(Result):
         """
         if method is not None:
             require_choice("method", method, self._methods)
+        elif reliability is not None or confidence is not None:
+            raise InputError(
+                "method: missing. A reliability or a confidence belongs to a design curve, as in "
+                "to_pylife('posterior', reliability=0.99)."
+            )
         return woehler_parameters(self._fits, method, self._margin(reliability, confidence))
 
     @property
@@ -138,6 +145,8 @@ class SNAnswers(Result):
         tests = fits.model.tests
         if (size is not None or unknown == "size") and not fits.model.family.has_defects:
             raise InputError("defect_size: this fit has no defects. Fit tests with defect sizes.")
+        if size is not None and np.size(size) != 1:
+            raise InputError("defect_size: give one size in µm, and ask again for each other one.")
         coords = {name: _positive(name, values) for name, values in axes.items()}
         grid = dict(zip(coords, np.meshgrid(*coords.values(), indexing="ij"), strict=True))
         given: dict[str, Any] = {name: values.ravel() for name, values in grid.items()}
@@ -162,6 +171,9 @@ class SNAnswers(Result):
         if unknown == "size":
             sizes = tests.defect_size
             outside = outside | (found < np.nanmin(sizes)) | (found > np.nanmax(sizes))
+        elif size is not None and (beyond := of_part(fits, given["size"])):
+            outside = outside | True
+            warn(beyond[0], stacklevel=3)
         return found.assign_coords(extrapolated=outside)
 
     def answer(self) -> list[str]:
@@ -190,8 +202,9 @@ class SNAnswers(Result):
                 f"{_marks(rows[lead, life])}."
             )
         if self._methods != ["posterior"]:
+            advice = "Design to the" if lead == "posterior" else "Before you design, add the method"
             lines.append(
-                "Design to the posterior: on small samples the LRCB and the bootstrap tend "
+                f"{advice} posterior: on small samples the LRCB and the bootstrap tend "
                 "to be optimistic, and hold less often than their stated confidence."
             )
         return lines

@@ -8,6 +8,7 @@ from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results.base import figure
 from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
+from bayesfatigue.sn import defects
 
 _UNLIKELY = 0.01
 
@@ -55,11 +56,27 @@ def of_campaign(fits: Fits) -> list[str]:
             f"The law '{law.name}' has a fatigue limit, but no test ran out, so nothing shows "
             "directly that there is one. Do not rely on the curve's flat part."
         )
-    if (size := fits.part.defect_size) and not (
-        np.nanmin(tests.defect_size) <= size <= np.nanmax(tests.defect_size)
-    ):
-        found.append(f"The defect size of {size:g} µm is outside the measured sizes: extrapolated.")
-    return found + _outlier(tests)
+    return found + of_part(fits) + _outlier(tests)
+
+
+def of_part(fits: Fits, size: float | None = None) -> list[str]:
+    """Of the defect that a curve refers to: this size, or else the part's."""
+    size, volume = size or fits.part.defect_size, fits.part.component_volume
+    if size:
+        words = f"The defect size of {size:g} µm"
+    elif volume and volume < np.nanmin(fits.model.tests.volume) / 10:
+        return [
+            f"A component of {volume:g} mm³ is far smaller than any specimen, so its median "
+            "defect, and the strength that it gains, are extrapolated."
+        ]
+    elif volume:
+        size = float(defects.quantile(fits.estimate.values, 0.5, fits.question(None).volume))
+        words = f"The median defect of a {volume:g} mm³ component, {figure(size)} µm,"
+    else:
+        return []
+    low, high = np.nanmin(fits.model.tests.defect_size), np.nanmax(fits.model.tests.defect_size)
+    text = f"{words} is outside the measured sizes, {low:g} to {high:g} µm: extrapolated."
+    return [] if low <= size <= high else [text]
 
 
 def _falls_clearly(stress: np.ndarray, lives: np.ndarray) -> bool:

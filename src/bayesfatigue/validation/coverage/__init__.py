@@ -93,11 +93,13 @@ def coverage(
 
 def _row(claim: Claim, verdicts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     held = float(np.mean([verdict["held"] for verdict in verdicts]))
+    # All or none holding would otherwise have no error, however few the replicates.
+    share = min(max(held, 1 / (len(verdicts) + 1)), 1 - 1 / (len(verdicts) + 1))
     margins = [verdict["margin"] for verdict in verdicts if verdict["margin"] is not None]
     return {
         **asdict(claim),
         "held": held,
-        "error": math.sqrt(held * (1 - held) / len(verdicts)),
+        "error": math.sqrt(share * (1 - share) / len(verdicts)),
         "margin": float(np.mean(margins)) if margins else None,
         "failed": sum(verdict["converged"] is None for verdict in verdicts),
         "not_converged": sum(verdict["converged"] is False for verdict in verdicts),

@@ -31,10 +31,7 @@ class Cell:
     cv: float  # Σ
     cv_ratio: float  # κ
     valid: bool  # by the papers' rules
-    mean_error: float
     sd_error: float
-    skewness: float
-    monte_carlo_skewness: float
     distance: float | None  # Kolmogorov's; None where no skew-normal exists
 
 
@@ -72,9 +69,6 @@ def _cell(
         cv=cv,
         cv_ratio=ratio,
         valid=found.valid,
-        mean_error=float(found.mean / draws.mean() - 1),
         sd_error=float(found.sd / draws.std() - 1),
-        skewness=found.skewness,
-        monte_carlo_skewness=float(stats.skew(draws)),
         distance=distance,
     )
