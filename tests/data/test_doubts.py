@@ -45,6 +45,24 @@ REFUSED = {
     "bare thousands spaces": ("stress cycles\n420 41 200\n380 118 000\n", "--column|row 2"),
     "other delimiter in a row": (TOP + "380;118000;0\n" + END, "row 3"),
     "stray quote": ('S,N,note\n420,41200,"\n380,118000,\n310,1460000,"\n', "row 2.*quot"),
+    "R for rupture": ("S,N,Rupture\n420,41200,R\n265,10234567,\n", "row 2.*shorter lives"),
+    "S for surface": ("S,N,Failure\n420,41200,S\n310,91200,internal\n265,1e7,RO\n", "row 2"),
+    "cycles among kilocycles": ("S,kcycles\n420,41.2\n310,1460\n265,>1e7\n", "row 4.*far beyond"),
+    "ratios with a blank": ("Smax,N,Smin\n420,41200,42\n310,91200,-310\n265,1e7,\n", "load ratios"),
+    "ratios by a bare mean": ("Sa,N,Mean [MPa]\n420,41200,0\n310,91200,155\n", "load ratios"),
+    "ratios by Su": ("So;N;Su\n420;41200;42\n310;91200;-310\n", "load ratios"),
+    **{
+        f"ratios under {name}": (f"Sa;N;{name}\n420;41200;0,1\n310;91200;-1\n", "load ratios")
+        for name in (
+            "Spannungsverhältnis R",
+            "R-Verhältnis",
+            "R (Smin/Smax)",
+            "R=Smin/Smax",
+            "Rσ",
+            "Stress ratio (min/max)",
+            "Rapport de charge",
+        )
+    },
     "unknown flag": (TOP + "380,118000,2\n" + END, "row 3, column 'runout'"),
     "missing flag": (TOP + "380,118000,\n" + END, "row 3, column 'runout'"),
     "flag against mark": (TOP + "265,>1e7,0\n", "row 3, column 'runout'"),
@@ -87,8 +105,15 @@ def test_options_that_do_not_fit(saved, options, message):
 WARNED = {
     "one round life": ("S,N\n" + TWO + "265,10000000\n", "taken as run-outs"),
     "overshoot": ("S,N\n" + TWO + "265,2000381\n250,2000012\n", "taken as run-outs"),
-    "two limits": ("S,N\n" + TWO + "280,2e6\n270,2e6\n265,1e7\n250,1e7\n", "rows 4, 5 all end"),
-    "failures at one life": (TOP + "265,1e7,0\n250,1e7,0\n", "rows 3, 4 all end"),
+    "two limits": ("S,N\n" + TWO + "280,2e6\n270,2e6\n265,1e7\n250,1e7\n", "rows 4, 5 was taken"),
+    "failures at one life": (TOP + "265,1e7,0\n250,1e7,0\n", "rows 3, 4 was taken"),
+    "one mark forgotten": ("S,N\n" + TWO + "265,>1e7\n250,1e7\n", "row 5 was taken"),
+    "stopped by hand": ("S,N\n" + TWO + "265,10043000\n250,10120000\n", "just past 1e+07"),
+    "unknown remark": ("S,N,note\n420,41200,pore\n310,91200,\n265,5123456,DNF\n", "'note'"),
+    "retested run-out": ("S,N,note\n420,9000,run-out retested\n265,1e7,run-out\n", "short lives"),
+    "hochgesetzt": ("S,N,note\n420,9000,Durchläufer hochgesetzt\n265,1e7,DL\n", "vaguely"),
+    "other ratio": ("S,N,Ratio\n420,41200,0.1\n310,91200,-1\n", "pooled"),
+    "mean left blank": ("Sa,N,Sm\n420,41200,\n310,91200,155\n", "'Sm' is empty in row 2"),
     "unknown flag name": ("S,N,xyz\n420,41200,0\n310,91200,0\n265,5123456,1\n", "'xyz'"),
     "unknown unit": ("Stress [tsi],N\n" + TWO, "not fully understood"),
     "lost symbol": ("?? [MPa],N\n" + TWO, "not fully understood"),
@@ -126,3 +151,30 @@ def test_runout_at_leaves_a_marked_failure(saved):
 def test_every_skipped_row_is_named(saved):
     notes = " ".join(read_tests(saved("Title\n" + TOP + "# pause\n" + END + "\nSigned\n")).notes)
     assert all(f"Skipped row {number}" in notes for number in (1, 4, 8))
+
+
+def test_runout_at_leaves_a_late_failure_where_nothing_ran_out(saved):
+    path = saved("S,N,Result\n420,41200,failure\n265,10400000,failure\n250,1e7,?\n")
+    assert read_tests(path, runout_at=1e7).runout.tolist() == [False, False, True]
+
+
+@pytest.mark.parametrize(("broke", "ran_out"), [("x", "o"), ("●", "○"), ("Br.", "o.B.")])
+def test_marks_of_a_staircase(saved, broke, ran_out):
+    path = saved(f"Fatigue life\nS;N;Bruch\n420;41200;{broke}\n265;10000000;{ran_out}\n")
+    assert read_tests(path).runout.tolist() == [False, True]
+
+
+def test_an_origin_that_is_not_at_the_surface_is_never_read_as_it(saved):
+    words = ["below surface", "non-surface", "unter der Oberfläche", "near-surface", "Oberfläche"]
+    path = saved("S,N,origin\n" + "".join(f"420,41200,{word}\n" for word in words))
+    assert read_tests(path).origin.tolist() == ["internal"] * 3 + ["", "surface"]
+
+
+def test_formulas_without_values_are_warned_of(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in (["S", "N", "Runout"], [420, 41200, "=B2>5e6"], [265, 5123456, "=B3>5e6"]):
+        book.active.append(row)
+    book.save(tmp_path / "lab.xlsx")
+    assert "never calculated" in " ".join(read_tests(tmp_path / "lab.xlsx").warnings)

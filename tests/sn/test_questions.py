@@ -132,3 +132,14 @@ def test_an_argument_that_cannot_be_honoured_is_refused():
         fitted("alsi10mg").to_pylife(reliability=0.99)
     with pytest.raises(bf.InputError, match="one size"):
         fitted("alsi10mg").design_curve(defect_size=[50, 100])
+
+
+def test_a_stress_outside_the_tests_is_marked():
+    marks = fitted("alsi10mg").failure_probability([20, 180, 900], 2e5)["extrapolated"]
+    assert marks.values.ravel().tolist() == [True, False, True]
+
+
+def test_a_prior_that_no_method_uses_is_warned_of():
+    priors = {"slope": {"distribution": "normal", "mean": 3, "sd": 0.1}}
+    result = bf.SNModel(line_tests(), priors=priors).fit(methods=["lrcb"])
+    assert any("Only the posterior" in warning for warning in result.warnings)

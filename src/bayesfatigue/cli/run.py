@@ -134,9 +134,10 @@ def report(
     result = result / "result.nc" if result.is_dir() else result
     target = output or result.parent
     target = target / "report.html" if target.is_dir() or not target.suffix else target
+    loaded = load(result)
     if target.resolve() == result.resolve():
         raise InputError(f"{target}: the report would replace the result. Choose another name.")
-    typer.echo(f"Report: {load(result).report(target)}")
+    typer.echo(f"Report: {loaded.report(target)}")
 
 
 def compare(

@@ -146,7 +146,14 @@ def _with_row_above(heading: Heading, grid: Grid) -> Heading:
     headers = [parse_header(cell) for cell in above.cells[:100] if cell]
     qualifiers = "amplitude range maximum minimum mean log symbol cycles"
     adjacent = above.number + 1 == grid.rows[heading.first].number
-    if adjacent and all(header.only(qualifiers) and header.words for header in headers):
+    lone = len(headers) == 1 and above.cells[0]
+    is_title = lone and (headers[0].has("cycles") or "values" in headers[0].words)
+    is_title = is_title and not parse_header(heading.names[0]).has("cycles")
+    if (
+        adjacent
+        and not is_title
+        and all(header.only(qualifiers) and header.words for header in headers)
+    ):
         heading.first -= 1
         heading.names = _joined(above.cells, heading.names)
     return heading

@@ -17,7 +17,8 @@ from bayesfatigue.errors import InputError
 
 SUMMARY = re.compile(
     r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|mittelwert|mittel|median|count|anzahl"
-    r"|min|max|minimum|maximum|st\.?d\.? ?(?:dev\.?)?|stdev|standard deviation|standardabweichung)"
+    r"|moyenne|media|promedio|somme|min|max|minimum|maximum"
+    r"|st\.?d\.? ?(?:dev\.?)?|stdev|standard deviation|standardabweichung)"
     r"(?: values?)?:?"
 )
 RULE = re.compile(r"[-=_+*:|─ ]*[-=_*─]{3}[-=_+*:|─ ]*")

@@ -18,9 +18,9 @@ FAILURE_WORDS = re.compile(rf"\b(?:{_FAILED}|uncensored)\b")
 # These say enough in a column of outcomes, but not in one of comments.
 SHORT_RUNOUTS = {
     "ro", "r.o.", "r/o", "r", "dl", "d", "s", "c", "dnf", "nf", "stopped", "pass", "passed",
-    ">", "→", "->",
+    "o.b.", "o. b.", "nr", "discontinued", ">", "→", "->", "↑",
 }  # fmt: skip
-SHORT_FAILURES = {"f", "b", "surface", "internal"}
+SHORT_FAILURES = {"f", "b", "br", "br.", "surface", "internal"}
 TRUE = {
     "true", "yes", "y", "t", "wahr", "w", "ja", "j", "vrai", "oui", "vero", "si", "verdadero",
     "verdadeiro", "sim", "waar", "sant", "tak", "prawda", "ano", "pravda", "да", "истина", "是",
@@ -43,7 +43,9 @@ def worded_outcome(text: str) -> str | None:
     ran_out = RUNOUT_WORDS.search(text)
     failed = FAILURE_WORDS.search(RUNOUT_WORDS.sub(" ", text))
     if ran_out and (
-        failed or re.search(r"\b(?:no|not|kein|after|nach|retest\w*)\b", text[: ran_out.start()])
+        failed
+        or re.search(r"\b(?:no|not|kein|after|nach|retest\w*)\b", text[: ran_out.start()])
+        or "hochgesetzt" in text  # a run-out that was tested again, at a higher stress
     ):
         return "both"
     return "runout" if ran_out else "failure" if failed else None
@@ -59,6 +61,11 @@ def flag_meanings(cells: list[str]) -> dict[str, str | None]:
     if present & {"t", "w", "v"}:
         true.add("v")
         false.add("f")
+    if present & CROSSES and not present & TICKS:
+        false.add("o")
+    if {"●", "○"} <= present:
+        true.add("●")
+        false.add("○")
     if "n" in present:
         true.add("s")
     meanings: dict[str, str | None] = {}

@@ -8,7 +8,8 @@ from bayesfatigue.data.grid import Stored
 
 MISSING = {
     "", "-", "--", "---", "–", "—", "/", "?", "na", "n/a", "n.a.", "nan", "#n/a", "#nv", "none",
-    "null", "n.d.", "nd", "k.a.", "novalue", "unknown",
+    "null", "n.d.", "nd", "k.a.", "novalue", "unknown", "n.m.", "not measured", "nicht gemessen",
+    "nicht messbar",
 }  # fmt: skip
 
 SIGNS = str.maketrans("−–’‘´`\xa0\u202f\u2009\u2007", "--''''    ")

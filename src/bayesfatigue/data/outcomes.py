@@ -6,9 +6,15 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.marks import RUNOUT_WORDS, flag_meanings, plain, worded_outcome
+from bayesfatigue.data.marks import (
+    RUNOUT_WORDS,
+    SHORT_RUNOUTS,
+    flag_meanings,
+    plain,
+    worded_outcome,
+)
 from bayesfatigue.data.number_columns import Floats
-from bayesfatigue.data.stopping import doubt_failures, infer_runouts, reached_limit
+from bayesfatigue.data.stopping import OVERSHOOT, doubt_failures, infer_runouts, reached_limit
 from bayesfatigue.data.table import Table
 from bayesfatigue.data.wording import pair_option, quoted
 
@@ -39,7 +45,7 @@ def read_runouts(
         if (vote := _flag_votes(table, column, role, named, needed, cycles, marked)).any():
             votes[column] = vote
     for column in () if named else others:
-        if (vote := _comment_votes(table, column, decisive=not votes)).any():
+        if (vote := _comment_votes(table, column, cycles, decisive=not votes)).any():
             votes[column] = vote
     runout = marked.copy()
     for vote in votes.values():
@@ -55,8 +61,9 @@ def read_runouts(
     if marked.any():
         table.notes.append(f"Marked lives are run-outs: {table.rows_at(np.flatnonzero(marked))}.")
     if runout_at is not None:
-        # A flag that marks no run-out at all was never filled in.
-        failed = np.any([vote < 0 for vote in votes.values()], axis=0) & runout.any()
+        said = [vote < 0 for vote in votes.values()] + [_says_failure(table, at) for at in flags]
+        # A flag that marks no run-out was never filled in, at least where a test ends on the limit.
+        failed = np.any(said, axis=0) & (runout.any() | (cycles > (1 + OVERSHOOT) * runout_at))
         runout |= reached_limit(table, cycles, failed, runout_at)
     elif not votes and not marked.any():
         runout = infer_runouts(table, cycles)
@@ -66,6 +73,11 @@ def read_runouts(
     if runout.all():
         table.warnings.append("Every test is a run-out. Check that the flag is not reversed.")
     return runout, list(votes)
+
+
+def _says_failure(table: Table, column: int) -> Mask:
+    meanings = flag_meanings(table.cells(column))
+    return np.array([meanings[cell] == "failure" for cell in table.cells(column)])
 
 
 def _either(table: Table, column: int) -> str:
@@ -103,6 +115,7 @@ def _flag_votes(
         sign = 1 if _polarity(table, column, role, named, is_true, cycles) == "runout" else -1
         votes += sign * (is_true.astype(int) - (said == "false"))
     elif votes.any():
+        _require_plausible_letters(table, column, cycles)
         table.notes.append(f"Run-outs and failures are read from column {table.label(column)}.")
     empty = np.flatnonzero((said == "") & ~marked)
     if empty.size and (votes > 0).any() and (votes < 0).any():
@@ -127,6 +140,19 @@ def _flag_votes(
             "were taken as run-outs."
         )
     return votes
+
+
+def _require_plausible_letters(table: Table, column: int, cycles: Floats) -> None:
+    """R may stand for rupture and S for surface, unless F or B marks the failures."""
+    marks = np.array([cell.casefold()[:3] for cell in table.cells(column)])
+    for letter in () if {"f", "b"} & set(marks) else "rscd":
+        if _outlives(rows := marks == letter, cycles) < 0.5:
+            raise table.error(
+                f"'{letter.upper()}' would mark a run-out, but goes with the shorter lives. Write "
+                "'runout' or 'failure'.",
+                column,
+                np.flatnonzero(rows)[cycles[rows].argmin()],
+            )
 
 
 def _legend(name: str) -> str | None:
@@ -190,7 +216,7 @@ def _outlives(group: Mask, cycles: Floats) -> float:
     return float(ranks.mean() / 2 / outside.size)
 
 
-def _comment_votes(table: Table, column: int, decisive: bool) -> Votes:
+def _comment_votes(table: Table, column: int, cycles: Floats, decisive: bool) -> Votes:
     """Run-outs that a column of free text mentions. Beside a flag, only a bare word counts."""
     cells = table.cells(column)
     texts = {cell: plain(cell) for cell in set(cells) if not cell[-1:].isdigit() or " " in cell}
@@ -212,17 +238,24 @@ def _comment_votes(table: Table, column: int, decisive: bool) -> Votes:
         )
     if sure:
         table.notes.append(f"Run-outs are read from the words in column {table.label(column)}.")
-    return np.array([cell in sure for cell in cells], int)
+    votes = np.array([cell in sure for cell in cells], int)
+    if decisive and (early := np.flatnonzero(votes & (cycles < np.median(cycles) / 2))).size:
+        table.warnings.append(
+            f"By column {table.label(column)}, the short lives in {table.rows_at(early)} are "
+            "run-outs. If these specimens broke, add a 'runout' column."
+        )
+    return votes
 
 
 def _doubt_unknown_flags(table: Table, others: list[int], cycles: Floats) -> None:
-    """Warn of a column with two values, one of which goes with the longest lives."""
+    """Warn of a column in which one of two values, or a remark, goes with the longest lives."""
     for column in others:
         cells = table.cells(column)
-        if len(set(cells)) == 2:
-            group = np.array([cell == cells[cycles.argmax()] for cell in cells])
-            if _outlives(group, cycles) >= CLEAR:
-                table.warnings.append(
-                    f"Column {table.label(column)} sets the longest lives apart, but was not "
-                    f"read as a flag. If it is one, give {_either(table, column)}."
-                )
+        mark = cells[cycles.argmax()]
+        group = np.array([cell == mark for cell in cells])
+        remark = mark[:1].isalpha() and (group.sum() > 1 or plain(mark) in SHORT_RUNOUTS)
+        if (len(set(cells)) == 2 or remark) and _outlives(group, cycles) >= CLEAR:
+            table.warnings.append(
+                f"Column {table.label(column)} sets the longest lives apart, but was not "
+                f"read as a flag. If it is one, give {_either(table, column)}."
+            )

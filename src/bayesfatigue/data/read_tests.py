@@ -16,16 +16,20 @@ from bayesfatigue.data.outcomes import read_runouts
 from bayesfatigue.data.series import read_load_ratio, require_one_series
 from bayesfatigue.data.table import Table
 from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.data.vocabulary import STRESS_UNITS
+from bayesfatigue.data.vocabulary import CYCLE_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import RUNOUT_AT, listed, pair_option, quoted
 from bayesfatigue.data.writing import unguarded
 from bayesfatigue.errors import InputError, require_choice
 
 FLAGS = ("runout", "failure", "outcome")
 SIZES = ("defect_size", "fga_size")
+FAR_BEYOND = 500  # times the other lives: a run-out in cycles among kilocycles or millions
+BELOW_SURFACE = re.compile(
+    r"(?:sub|below|beneath|under|non|not|unter(?:halb)?)[ -]?(?:the |der )?(?:surf|oberfla)"
+)
 ORIGINS = {
-    "internal": r"^i$|intern|interior|inner|innen|volum|bulk|sub[ -]?surface|fish[ -]?eye",
-    "surface": r"^s$|(?<!sub)(?<!sub[ -])surf|oberfla|rand",
+    "internal": r"^i$|intern|interior|inner|innen|volum|bulk|fish[ -]?eye",
+    "surface": r"^s$|^(?!.*(?:near|close|nah)).*(?:surf|oberfla|rand)",
 }
 
 
@@ -214,7 +218,16 @@ def _lives(table: Table, column: int, runout_at: float | None) -> tuple[Floats, 
     cycles = quantities.read_lives(table, column, cells)
     if bare:
         cycles[bare] = runout_at
-    return cycles, np.array(marks)
+    marked, header = np.array(marks), table.headers[column]
+    if (header.power or header.units(CYCLE_UNITS)) and not marked.all():
+        for at in np.flatnonzero(cycles > FAR_BEYOND * cycles[~marked].max())[:1]:
+            raise table.error(
+                f"in the column's unit this run-out is {cycles[at]:g} cycles, far beyond every "
+                "other life. Write it in that unit, or write the whole column in cycles.",
+                column,
+                at,
+            )
+    return cycles, marked
 
 
 def _optional_columns(table: Table, chosen: dict[str, int]) -> dict[str, Any]:
@@ -237,7 +250,7 @@ def _origins(table: Table, column: int) -> list[str]:
     cells = table.cells(column)
     origins, unknown = {}, []
     for cell in dict.fromkeys(cells):
-        text = plain(cell)
+        text = BELOW_SURFACE.sub("internal", plain(cell))
         kinds = [kind for kind, pattern in ORIGINS.items() if re.search(pattern, text)]
         origins[cell] = kinds[0] if len(kinds) == 1 else ""
         if not (origins[cell] or is_missing(cell) or RUNOUT_WORDS.search(text)):

@@ -11,6 +11,7 @@ MEASURES = ("amplitude", "range", "maximum")
 STRESS_MEANINGS = "stress symbol load amplitude range maximum half double log natural principal"
 CYCLE_MEANINGS = "cycles symbol reversals log natural failure label"
 SIZE_MEANINGS = "defect fga size root area diameter radius maximum origin"
+RATIO_MEANINGS = ("stress", "symbol", "load", "ratio", "minimum", "maximum")
 GUESSED = 1  # the rank of a name that has the key word among others
 
 
@@ -72,12 +73,16 @@ def optional_role(header: Header) -> str | None:
         return "volume"
     if header.has("specimen label") and header.only("specimen label"):
         return "specimen"
-    rest = set(header.words) - {"ratio", "value", "stress", "load", "wert"}
-    if rest == {"r"} or (
-        header.has("ratio") and header.has("stress") and header.only("stress load ratio")
-    ):
-        return "load_ratio"
-    return None
+    return "load_ratio" if _is_load_ratio(header) else None
+
+
+def _is_load_ratio(header: Header) -> bool:
+    """R, stress ratio or Smin/Smax, alone or together. With a unit, R is a radius or a strength."""
+    understood = set(header.unknown) <= {"r", "wert"} and header.meanings <= set(RATIO_MEANINGS)
+    if not understood or header.units(LENGTH_UNITS | STRESS_UNITS):
+        return False
+    pairs = ({"stress", "ratio"}, {"minimum", "maximum"})
+    return "r" in header.words or any(pair <= header.meanings for pair in pairs)
 
 
 def _polarity(header: Header) -> str:

@@ -1,15 +1,18 @@
 """The load ratio of a table, and the check that its tests form one series."""
 
 import math
+import re
+from itertools import compress
 
 import numpy as np
 
-from bayesfatigue.data.headers import Header
+from bayesfatigue.data.headers import Header, fold
 from bayesfatigue.data.number_columns import Floats, read_numbers
 from bayesfatigue.data.numerals import is_missing, numeral
 from bayesfatigue.data.quantities import read_stress
 from bayesfatigue.data.roles import GUESSED, STRESS_MEANINGS, measure_of, stress_rank
 from bayesfatigue.data.table import Table
+from bayesfatigue.data.vocabulary import STRESS_UNITS
 from bayesfatigue.data.wording import listed, pair_option, quoted
 
 SAME_RATIO = 0.02  # measured load ratios of one series differ by less
@@ -26,8 +29,10 @@ def require_one_series(table: Table, others: list[int]) -> None:
             continue
         if _is_geometry(header):
             raise table.mixed("geometries", column)
-        if header.has("condition group") and not header.has("stress cycles"):
-            (table.warnings if header.has("condition") else table.notes).append(
+        if header.has("ratio") or (
+            header.has("condition group") and not header.has("stress cycles")
+        ):
+            (table.warnings if header.has("condition ratio") else table.notes).append(
                 f"Tests of different {table.label(column)} are pooled "
                 f"({listed(map(quoted, dict.fromkeys(cells)), most=6)}). Select with "
                 f"{pair_option('where', table.key(column), 'VALUE')}."
@@ -74,14 +79,26 @@ def _implied_ratio(table: Table, stress_column: int, measure: str | None) -> flo
     }
     own = weights[measure or "amplitude"]
     for column, header in enumerate(table.headers):
-        kind = _stress_kind(header)
+        cells = table.cells(column)
+        kind, filled = _stress_kind(header, cells), np.array([not is_missing(c) for c in cells])
         if column == stress_column or kind is None or (own[0] == 0 == weights[kind][0]):
             continue
-        if weights[kind] == own or not all(map(numeral, table.cells(column))):
+        if (
+            weights[kind] == own
+            or not filled.any()
+            or not all(map(numeral, compress(cells, filled)))
+        ):
             continue
         notes = len(table.notes)
-        pair = np.array([read_stress(table, stress_column), read_stress(table, column)])
+        pair = np.array([read_stress(table, at, False) for at in (stress_column, column)])[
+            :, filled
+        ]
         del table.notes[notes:]
+        if not filled.all():
+            table.warnings.append(
+                f"Column {table.label(column)} is empty in {table.rows_at(np.flatnonzero(~filled))}"
+                ". These tests are pooled with the others: check that their load ratio is the same."
+            )
         with np.errstate(all="ignore"):
             mean, amplitude = np.linalg.inv([own, weights[kind]]) @ pair
             ratios = (mean - amplitude) / (mean + amplitude)
@@ -98,10 +115,14 @@ def _implied_ratio(table: Table, stress_column: int, measure: str | None) -> flo
     return None
 
 
-def _stress_kind(header: Header) -> str | None:
+def _stress_kind(header: Header, cells: list[str]) -> str | None:
+    is_stress = header.has("stress") or header.units(STRESS_UNITS)
     for kind in ("mean", "minimum"):
-        if header.has(kind) and header.has("stress") and header.only(f"{STRESS_MEANINGS} {kind}"):
+        if header.has(kind) and is_stress and header.only(f"{STRESS_MEANINGS} {kind}"):
             return kind
+    # Su is the German minimum stress, or else the ultimate strength, which does not vary.
+    if re.match(r"(?:s|sigma)[ _]*u\b", fold(header.name)) and len(set(filter(None, cells))) > 1:
+        return "minimum"
     return measure_of(header) if stress_rank(header) > GUESSED else None
 
 

@@ -53,21 +53,34 @@ def infer_runouts(table: Table, cycles: Floats) -> Mask:
             f"{table.rows_at(np.flatnonzero(longest))} was taken as a failure. If testing was "
             f"stopped there, give {RUNOUT_AT}."
         )
+    elif (late := _just_past_a_round_life(cycles)).size > 1:
+        table.warnings.append(
+            f"No run-outs are marked, so the lives in {table.rows_at(late)}, all just past "
+            f"{_rounded(cycles, 1).max():g} cycles, were taken as failures. If testing was stopped "
+            f"there, give {RUNOUT_AT}."
+        )
     else:
         table.notes.append("No run-outs are marked: every test is taken as a failure.")
     doubt_failures(table, cycles, longest)
     return runout
 
 
+def _just_past_a_round_life(cycles: Floats) -> NDArray[np.intp]:
+    """The longest lives, if they are as from a machine that was switched off by hand."""
+    life = _rounded(cycles, 1).max()
+    return np.flatnonzero((cycles >= life) & (life >= 1e6) & (cycles.max() < 1.1 * life))
+
+
 def doubt_failures(table: Table, cycles: Floats, settled: Mask) -> None:
-    """Warn of failures that share one long and round life."""
+    """Warn of failures that share one long and round life, with each other or with run-outs."""
     suspect = ~settled & _is_round(cycles, 1) & (cycles >= 1e6 * (1 - OVERSHOOT))
     lives = _rounded(cycles, 1)
     for life in np.unique(lives[suspect]):
-        if (rows := np.flatnonzero(suspect & (lives == life))).size > 1:
+        rows = np.flatnonzero(suspect & (lives == life))
+        if rows.size > 1 or np.any(np.abs(cycles[settled] / life - 1) <= OVERSHOOT):
             table.warnings.append(
-                f"The tests in {table.rows_at(rows)} all end at {life:g} cycles and were taken as "
-                f"failures. If they are run-outs, mark them or give {RUNOUT_AT}."
+                f"The round life of {life:g} cycles in {table.rows_at(rows)} was taken as a "
+                f"failure. If testing was stopped there, mark it or give {RUNOUT_AT}."
             )
 
 

@@ -45,6 +45,7 @@ _WORDS = {
     "double": "double doppelte",
     "cycles": "cycles cycle cyc life lives lifetime endurance nf nb ncycles zyklen zyklenzahl "
     "schwingspielzahl schwingspiele lastspielzahl lastspiele lastwechsel lastwechselzahl lw "
+    "bruchlastwechsel bruchlastwechselzahl bruchzyklen bruchzyklenzahl schwingspielanzahl "
     "lastzyklen bruchlastspielzahl bruchschwingspielzahl lebensdauer ssz cyclestofailure "
     "kcycles kcycle kcyc kilocycles klw kzyklen mcycles mcycle mcyc megacycles gigacycles gcycles",
     "cycles symbol": "n",
@@ -77,7 +78,7 @@ _WORDS = {
     "stressed": "risk stressed highly loaded",
     "specimen": "specimen sample coupon probe probennummer probennr versuch spec",
     "label": "id name label nr number nummer bezeichnung",
-    "ratio": "ratio verhaltnis",
+    "ratio": "ratio verhaltnis verhaeltnis",
     "stress ratio": "spannungsverhaltnis spannungsverhaeltnis lastverhaltnis",
     "geometry": "geometry geometrie notch notched kerbe kerbform kerbradius kt formzahl shape "
     "probenform probengeometrie",

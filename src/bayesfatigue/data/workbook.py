@@ -16,6 +16,16 @@ from bayesfatigue.errors import InputError
 
 MAX_PARTS = 5_000
 MAX_OTHER_TAGS = 1_000_000  # openpyxl holds each part that is not a sheet in memory as a tree
+# Signs in a sheet's XML, and the warning for each. Excel marks an empty result as text, t="str".
+DOUBTS = {
+    rb'<row [^<>]*hidden="(?:1|true)"': (
+        "The workbook has hidden or filtered rows. They are read like others."
+    ),
+    rb'<c (?![^<>]*t="str")[^<>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>': (
+        "The workbook has formulas that were never calculated, which are read as empty cells. "
+        "Open it in a spreadsheet program and save it."
+    ),
+}
 
 
 def read_workbook(content: bytes, source: str, sheet: str | int | None) -> list[Grid]:
@@ -24,7 +34,7 @@ def read_workbook(content: bytes, source: str, sheet: str | int | None) -> list[
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it would lose on saving.
             warnings.simplefilter("ignore")
-            unpacked, hides_rows = _unpack(content, source)
+            unpacked, doubts = _unpack(content, source)
             book = openpyxl.load_workbook(unpacked, read_only=True, data_only=True)
             grids = [_grid(page, source) for page in _choose(book.worksheets, sheet, source)]
     except InputError:
@@ -33,14 +43,14 @@ def read_workbook(content: bytes, source: str, sheet: str | int | None) -> list[
         raise InputError(
             f"{source}: not an .xlsx workbook, or a damaged one. Save it again as .xlsx or CSV."
         ) from error
-    for grid in grids if hides_rows else ():
-        grid.warnings.append("The workbook has hidden or filtered rows. They are read like others.")
+    for grid in grids:
+        grid.warnings += sorted(doubts)
     return grids
 
 
-def _unpack(content: bytes, source: str) -> tuple[io.BytesIO, bool]:
+def _unpack(content: bytes, source: str) -> tuple[io.BytesIO, set[str]]:
     """An uncompressed copy, so that a part which understates its size cannot fill the memory."""
-    copy, hides_rows = io.BytesIO(), False
+    copy, doubts = io.BytesIO(), set()
     rows = cells = tags = 0
     with zipfile.ZipFile(io.BytesIO(content)) as packed, zipfile.ZipFile(copy, "w") as plain:
         parts = packed.infolist()
@@ -58,14 +68,14 @@ def _unpack(content: bytes, source: str) -> tuple[io.BytesIO, bool]:
                 rows += body.count(b"row>")
                 # A cell takes at most six tags.
                 cells += max(body.count(b"<c "), body.count(b"<") // 6)
-                hides_rows |= bool(re.search(rb'<row [^<>]*hidden="(?:1|true)"', body))
+                doubts |= {text for sign, text in DOUBTS.items() if re.search(sign, body)}
             elif part.filename.endswith((".xml", ".rels")):
                 tags += body.count(b"<")
             plain.writestr(part.filename, body)
     limits.require_within(source, rows, limits.MAX_ROWS, "rows")
     limits.require_within(source, cells, limits.MAX_CELLS, "cells")
     limits.require_within(source, tags, MAX_OTHER_TAGS, "entries of text and style")
-    return copy, hides_rows
+    return copy, doubts
 
 
 def _choose(pages: list[Any], sheet: str | int | None, source: str) -> list[Any]:

@@ -41,7 +41,9 @@ class Table(BaseModel):
 
 class File(Table):
     file: Any = None  # a path; in Python also a DataFrame, or what `read_tests` returned
-    column: dict[str, str] = {}
+    column: dict[
+        str, Annotated[str, BeforeValidator(lambda v: str(v) if type(v) is int else v)]
+    ] = {}
     where: dict[str, str | float | bool] = {}
     sheet: str | int | None = None
 
@@ -179,6 +181,10 @@ def _message(schema: type[BaseModel], error: Any) -> str:
             table = (field and _table_in(field.annotation)) or table
     key, kind, value = key.lstrip("."), error["type"], error["input"]
     if kind == "extra_forbidden":
+        for name, field in schema.model_fields.items():
+            inner = _table_in(field.annotation) if name in ("design", "sampling") else None
+            if inner and key in inner.model_fields:
+                return f"{key}: this key is not known here. Move it under [{name}]."
         return f"{key}: this key is not known. {suggest(error['loc'][-1], siblings)}"
     if kind == "missing":
         return f"{key}: missing. Add it."

@@ -122,6 +122,8 @@ class SNModel(Extensible):
         extended = self._sample_if_extended(request.sampling) if sampled else None
         title = self._study.title or Path(self.tests.source).name
         fits, remarks = Fits(self._model, self._part), [EXTENDED] if extended else []
+        if not sampled and self._study.priors.keys() - self.priors.fixed.keys():
+            remarks.append("Only the posterior uses a prior distribution, and it was not fitted.")
         return told(SNResult(analyse(fits, self.tests, title, request, extended, remarks)))
 
 

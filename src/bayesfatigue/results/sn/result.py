@@ -168,6 +168,9 @@ class SNAnswers(Result):
             attrs={"units": _UNITS[unknown], "stress": self.summary["stress"]},
         )
         outside = is_extrapolated(tests, found if unknown == "cycles" else found["cycles"])
+        if "stress" in coords and unknown != "cycles":
+            stress = found["stress"]
+            outside = outside | (stress < tests.stress.min()) | (stress > tests.stress.max())
         if unknown == "size":
             sizes = tests.defect_size
             outside = outside | (found < np.nanmin(sizes)) | (found > np.nanmax(sizes))
@@ -178,10 +181,10 @@ class SNAnswers(Result):
 
     def answer(self) -> list[str]:
         summary, design = self.summary, self.summary["design"]
-        lives = sorted({row["cycles"] for row in design})
-        if len(lives) > 6:
-            decades = [life for life in lives if np.log10(life) % 1 == 0]
-            lives = decades if len(decades) > 1 else [lives[0], lives[-1]]
+        lives = every = sorted({row["cycles"] for row in design})
+        if len(every) > 8:
+            decades = [life for life in every if np.log10(life) % 1 == 0]
+            lives = sorted({every[0], *decades, every[-1]})
         rows = {(row["method"], row["cycles"]): row for row in design}
         lead = "posterior" if "posterior" in self._methods else self._methods[0]
         main = rows[lead, lives[-1]]
@@ -201,6 +204,8 @@ class SNAnswers(Result):
                 f"{figure(life)} cycles: {', '.join(each)} MPa; median {median} MPa"
                 f"{_marks(rows[lead, life])}."
             )
+        if len(lives) < len(every):
+            lines.append(f"The table of design values has all {len(every)} lives.")
         if self._methods != ["posterior"]:
             advice = "Design to the" if lead == "posterior" else "Before you design, add the method"
             lines.append(
