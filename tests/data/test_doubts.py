@@ -112,6 +112,7 @@ WARNED = {
     "unknown remark": ("S,N,note\n420,41200,pore\n310,91200,\n265,5123456,DNF\n", "'note'"),
     "retested run-out": ("S,N,note\n420,9000,run-out retested\n265,1e7,run-out\n", "short lives"),
     "hochgesetzt": ("S,N,note\n420,9000,Durchläufer hochgesetzt\n265,1e7,DL\n", "vaguely"),
+    "two temperatures": ("S,N,T [°C]\n420,41200,20\n310,91200,600\n", "pooled"),
     "other ratio": ("S,N,Ratio\n420,41200,0.1\n310,91200,-1\n", "pooled"),
     "mean left blank": ("Sa,N,Sm\n420,41200,\n310,91200,155\n", "'Sm' is empty in row 2"),
     "unknown flag name": ("S,N,xyz\n420,41200,0\n310,91200,0\n265,5123456,1\n", "'xyz'"),

@@ -30,6 +30,7 @@ PHRASES = [
         (r"(?<=area)\)? ?\^? ?\(?(?:0[.,]5|1[/⁄]2)\)?", " sqrt "),
         (r"(?<![a-z])(load|last)([^a-z].*)?[\[(_ ]n[\])]?$", r"\1\2 force"),
         (r"(?<![a-z])load[ _]cycles", "cycles"),
+        (r"° ?[cf](?![a-z])", " temperature "),
         (r"rapport de (?:charge|contrainte)s?", "stress ratio"),
         (r"(?<![a-z])run(?:ned)?[ _-]*out", "runout"),
         (r"(?<![a-z])log_? ?10", "log "),

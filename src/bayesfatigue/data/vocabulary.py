@@ -81,7 +81,7 @@ _WORDS = {
     "ratio": "ratio verhaltnis verhaeltnis",
     "stress ratio": "spannungsverhaltnis spannungsverhaeltnis lastverhaltnis",
     "geometry": "geometry geometrie notch notched kerbe kerbform kerbradius kt formzahl shape "
-    "probenform probengeometrie",
+    "probenform probengeometrie kerbformzahl kerbfaktor",
     "type": "type typ",
     "condition": "material werkstoff alloy temperature temperatur temp loading environment",
     "group": "group batch series lot charge serie gruppe orientation condition",
