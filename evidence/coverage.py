@@ -53,13 +53,8 @@ def linear(kind: str) -> Iterator[Cell]:
         yield f"{count} specimens", *sn_cell(plan, [life_at(plan, 0.25, 0.1)], 1000)
 
 
-def laws() -> Iterator[Cell]:
-    yield "limit", *sn_cell(Plan("limit", specimens=20), [2e5, 1e6, 1e7], 200)
-    yield (
-        "duplex",
-        *sn_cell(Plan("duplex", specimens=30, stresses=(240, 450)), [1e4, 2e5, 1e7], 200),
-    )
-    yield "random_limit", *sn_cell(Plan("random_limit", specimens=20), [2e5, 1e6, 1e7], 200)
+def curved(plan: Plan, cycles: list[float]) -> Iterator[Cell]:
+    yield f"{plan.specimens} specimens", *sn_cell(plan, cycles, 200)
 
 
 def weibull() -> Iterator[Cell]:
@@ -93,7 +88,9 @@ GROUPS = {
     "complete": lambda: linear("complete"),
     "runouts": lambda: linear("runouts"),
     "defects": lambda: linear("defects"),
-    "laws": laws,
+    "limit": lambda: curved(Plan("limit", specimens=20), [2e5, 1e6, 1e7]),
+    "duplex": lambda: curved(Plan("duplex", specimens=30, stresses=(240, 450)), [1e4, 2e5, 1e7]),
+    "random_limit": lambda: curved(Plan("random_limit", specimens=20), [2e5, 1e6, 1e7]),
     "weibull": weibull,
     "notches": notches,
 }

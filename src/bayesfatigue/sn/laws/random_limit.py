@@ -7,6 +7,7 @@ b0 and b1 correlate almost perfectly, so the parameters are the median `life` an
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,9 +36,15 @@ class RandomLimit(Law):
     def parameters(self, tests: FatigueTests, anchors: Values) -> list[Parameter]:
         stress = tests.stress[tests.failed, None]
         lowest = float(stress.min())
+        # Either scatter can stand in for the other, so the usual priors let one of them vanish.
+        # The bound at middling lives, where both count, would then hold too seldom.
+        line = [
+            replace(one, spread=1.0) if one.name == "life_scatter" else one
+            for one in line_parameters(tests, least_scatter=0.01)
+        ]
         return [
-            *line_parameters(tests, least_scatter=0.01),
-            Parameter("limit_scatter", "sd of ln limit", 0.04, 1.0, STEP_SCATTER_BOUNDS),
+            *line,
+            Parameter("limit_scatter", "sd of ln limit", 0.08, 1.0, STEP_SCATTER_BOUNDS),
             Parameter(
                 "limit",
                 "median fatigue limit, MPa",
