@@ -32,7 +32,7 @@ bench:
 evidence:
 	@$(INSTALL)
 	"$(BIN)/python" -m evidence.coverage complete runouts defects limit duplex weibull notches
-	"$(BIN)/python" -m evidence.coverage random_limit --seed 1
+	"$(BIN)/python" -m evidence.coverage random_limit --seed 2
 	"$(BIN)/python" -m evidence.recovery
 	"$(BIN)/bayesfatigue" validate calibration --replicates 100
 

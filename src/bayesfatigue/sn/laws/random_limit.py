@@ -48,8 +48,8 @@ class RandomLimit(Law):
             Parameter(
                 "limit",
                 "median fatigue limit, MPa",
-                0.8 * lowest,
-                0.5,
+                0.9 * lowest,
+                0.3,  # all low limits give nearly one straight line, which more width would favour
                 (lowest / 50, lowest * 3),
                 placement=below_the_wall(np.log(stress), np.zeros_like(stress)),
             ),
