@@ -7,7 +7,9 @@ from support import ALSI10MG, entry, fitted, line_tests, outside
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
+from bayesfatigue.compute import ops
 from bayesfatigue.results.sn.fits import Fits
+from bayesfatigue.sn.laws.linear import Linear
 
 
 def table(result, method="lrcb"):
@@ -124,3 +126,29 @@ def test_the_concrete_of_holmen():
 def test_the_posterior_converges_on_other_labs_tables(name, law, where):
     fits = fits_of(bf.SNModel(bf.read_tests(outside(name), where=where), law))
     assert fits.run_posterior(Sampling(0)).diagnostics.problems() == []
+
+
+def test_the_lrcb_is_found_where_the_law_flattens_towards_zero_stress():
+    """In a semi-log law the life stays finite there, which can draw a search far off."""
+
+    class Semilog(Linear):
+        name = "semilog"
+
+        def median(self, p, at):
+            relative = ops.exp(at.stress) / p["reference_stress"] - 1
+            return ops.log(p["life"]) - p["slope"] * relative
+
+    model = bf.SNModel(ALSI10MG, Semilog(), ignore_defects=True)
+    stress, lives, z = model.tests.stress, np.log(model.tests.cycles), stats.norm.ppf(0.1)
+    left = lives - np.polyval(np.polyfit(stress, lives, 1), stress)
+    floor = stats.norm.logpdf(left, 0, left.std()).sum() - z**2 / 2
+
+    def profile(strength):
+        def depth(v):
+            median = np.log(3e5) - z * np.exp(v[1]) + v[0] * (stress - strength) / 100
+            return -stats.norm.logpdf(lives, median, np.exp(v[1])).sum()
+
+        return -optimize.minimize(depth, [-1, -1]).fun - floor
+
+    found = model.fit(methods=["lrcb"], cycles=[3e5]).design_curve().item()
+    assert found == pytest.approx(optimize.brentq(profile, 1, 100), rel=1e-4)

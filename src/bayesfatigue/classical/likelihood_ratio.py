@@ -29,6 +29,7 @@ Goal = Callable[[Values, list[Value], list[Value]], tuple[Value, list[Value]]]
 _STARTS = 2  # of the best known points, from which each search sets out
 _UNITS = {"stress": 0.03, "cycles": 0.3, "size": 0.3}  # typical uncertainties of the logs
 _STIFFNESS = (20.0, 20.0, 100.0, 100.0, 1e3, 1e3, 1e4, 1e5)  # of the penalty, round by round
+_LOST = 1e-3  # by which a search still misses its conditions, if it is to be made again
 _SLACK = 1e-5  # in log-likelihood, by which a point may lie outside the region
 
 
@@ -148,8 +149,10 @@ class _Search:
         low: np.ndarray,
         high: np.ndarray,
         label: str | None = None,
+        least_stiffness: float = 0.0,
     ) -> np.ndarray:
         """The vectors at which the searches ended, but for any that ended outside the region."""
+        given = (vectors, variables, low, high)
         tables, size = self.region.surface.specimens.tables, vectors.shape[1]
         function, ends = self.program.on(tables), self.region.estimate.bounds
         x = np.hstack([vectors, variables, np.ones((len(vectors), 1 + self.multipliers))])
@@ -158,7 +161,7 @@ class _Search:
             for end, more in zip(ends, (low, high), strict=True)
         )
         held, rows = low.shape[1], np.arange(len(x))
-        for stiffness in _STIFFNESS:
+        for stiffness in np.maximum(_STIFFNESS, least_stiffness):
             x[rows, held] = stiffness
             batch = Tables(tables.cells.repeat(len(rows), 0), tables.groups.repeat(len(rows), 0))
             least, most = (np.hstack([end[rows], x[rows, held:]]) for end in (low, high))
@@ -167,6 +170,13 @@ class _Search:
             pushes = -stiffness * np.array([function(row)[1][held + 1 :] for row in x[rows]])
             missed = np.abs(pushes - x[rows, held + 1 :]).max(1) / stiffness
             x[rows, held + 1 :] = pushes
-            if not (rows := rows[missed > _SLACK / 3]).size:
+            lost, rows = rows[missed > _LOST], rows[missed > _SLACK / 3]
+            if not rows.size:
                 break
-        return x[[self.region.holds(vector) for vector in x[:, :size]], :size]
+        found = x[[self.region.holds(vector) for vector in x[:, :size]], :size]
+        if not lost.size or least_stiffness >= _STIFFNESS[-1]:
+            return found
+        # Under a soft penalty a search can run off to where the conditions have no slope left.
+        starts, own, below, above = (part[lost] for part in given)
+        again = self.run(starts, own, below, above, None, max(100 * least_stiffness, 1e3))
+        return np.vstack([found, again])
