@@ -132,7 +132,7 @@ def test_the_lrcb_is_found_where_the_law_flattens_towards_zero_stress():
     """In a semi-log law the life stays finite there, which can draw a search far off."""
 
     class Semilog(Linear):
-        name = "semilog"
+        name = "flattening"
 
         def median(self, p, at):
             relative = ops.exp(at.stress) / p["reference_stress"] - 1

@@ -146,17 +146,19 @@ def _with_row_above(heading: Heading, grid: Grid) -> Heading:
     headers = [parse_header(cell) for cell in above.cells[:100] if cell]
     qualifiers = "amplitude range maximum minimum mean log symbol cycles"
     adjacent = above.number + 1 == grid.rows[heading.first].number
-    lone = len(headers) == 1 and above.cells[0]
-    is_title = lone and (headers[0].has("cycles") or "values" in headers[0].words)
-    is_title = is_title and not parse_header(heading.names[0]).has("cycles")
-    if (
-        adjacent
-        and not is_title
-        and all(header.only(qualifiers) and header.words for header in headers)
-    ):
+    qualifies = all(header.only(qualifiers) and header.words for header in headers)
+    if adjacent and qualifies and not _is_title(above, heading):
         heading.first -= 1
         heading.names = _joined(above.cells, heading.names)
     return heading
+
+
+def _is_title(above: Row, heading: Heading) -> bool:
+    """Whether a lone first cell, such as 'Fatigue life', is about more than the column below."""
+    if not above.cells[0] or any(above.cells[1:100]):
+        return False
+    title, name = parse_header(above.cells[0]), parse_header(heading.names[0])
+    return (title.has("cycles") or "values" in title.words) and not name.has("cycles")
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:

@@ -31,6 +31,7 @@ Count = Annotated[int, BeforeValidator(_whole)]
 Draws = Annotated[Count, Field(ge=4, le=MOST_DRAWS)]
 Text = Annotated[str, Field(min_length=1, max_length=500, pattern=r"^[^\x00]*$")]
 Listed = BeforeValidator(_as_list)
+NameOrNumber = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) is int else v)]
 Lives = Annotated[list[Positive], Listed, Field(min_length=1, max_length=MOST_LIVES)]
 Measure = Literal["amplitude", "range", "maximum"]
 
@@ -41,9 +42,7 @@ class Table(BaseModel):
 
 class File(Table):
     file: Any = None  # a path; in Python also a DataFrame, or what `read_tests` returned
-    column: dict[
-        str, Annotated[str, BeforeValidator(lambda v: str(v) if type(v) is int else v)]
-    ] = {}
+    column: dict[str, NameOrNumber] = {}
     where: dict[str, str | float | bool] = {}
     sheet: str | int | None = None
 
