@@ -7,7 +7,7 @@ from support import MODELS, ROOT, entry, fitted, keys_of, sharp_only
 import bayesfatigue as bf
 from bayesfatigue.classical.planning import plan
 from bayesfatigue.classical.regression import strength_at
-from bayesfatigue.study.schema import NotchStudy
+from bayesfatigue.study.notch_schema import NotchStudy
 
 # The blunt notch as tested (Benedetti 2020 Table 15): mean and sd in MPa.
 BLUNT = {

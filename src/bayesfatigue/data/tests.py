@@ -1,6 +1,7 @@
 """A table of fatigue tests, in the package's units."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,24 +10,35 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = ("stress", "cycles", "runout", "defect_size", "fga_size", "origin", "volume", "specimen")
+COLUMNS = (
+    "stress", "cycles", "runout", "defect_size", "fga_size", "origin", "volume", "specimen",
+    "group", "ratio",
+)  # fmt: skip
+_KINDS = {"runout": bool, "origin": str, "specimen": str, "group": str}
 
 
 @dataclass(frozen=True, eq=False)
 class FatigueTests:
     """One entry per specimen. A number that was not measured is NaN, such a text is empty."""
 
-    stress: NDArray[np.float64]  # MPa, in `measure`
-    cycles: NDArray[np.float64]
+    stress: NDArray[np.float64]  # in `unit` and `measure`
+    cycles: NDArray[np.float64]  # all NaN for a staircase that records only outcomes
     runout: NDArray[np.bool_]
     defect_size: NDArray[np.float64]  # sqrt(area), µm
     fga_size: NDArray[np.float64]  # sqrt(area) of the fine granular area, µm
     origin: NDArray[np.str_]  # "surface", "internal" or ""
     volume: NDArray[np.float64]  # mm³
     specimen: NDArray[np.str_]
+    group: NDArray[np.str_]  # the value in the column `grouped_by`
+    ratio: NDArray[np.float64]  # each test's load ratio where they differ; otherwise all NaN
     measure: str | None = None  # "amplitude", "range" or "maximum"; None where nothing says
-    load_ratio: float | None = None
+    load_ratio: float | None = None  # of all tests; None if it is unknown, or if they differ
+    unit: str = "MPa"  # of `stress`, as it is printed after a number; empty for a pure number
+    grouped_by: str | None = None  # the name of the column that `group` was read from
+    # The cells of each column that has no role, by its name.
+    unused: Mapping[str, NDArray[np.str_]] = field(default_factory=dict)
     source: str = "tests"  # the file's name, for messages
+    checksum: str | None = None  # SHA-256 of the file's bytes
     notes: tuple[str, ...] = ()  # how the file was understood
     warnings: tuple[str, ...] = ()  # assumptions that change the answer if they are wrong
 
@@ -36,7 +48,7 @@ class FatigueTests:
         given = {"stress": stress, "cycles": cycles, "runout": runout, **more}
         columns: dict[str, Any] = {}
         for name in COLUMNS:
-            kind = {"runout": bool, "origin": str, "specimen": str}.get(name, float)
+            kind = _KINDS.get(name, float)
             values: Any = np.asarray(given.pop(name, "" if kind is str else np.nan), kind)
             columns[name] = np.broadcast_to(values, np.shape(stress)).copy()
         return cls(**columns, **given)
@@ -50,7 +62,8 @@ class FatigueTests:
 
     def take(self, rows: Any) -> "FatigueTests":
         """The tests at these indices, or under this mask."""
-        return replace(self, **{name: getattr(self, name)[rows] for name in COLUMNS})
+        unused = {name: cells[rows] for name, cells in self.unused.items()}
+        return replace(self, unused=unused, **{name: getattr(self, name)[rows] for name in COLUMNS})
 
     def rows(self) -> list[dict[str, object]]:
         """One dict per test, of the columns that hold something. They read back as these tests."""
@@ -62,7 +75,7 @@ class FatigueTests:
         for name in COLUMNS[3:]:
             values = getattr(self, name)
             if np.any(values != "" if values.dtype.kind == "U" else ~np.isnan(values)):
-                columns[name] = values.tolist()
+                columns["load_ratio" if name == "ratio" else name] = values.tolist()
         # Without these, a table of ranges would be read back as one of amplitudes.
         for name in ("measure", "load_ratio"):
             if getattr(self, name) is not None:

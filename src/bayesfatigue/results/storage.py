@@ -66,7 +66,10 @@ def tests_dataset(tests: FatigueTests) -> xr.Dataset:
 
 
 def tests_from(data: xr.DataTree | xr.DataArray | xr.Dataset, **more: Any) -> FatigueTests:
-    return FatigueTests.of(**{name: data[name].to_numpy() for name in COLUMNS}, **more)
+    """Format 1 has neither groups nor a load ratio for each test."""
+    stored: Any = data
+    columns = {name: stored[name].to_numpy() for name in COLUMNS if name in stored}
+    return FatigueTests.of(**columns, **more)
 
 
 def read_tree(path: Path) -> xr.DataTree:

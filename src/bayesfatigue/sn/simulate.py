@@ -67,7 +67,7 @@ def campaigns(
         "defect_size": np.where(measured, size, np.nan),
         "origin": np.where(named, origin, ""),
     }
-    return replace(tests, **batch, source="simulated tests", notes=(), warnings=())
+    return replace(tests, **batch, source="simulated tests", unused={}, notes=(), warnings=())
 
 
 def campaign(

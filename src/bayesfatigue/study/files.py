@@ -8,8 +8,9 @@ from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results.storage import staging
 from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.notch import NotchModel
+from bayesfatigue.study.notch_schema import NotchStudy
 from bayesfatigue.study.outputs import NotchResult, SNResult
-from bayesfatigue.study.schema import NotchStudy, SNStudy, validated
+from bayesfatigue.study.schema import SNStudy, validated
 from bayesfatigue.study.sn import SNModel
 
 _MOST_BYTES = 1_000_000

@@ -13,7 +13,8 @@ from bayesfatigue.data.read_tests import read_tests
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.specimen import Geometry
-from bayesfatigue.study.schema import File, Series, Shape, SNStudy, Study
+from bayesfatigue.study.notch_schema import Series, Shape
+from bayesfatigue.study.schema import File, SNStudy, Study
 
 
 @contextlib.contextmanager

@@ -5,15 +5,16 @@ from typing import Any
 import xarray as xr
 
 from bayesfatigue.bayes.builders import Model, PriorBuilder, named_draws
-from bayesfatigue.bayes.notch import key_of
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
+from bayesfatigue.bayes.series import key_of
 from bayesfatigue.results.notch.analysis import analyse
 from bayesfatigue.study.extension import EXTENDED, Extensible
 from bayesfatigue.study.inputs import Inputs
 from bayesfatigue.study.notch_campaign import read_campaign
+from bayesfatigue.study.notch_schema import NotchStudy
 from bayesfatigue.study.outputs import NotchResult, told
-from bayesfatigue.study.schema import NotchStudy, Sampler, updated, validated
+from bayesfatigue.study.schema import Sampler, updated, validated
 
 
 class NotchModel(Extensible):

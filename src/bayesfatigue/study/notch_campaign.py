@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.bayes.model_error import model_errors
-from bayesfatigue.bayes.notch import Joint, Series, SingleSource, Source, default_priors, key_of
+from bayesfatigue.bayes.notch import Joint, SingleSource, Source, default_priors
 from bayesfatigue.bayes.priors import Priors
+from bayesfatigue.bayes.series import Series, key_of
 from bayesfatigue.classical.regression import strength_at
 from bayesfatigue.data.series import SAME_RATIO
 from bayesfatigue.data.strength import Strength, range_per_stress
@@ -23,7 +24,7 @@ from bayesfatigue.results.sn.checks import better_law
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
-from bayesfatigue.study import schema
+from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.sn_screening import require_enough
 

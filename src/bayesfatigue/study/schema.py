@@ -12,7 +12,6 @@ MOST_DRAWS = 50_000
 MOST_CHAINS = 16
 MOST_REPLICATES = 100_000
 MOST_LIVES = 200
-MOST_SERIES = 50
 
 
 def _as_list(value: Any) -> Any:
@@ -47,50 +46,9 @@ class File(Table):
     sheet: str | int | None = None
 
 
-class Summary(Table):
-    mean: Positive | None = None
-    sd: Positive | None = None
-    n: Annotated[Count, Field(ge=1, le=10**7)] | None = None
-
-
-class Series(Summary, File):
-    runout_at: Positive | None = None
-
-
-class Plain(Series):
-    diameter: Positive | None = None
-
-
-class Shape(File):
-    shape: str
-    diameter: float | None = None
-    width: float | None = None
-    depth: float | None = None
-    root_radius: float | None = None
-    root_radius_sd: float | None = None
-    angle: float | None = None
-    nominal: str = "net"
-    nominal_stress: float | None = None
-
-
-class Notched(Series):
-    name: Text | None = None
-    geometry: Shape
-
-
-class Predict(Table):
-    name: Text | None = None
-    applied: Positive | None = None
-    geometry: Shape
-
-
 class Design(Table):
     reliability: float = 0.9
     confidence: float = 0.9
-
-
-class NotchDesign(Design):
-    model_error: Annotated[float, Field(ge=0, le=1)] | None = None
 
 
 class SNDesign(Design):
@@ -122,22 +80,6 @@ class Study(Table):
     stress: Measure | None = None
     load_ratio: float | None = None
     priors: dict[str, Any] = {}
-
-
-class NotchStudy(Study):
-    kind: Literal["notch"] = "notch"
-    loading: Literal["axial", "bending", "torsion"] = "axial"
-    poisson: float = 0.3
-    methods: Annotated[
-        list[Literal["point", "line", "area", "sed"]], Listed, Field(min_length=1)
-    ] = ["line"]
-    cycles: Lives | None = None
-    plain: Plain
-    threshold: Summary | None = None
-    notched: Annotated[list[Notched], Listed, Field(max_length=MOST_SERIES)] = []
-    predict: Annotated[list[Predict], Listed, Field(max_length=MOST_SERIES)] = []
-    design: NotchDesign = NotchDesign()
-    sampling: Sampler = Sampler()
 
 
 class SNStudy(Study, File):

@@ -6,8 +6,9 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from bayesfatigue.bayes.notch import Series, SingleSource, Source
+from bayesfatigue.bayes.notch import SingleSource, Source
 from bayesfatigue.bayes.sensitivity import prior_shift
+from bayesfatigue.bayes.series import Series
 from bayesfatigue.classical.monte_carlo import length_draws
 from bayesfatigue.classical.skew_normal import skew_normal
 from bayesfatigue.notch.curve import Curve

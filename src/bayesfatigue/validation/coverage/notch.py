@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.bayes.notch import Joint, Series
+from bayesfatigue.bayes.notch import Joint
 from bayesfatigue.bayes.sampling import Sampling, sample
+from bayesfatigue.bayes.series import Series
 from bayesfatigue.data.strength import Strength
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.notch import lengths, margins

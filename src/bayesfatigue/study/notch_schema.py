@@ -1,0 +1,77 @@
+"""The keys of a notch study."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from bayesfatigue.study.schema import (
+    Count,
+    Design,
+    File,
+    Listed,
+    Lives,
+    Positive,
+    Sampler,
+    Study,
+    Table,
+    Text,
+)
+
+MOST_SERIES = 50
+
+
+class Summary(Table):
+    mean: Positive | None = None
+    sd: Positive | None = None
+    n: Annotated[Count, Field(ge=1, le=10**7)] | None = None
+
+
+class Series(Summary, File):
+    runout_at: Positive | None = None
+
+
+class Plain(Series):
+    diameter: Positive | None = None
+
+
+class Shape(File):
+    shape: str
+    diameter: float | None = None
+    width: float | None = None
+    depth: float | None = None
+    root_radius: float | None = None
+    root_radius_sd: float | None = None
+    angle: float | None = None
+    nominal: str = "net"
+    nominal_stress: float | None = None
+
+
+class Notched(Series):
+    name: Text | None = None
+    geometry: Shape
+
+
+class Predict(Table):
+    name: Text | None = None
+    applied: Positive | None = None
+    geometry: Shape
+
+
+class NotchDesign(Design):
+    model_error: Annotated[float, Field(ge=0, le=1)] | None = None
+
+
+class NotchStudy(Study):
+    kind: Literal["notch"] = "notch"
+    loading: Literal["axial", "bending", "torsion"] = "axial"
+    poisson: float = 0.3
+    methods: Annotated[
+        list[Literal["point", "line", "area", "sed"]], Listed, Field(min_length=1)
+    ] = ["line"]
+    cycles: Lives | None = None
+    plain: Plain
+    threshold: Summary | None = None
+    notched: Annotated[list[Notched], Listed, Field(max_length=MOST_SERIES)] = []
+    predict: Annotated[list[Predict], Listed, Field(max_length=MOST_SERIES)] = []
+    design: NotchDesign = NotchDesign()
+    sampling: Sampler = Sampler()
