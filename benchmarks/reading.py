@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
-from bayesfatigue.data.read_path import read_path
-from bayesfatigue.data.read_tests import read_tests
+from bayesfatigue.data.paths import read_path
+from bayesfatigue.data.tests import read_tests
 from benchmarks.table import Row
 from benchmarks.timing import call, in_turns, with_own_peak
 

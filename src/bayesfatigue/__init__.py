@@ -4,8 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bayesfatigue.data.read_path import read_path
-    from bayesfatigue.data.read_tests import read_tests
+    from bayesfatigue.data.paths import read_path
+    from bayesfatigue.data.tests import read_tests
     from bayesfatigue.errors import InputError
     from bayesfatigue.results.sn.comparison import compare
     from bayesfatigue.study.files import read_study, run_study
@@ -39,9 +39,9 @@ _HOMES = {
     "compare": "results.sn.comparison",
     "coverage": "validation.coverage",
     "load": "study.outputs",
-    "read_path": "data.read_path",
+    "read_path": "data.paths",
     "read_study": "study.files",
-    "read_tests": "data.read_tests",
+    "read_tests": "data.tests",
     "run_study": "study.files",
 }
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from bayesfatigue.cli import main
-from bayesfatigue.data.read_path import read_path
-from bayesfatigue.data.read_tests import read_tests
+from bayesfatigue.data.paths import read_path
+from bayesfatigue.data.tests import read_tests
 from bayesfatigue.data.writing import csv_text, unguarded
 
 

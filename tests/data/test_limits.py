@@ -8,14 +8,14 @@ import zipfile
 
 import pytest
 
-from bayesfatigue.data import limits
+from bayesfatigue.data.cells import limits
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
 
 CAPPED_READER = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
-from bayesfatigue.data.read_tests import InputError, read_tests
+from bayesfatigue import InputError, read_tests
 for path in sys.argv[1:]:
     try:
         print("read", len(read_tests(path)))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from bayesfatigue.data.read_path import read_path
+from bayesfatigue.data.paths import read_path
 from bayesfatigue.errors import InputError
 
 DISTANCE = np.array([0, 0.1, 0.25, 0.5, 1, 2])

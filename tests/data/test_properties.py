@@ -17,8 +17,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from bayesfatigue.data.read_path import read_path
-from bayesfatigue.data.read_tests import read_tests
+from bayesfatigue.data.paths import read_path
+from bayesfatigue.data.tests import read_tests
 from bayesfatigue.errors import InputError
 
 EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 300))

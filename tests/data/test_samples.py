@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from bayesfatigue.data.read_path import read_path
-from bayesfatigue.data.read_tests import read_tests
+from bayesfatigue.data.paths import read_path
+from bayesfatigue.data.tests import read_tests
 from bayesfatigue.errors import InputError
 
 

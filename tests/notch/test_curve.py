@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bayesfatigue.data.path import StressPath
+from bayesfatigue.data.paths import StressPath
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.curve import Curve, plain_factor
 from bayesfatigue.notch.curves import kf_curve

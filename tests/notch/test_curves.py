@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bayesfatigue.data.path import StressPath
+from bayesfatigue.data.paths import StressPath
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.published import sed, torsion

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bayesfatigue.data.path import StressPath
+from bayesfatigue.data.paths import StressPath
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.path import coarseness, path_profile
 

@@ -22,10 +22,8 @@ def check(
     load_ratio: LoadRatio = None,
 ) -> None:
     """Print the tests as understood, as CSV. Each assumption goes to standard error."""
-    from bayesfatigue.data.path import StressPath
-    from bayesfatigue.data.read_path import read_path
-    from bayesfatigue.data.read_tests import read_tests
-    from bayesfatigue.data.tests import FatigueTests
+    from bayesfatigue.data.paths import StressPath, read_path
+    from bayesfatigue.data.tests import FatigueTests, read_tests
     from bayesfatigue.data.writing import csv_text
 
     columns, selection = pairs(column, "--column"), pairs(where, "--where")

@@ -84,7 +84,7 @@ def notch(
         _require_one(length, "kf", kf)
         path = None
         if file is not None:
-            from bayesfatigue.data.read_path import read_path
+            from bayesfatigue.data.paths import read_path
 
             columns, rows = pairs(column, "--column"), pairs(where, "--where")
             path = read_path(file, columns=columns, where=rows, sheet=sheet)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bayesfatigue.data.path import StressPath
+from bayesfatigue.data.paths import StressPath
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.notch.geometry import METHODS
 from bayesfatigue.notch.profile import REACH, Array, Profile, falling_part, tabulate

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from bayesfatigue.data.path import StressPath
+from bayesfatigue.data.paths import StressPath
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.notch.geometry import LOADINGS, METHODS, Notch
 from bayesfatigue.notch.published.coefficients import ANGLES, optimal_depth

@@ -7,10 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bayesfatigue.data.path import StressPath
-from bayesfatigue.data.read_path import read_path
-from bayesfatigue.data.read_tests import read_tests
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.paths import StressPath, read_path
+from bayesfatigue.data.tests import FatigueTests, read_tests
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.study.notch_schema import Series, Shape

@@ -11,9 +11,8 @@ from bayesfatigue.bayes.notch import Joint, SingleSource, Source, default_priors
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.series import Series, key_of
 from bayesfatigue.classical.regression import strength_at
-from bayesfatigue.data.series import SAME_RATIO
 from bayesfatigue.data.strength import Strength, range_per_stress
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.tests import SAME_RATIO, FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.threshold import require_measured_threshold
 from bayesfatigue.results.base import Margin, figure

@@ -11,8 +11,7 @@ from bayesfatigue.bayes.builders import PriorBuilder, named_draws
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.bayes.sn import LifeModel, default_priors
-from bayesfatigue.data.read_tests import read_tests
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.tests import FatigueTests, read_tests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.analysis import Request, analyse

@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from bayesfatigue.data import limits
-from bayesfatigue.data.decoding import decode
-from bayesfatigue.data.grid import Grid, Row, as_cell
-from bayesfatigue.data.splitting import split_text
+from bayesfatigue.data.cells import limits
+from bayesfatigue.data.cells.decoding import decode
+from bayesfatigue.data.cells.grid import Grid, Row, as_cell
+from bayesfatigue.data.cells.splitting import split_text
 from bayesfatigue.errors import InputError
 
 OTHER_FORMATS = {
@@ -28,7 +28,7 @@ def load(source: Any, sheet: str | int | None) -> list[Grid]:
     else:
         name, content = _read(source)
         if content.startswith(b"PK\x03\x04"):
-            from bayesfatigue.data.workbook import read_workbook
+            from bayesfatigue.data.cells.workbook import read_workbook
 
             return read_workbook(content, name, sheet)
         for start, remedy in OTHER_FORMATS.items():

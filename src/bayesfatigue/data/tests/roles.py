@@ -1,6 +1,6 @@
 """Which column of a test table holds what, going by its name."""
 
-from bayesfatigue.data.headers import Header
+from bayesfatigue.data.tables.headers import Header
 from bayesfatigue.data.vocabulary import LENGTH_UNITS, STRESS_UNITS
 
 ROLES = (

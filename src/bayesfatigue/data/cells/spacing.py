@@ -2,7 +2,7 @@
 
 import re
 
-from bayesfatigue.data.numerals import holds_numbers, is_number
+from bayesfatigue.data.cells.numerals import holds_numbers, is_number
 
 WORD = re.compile(
     r'"[^"]{0,500}"'

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from bayesfatigue.data.grid import SPACES, Grid, Row
-from bayesfatigue.data.headers import parse_header
-from bayesfatigue.data.numerals import holds_numbers, is_number
-from bayesfatigue.data.spacing import fit_to_header, header_splits
+from bayesfatigue.data.cells.grid import SPACES, Grid, Row
+from bayesfatigue.data.cells.numerals import holds_numbers, is_number
+from bayesfatigue.data.cells.spacing import fit_to_header, header_splits
+from bayesfatigue.data.tables.headers import parse_header
 
 COMMENT = re.compile(r"(?:#(?!N/A|NV|DIV/0|VALUE|WERT|REF|NUM|NAME|##+$)|//|%|!|\*)+ ?")
 BRACKETED = re.compile(r"[\[(].*[\])]|-")

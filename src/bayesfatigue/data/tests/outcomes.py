@@ -6,16 +6,16 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.marks import (
+from bayesfatigue.data.tables.number_columns import Floats
+from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.tests.marks import (
     RUNOUT_WORDS,
     SHORT_RUNOUTS,
     flag_meanings,
     plain,
     worded_outcome,
 )
-from bayesfatigue.data.number_columns import Floats
-from bayesfatigue.data.stopping import OVERSHOOT, doubt_failures, infer_runouts, reached_limit
-from bayesfatigue.data.table import Table
+from bayesfatigue.data.tests.stopping import OVERSHOOT, doubt_failures, infer_runouts, reached_limit
 from bayesfatigue.data.wording import pair_option, quoted
 
 Mask = NDArray[np.bool_]

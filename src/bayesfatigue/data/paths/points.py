@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from bayesfatigue.data.number_columns import Floats, tidy
-from bayesfatigue.data.table import Table
+from bayesfatigue.data.tables.number_columns import Floats, tidy
+from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.wording import pair_option
 
 SELECTION = pair_option("where", "COLUMN", "VALUE")

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.headers import parse_header
-from bayesfatigue.data.numerals import Numeral, is_missing, numeral
-from bayesfatigue.data.table import Table
+from bayesfatigue.data.cells.numerals import Numeral, is_missing, numeral
+from bayesfatigue.data.tables.headers import parse_header
+from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.wording import quoted
 
 Floats = NDArray[np.float64]

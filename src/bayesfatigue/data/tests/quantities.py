@@ -5,49 +5,20 @@ import re
 
 import numpy as np
 
-from bayesfatigue.data.headers import Header, fold
-from bayesfatigue.data.number_columns import Floats, read_numbers, require_positive, tidy
-from bayesfatigue.data.roles import CYCLE_MEANINGS
-from bayesfatigue.data.table import Table
+from bayesfatigue.data.tables.number_columns import Floats, read_numbers, require_positive, tidy
+from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.tables.units import (
+    HIGHEST_STRESS,
+    converted,
+    read_stress,
+    unit_of,
+    unit_option,
+)
+from bayesfatigue.data.tests.roles import CYCLE_MEANINGS
 from bayesfatigue.data.vocabulary import CYCLE_UNITS, LENGTH_UNITS, STRESS_UNITS
-from bayesfatigue.data.wording import listed, pair_option, quoted
+from bayesfatigue.data.wording import quoted
 
 LONGEST_LIFE = 1e13  # ultrasonic tests end near 1e11 cycles
-HIGHEST_STRESS = 1e4  # MPa, above the strength of any structural material
-
-
-def unit_of(table: Table, column: int, known: dict[str, float]) -> str | None:
-    """The unit that the header names or, failing that, that every cell carries."""
-    units = table.headers[column].units(known)
-    if len({known[unit] for unit in units}) > 1:
-        raise table.error(f"it has several units ({listed(units)}). Keep one.", column)
-    if units:
-        return units[0]
-    endings = {re.sub(r".*[\d.]\s*", "", cell[-20:]) for cell in table.cells(column) if cell}
-    ending = fold(endings.pop()) if len(endings) == 1 else ""
-    return ending if ending in known else None
-
-
-def unit_option(table: Table, column: int, role: str, unit: str) -> str:
-    return pair_option("column", role, f"{table.key(column)} [{unit}]")
-
-
-def read_stress(table: Table, column: int, required: bool = True) -> Floats:
-    """In MPa, which a column without a unit is taken to be in."""
-    header, unit = table.headers[column], unit_of(table, column, STRESS_UNITS)
-    if header.power < 0:
-        raise table.error("its power of ten can be read both ways. Give a plain unit.", column)
-    factor = STRESS_UNITS[unit or "mpa"] * 10.0**header.power
-    values = read_numbers(
-        table,
-        column,
-        plausible=(0, 12) if header.has("log") else (0.1 / factor, 5000 / factor),
-        required=required,
-        suffixes={unit or "mpa": 1.0},
-    )
-    if factor != 1 or header.has("log"):
-        table.notes.append(f"Converted column {table.label(column)} to MPa (× {factor:.7g}).")
-    return _converted(values, header, factor)
 
 
 def read_applied_stress(table: Table, column: int) -> Floats:
@@ -105,7 +76,7 @@ def read_lives(table: Table, column: int, cells: list[str]) -> Floats:
         cells=cells,
     )
     factor /= 2 if header.has("reversals") else 1
-    cycles = _converted(values, header, factor)
+    cycles = converted(values, header, factor)
     require_positive(table, column, cycles, "a life")
     remedy = unit_option(table, column, "cycles", "kcycles")
     if cycles.max() > LONGEST_LIFE:
@@ -175,13 +146,6 @@ def _read_optional(table: Table, column: int, unit: str, largest: float) -> Floa
         values[zeros] = np.nan
     require_positive(table, column, np.where(values > 1e100, np.inf, values), "a size")
     return values
-
-
-def _converted(values: Floats, header: Header, factor: float) -> Floats:
-    with np.errstate(over="ignore"):
-        if header.has("log"):
-            return tidy((math.e if header.has("natural") else 10.0) ** values * factor)
-        return values if factor == 1 else tidy(values * factor)
 
 
 def _warn_of_remark(table: Table, pattern: str, consequence: str) -> None:

@@ -4,14 +4,19 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bayesfatigue.data import limits
-from bayesfatigue.data.grid import SPACES, Grid, Row
-from bayesfatigue.data.header_search import Heading, find_headings, is_comment, unknown_heading
-from bayesfatigue.data.headers import Header, fold, parse_header
-from bayesfatigue.data.numerals import holds_numbers, is_missing, is_number
-from bayesfatigue.data.sources import load
-from bayesfatigue.data.spacing import fit_to_header
-from bayesfatigue.data.table import UNIT_AT_END, Table, matching
+from bayesfatigue.data.cells import limits
+from bayesfatigue.data.cells.grid import SPACES, Grid, Row
+from bayesfatigue.data.cells.numerals import holds_numbers, is_missing, is_number
+from bayesfatigue.data.cells.sources import load
+from bayesfatigue.data.cells.spacing import fit_to_header
+from bayesfatigue.data.tables.header_search import (
+    Heading,
+    find_headings,
+    is_comment,
+    unknown_heading,
+)
+from bayesfatigue.data.tables.headers import Header, fold, parse_header
+from bayesfatigue.data.tables.table import UNIT_AT_END, Table, matching
 from bayesfatigue.data.wording import SHEET, listed, pair_option, quoted, rows_named
 from bayesfatigue.errors import InputError
 

@@ -4,10 +4,10 @@ import csv
 import re
 from collections.abc import Iterator
 
-from bayesfatigue.data import limits
-from bayesfatigue.data.grid import SPACES, Grid, Row
-from bayesfatigue.data.numerals import holds_numbers
-from bayesfatigue.data.spacing import split_spaced
+from bayesfatigue.data.cells import limits
+from bayesfatigue.data.cells.grid import SPACES, Grid, Row
+from bayesfatigue.data.cells.numerals import holds_numbers
+from bayesfatigue.data.cells.spacing import split_spaced
 from bayesfatigue.errors import InputError
 
 # In order of trust: a comma or a space may also stand inside a number.

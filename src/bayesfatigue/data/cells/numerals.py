@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from bayesfatigue.data.grid import Stored
+from bayesfatigue.data.cells.grid import Stored
 
 MISSING = {
     "", "-", "--", "---", "–", "—", "/", "?", "na", "n/a", "n.a.", "nan", "#n/a", "#nv", "none",

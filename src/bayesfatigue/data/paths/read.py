@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.data import path_columns
-from bayesfatigue.data.layout import read_table
-from bayesfatigue.data.number_columns import Floats, read_numbers, survey_marks, tidy
-from bayesfatigue.data.numerals import is_missing, is_number
-from bayesfatigue.data.path import StressPath
-from bayesfatigue.data.path_points import along_line, from_root, stacked_paths
-from bayesfatigue.data.quantities import HIGHEST_STRESS, read_stress, unit_of, unit_option
-from bayesfatigue.data.table import Table
+from bayesfatigue.data.cells.numerals import is_missing, is_number
+from bayesfatigue.data.paths import columns as path_columns
+from bayesfatigue.data.paths.points import along_line, from_root, stacked_paths
+from bayesfatigue.data.paths.record import StressPath
+from bayesfatigue.data.tables.layout import read_table
+from bayesfatigue.data.tables.number_columns import Floats, read_numbers, survey_marks, tidy
+from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.tables.units import HIGHEST_STRESS, read_stress, unit_of, unit_option
 from bayesfatigue.data.vocabulary import LENGTH_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option, quoted
 

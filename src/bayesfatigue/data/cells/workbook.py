@@ -8,9 +8,9 @@ from typing import Any
 
 import openpyxl
 
-from bayesfatigue.data import limits
-from bayesfatigue.data.grid import Grid, Row, as_cell
-from bayesfatigue.data.splitting import split_text
+from bayesfatigue.data.cells import limits
+from bayesfatigue.data.cells.grid import Grid, Row, as_cell
+from bayesfatigue.data.cells.splitting import split_text
 from bayesfatigue.data.wording import SHEET, listed, quoted
 from bayesfatigue.errors import InputError
 

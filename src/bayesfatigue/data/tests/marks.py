@@ -2,8 +2,8 @@
 
 import re
 
-from bayesfatigue.data.headers import fold
-from bayesfatigue.data.numerals import is_missing, numeral
+from bayesfatigue.data.cells.numerals import is_missing, numeral
+from bayesfatigue.data.tables.headers import fold
 
 _FAILED = (
     r"fail(?:ed|ure)?|fractured?|broken?|break|ruptured?|crack(?:ed)?|bruch|gebrochen|ausfall"

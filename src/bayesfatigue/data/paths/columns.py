@@ -2,9 +2,9 @@
 
 import re
 
-from bayesfatigue.data.headers import Header
-from bayesfatigue.data.numerals import is_number
-from bayesfatigue.data.table import Table
+from bayesfatigue.data.cells.numerals import is_number
+from bayesfatigue.data.tables.headers import Header
+from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.vocabulary import LENGTH_UNITS, STRESS_UNITS
 
 ROLES = ("distance", "stress")

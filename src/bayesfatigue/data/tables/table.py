@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from bayesfatigue.data.grid import Row
-from bayesfatigue.data.headers import Header, fold, parse_header
-from bayesfatigue.data.numerals import numeral
+from bayesfatigue.data.cells.grid import Row
+from bayesfatigue.data.cells.numerals import numeral
+from bayesfatigue.data.tables.headers import Header, fold, parse_header
 from bayesfatigue.data.wording import listed, pair_option, quoted, rows_named
 from bayesfatigue.data.writing import unguarded
 from bayesfatigue.errors import InputError, require_choice

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from bayesfatigue.data.numerals import with_carets
+from bayesfatigue.data.cells.numerals import with_carets
 from bayesfatigue.data.vocabulary import CYCLE_UNITS, LENGTH_UNITS, MEANINGS, STRESS_UNITS
 
 LONGEST_NAME = 200

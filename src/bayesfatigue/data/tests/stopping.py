@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.number_columns import Floats
-from bayesfatigue.data.table import Table
+from bayesfatigue.data.tables.number_columns import Floats
+from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.wording import RUNOUT_AT
 
 Mask = NDArray[np.bool_]

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data import limits, quantities, roles
-from bayesfatigue.data.layout import read_table
-from bayesfatigue.data.marks import RUNOUT_WORDS, plain, split_life
-from bayesfatigue.data.number_columns import Floats, survey_marks
-from bayesfatigue.data.numerals import is_missing, is_number
-from bayesfatigue.data.outcomes import read_runouts
-from bayesfatigue.data.series import read_load_ratio, require_one_series
-from bayesfatigue.data.table import Table
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.cells import limits
+from bayesfatigue.data.cells.numerals import is_missing, is_number
+from bayesfatigue.data.tables.layout import read_table
+from bayesfatigue.data.tables.number_columns import Floats, survey_marks
+from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.tests import quantities, roles
+from bayesfatigue.data.tests.marks import RUNOUT_WORDS, plain, split_life
+from bayesfatigue.data.tests.outcomes import read_runouts
+from bayesfatigue.data.tests.record import FatigueTests
+from bayesfatigue.data.tests.series import read_load_ratio, require_one_series
 from bayesfatigue.data.vocabulary import CYCLE_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import RUNOUT_AT, listed, pair_option, quoted
 from bayesfatigue.data.writing import unguarded

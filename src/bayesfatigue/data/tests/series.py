@@ -6,12 +6,12 @@ from itertools import compress
 
 import numpy as np
 
-from bayesfatigue.data.headers import Header, fold
-from bayesfatigue.data.number_columns import Floats, read_numbers
-from bayesfatigue.data.numerals import is_missing, numeral
-from bayesfatigue.data.quantities import read_stress
-from bayesfatigue.data.roles import GUESSED, STRESS_MEANINGS, measure_of, stress_rank
-from bayesfatigue.data.table import Table
+from bayesfatigue.data.cells.numerals import is_missing, numeral
+from bayesfatigue.data.tables.headers import Header, fold
+from bayesfatigue.data.tables.number_columns import Floats, read_numbers
+from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.tables.units import read_stress
+from bayesfatigue.data.tests.roles import GUESSED, STRESS_MEANINGS, measure_of, stress_rank
 from bayesfatigue.data.vocabulary import STRESS_UNITS
 from bayesfatigue.data.wording import listed, pair_option, quoted
 
