@@ -163,7 +163,7 @@ class _Search:
         held, rows = low.shape[1], np.arange(len(x))
         for stiffness in np.maximum(_STIFFNESS, least_stiffness):
             x[rows, held] = stiffness
-            batch = Tables(tables.cells.repeat(len(rows), 0), tables.groups.repeat(len(rows), 0))
+            batch = Tables(tables.cells.repeat(len(rows), 0), tables.blocks.repeat(len(rows), 0))
             least, most = (np.hstack([end[rows], x[rows, held:]]) for end in (low, high))
             x[rows] = self.program.maximise(batch, x[rows, None], least, most, label)[0][:, 0]
             # The merit's slope along a multiplier is the push that becomes its next value.

@@ -10,8 +10,8 @@ from bayesfatigue.compute.kernel import PLAN_WIDTH, Array, lay_out, run, workspa
 from bayesfatigue.compute.newton import maximise
 
 
-def plan_for(code: Array, groups: Array, height: int) -> Array:
-    return lay_out(code, groups, height)
+def plan_for(code: Array, blocks: Array, height: int) -> Array:
+    return lay_out(code, blocks, height)
 
 
 def evaluate(plan: Array, constants: Array, table: Array, x: Array, gradient: Array) -> float:
@@ -19,12 +19,12 @@ def evaluate(plan: Array, constants: Array, table: Array, x: Array, gradient: Ar
 
 
 def maximise_each(
-    code: Array, constants: Array, tables: Array, groups: Array,
+    code: Array, constants: Array, tables: Array, blocks: Array,
     x: Array, low: Array, high: Array, heights: Array,
 ) -> None:  # fmt: skip
     """For each table, climb from each of its starts x[table, start]."""
     for i in range(len(tables)):
-        plan = lay_out(code, groups[i], groups[i, -1])
+        plan = lay_out(code, blocks[i], blocks[i, -1])
         for start in range(x.shape[1]):
             heights[i, start] = maximise(plan, constants, tables[i], x[i, start], low[i], high[i])
 

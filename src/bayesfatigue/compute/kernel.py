@@ -24,8 +24,8 @@ PLAN_WIDTH = 12
 
 
 @inner_jit
-def lay_out(code: Array, groups: Array, height: int) -> Array:
-    """The plan for a table of `height` rows, whose groups start at `groups`.
+def lay_out(code: Array, blocks: Array, height: int) -> Array:
+    """The plan for a table of `height` rows, whose blocks start at `blocks`.
 
     A last line holds the size of the workspace.
     """
@@ -41,8 +41,11 @@ def lay_out(code: Array, groups: Array, height: int) -> Array:
             elif kind == op.PARAMETER:
                 columns = b
             else:
-                rows, step[A] = groups[b + 1] - groups[b], a * height + groups[b]
+                rows, step[A] = blocks[b + 1] - blocks[b], a * height + blocks[b]
             step[INNER] = rows * columns
+        elif kind == op.GATHER:
+            rows = step[INNER] = shape[b, 0]
+            step[A], step[B], step[VARIES] = plan[a, AT], plan[b, AT], plan[a, VARIES] > 0
         else:
             other = a if kind == op.INTERP else b
             binary = kind <= op.LOGADDEXP or kind == op.JOIN
@@ -116,6 +119,9 @@ def _elementwise(kind: int, a: float, b: float) -> tuple[float, float, float]:
     elif kind == op.SQRT:
         value = math.sqrt(a)
         slope = 0.5 / value
+    elif kind == op.ASINH:
+        root = math.sqrt(1.0 + a * a)
+        value, slope = math.copysign(math.log(abs(a) + root), a), 1.0 / root
     else:
         value, slope = _log_ndtr(a)
     return value, slope, 0.0
@@ -171,6 +177,10 @@ def _forward(plan: Array, constants: Array, table: Array, x: Array, work: Array)
                 leaf = x[i] if kind == op.PARAMETER else table[i] if kind else constants[i]
                 work[uint64(at + j)] = leaf
             continue
+        if kind == op.GATHER:
+            for j in range(inner):
+                work[at + j] = work[plan[k, A] + int(work[plan[k, B] + j])]
+            continue
         if plan[k, SCALAR]:
             left, right = work[uint64(plan[k, A])], work[uint64(plan[k, B])]
             value, by_a, by_b = _elementwise(kind, left, right)
@@ -225,6 +235,10 @@ def _backward(plan: Array, work: Array, gradient: Array) -> None:
         if kind == op.PARAMETER:
             for j in range(inner):
                 gradient[plan[k, A] + j] = work[back + at + j]
+            continue
+        if kind == op.GATHER:
+            for j in range(inner):
+                work[back + plan[k, A] + int(work[plan[k, B] + j])] += work[back + at + j]
             continue
         if plan[k, SCALAR]:
             pull = work[uint64(back + at)]

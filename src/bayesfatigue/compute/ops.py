@@ -45,6 +45,10 @@ def sqrt(x: Value) -> Value:
     return _dispatch("sqrt", np.sqrt, x)
 
 
+def asinh(x: Value) -> Value:
+    return _dispatch("asinh", np.arcsinh, x)
+
+
 def minimum(a: Value, b: Value) -> Value:
     return _dispatch("minimum", np.minimum, a, b)
 
@@ -98,6 +102,11 @@ def interp(x: Value, nodes: np.ndarray, values: np.ndarray) -> Value:
 def join(parts: list[Value]) -> Value:
     """Arrays of one shape but for the last axis, joined along it."""
     return reduce(lambda a, b: _dispatch("join", lambda *ab: np.concatenate(ab, -1), a, b), parts)
+
+
+def gather(row: Value, index: np.ndarray) -> Value:
+    """A column of the row's entries, at a constant column of positions."""
+    return _dispatch("gather", lambda row, index: row[..., 0, index], row, index)
 
 
 def logsumexp(x: Value, axis: int) -> Value:

@@ -8,14 +8,15 @@ import numpy as np
 from bayesfatigue.compute import trace
 from bayesfatigue.compute.cache import kernel
 from bayesfatigue.compute.threads import in_parallel
+from bayesfatigue.errors import InputError
 
 
 @dataclass(frozen=True)
 class Tables:
-    """A batch of tables, each with its rows sorted into groups."""
+    """A batch of tables, each with its rows sorted into blocks."""
 
     cells: np.ndarray  # (table, column, row)
-    groups: np.ndarray  # (table, group + 1): where each group starts, then the number of rows
+    blocks: np.ndarray  # (table, block + 1): where each block starts, then the number of rows
 
 
 NO_TABLE = Tables(np.zeros((1, 1, 1)), np.ones((1, 1), np.int64))
@@ -26,6 +27,11 @@ class Program:
 
     def __init__(self, output: trace.Node) -> None:
         tape = output.tape
+        if output.shape != (1, 1):
+            raise InputError(
+                f"A formula gives values of the shape {output.shape} where one number is needed. "
+                "A law's term must have one row for each specimen, and one column."
+            )
         # The kernel takes the last instruction for the result, and a repeat is not recorded.
         last = (trace.ADD, output.index, tape.node(0.0).index, 0)
         self.code = np.array([*tape.instructions, last], np.int64)
@@ -34,7 +40,7 @@ class Program:
 
     def on(self, tables: Tables = NO_TABLE) -> "Function":
         """The formula on the first table."""
-        plan = kernel().plan_for(self.code, tables.groups[0], tables.cells.shape[2])
+        plan = kernel().plan_for(self.code, tables.blocks[0], tables.cells.shape[2])
         return Function(plan, self.constants, tables.cells[0].ravel(), self.size)
 
     def maximise(
@@ -51,7 +57,7 @@ class Program:
         climb, step = kernel().maximise_each, min(count // 4 + 4, 25)
 
         def batch(first: int) -> None:
-            parts = (a[first : first + step] for a in (cells, tables.groups, x, low, high, heights))
+            parts = (a[first : first + step] for a in (cells, tables.blocks, x, low, high, heights))
             climb(self.code, self.constants, *parts)
 
         in_parallel(batch, range(0, count, step), label)

@@ -38,6 +38,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "expm1": pt.expm1,
     "log": pt.log,
     "sqrt": pt.sqrt,
+    "asinh": pt.arcsinh,
+    "gather": lambda row, index: pt.flatten(row)[index],
     "minimum": pt.minimum,
     "maximum": pt.maximum,
     "logaddexp": _logaddexp,

@@ -47,7 +47,7 @@ class Specimens:
         self.tables = Tables(np.take_along_axis(cells, self.order[:, None], -1), starts)
 
     def _first(self, column: int, group: int) -> np.ndarray:
-        start, end = self.tables.groups[0, group : group + 2]
+        start, end = self.tables.blocks[0, group : group + 2]
         return self.tables.cells[0, column, start:end, None]
 
     def groups(self, column: Callable[[int, int], Value] | None = None) -> list[Group]:
