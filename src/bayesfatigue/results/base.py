@@ -140,6 +140,10 @@ class Result(ABC):
     def _tables(self) -> dict[str, list[Row]]:
         """The rows of each CSV file, the main table first."""
 
+    def _files(self) -> dict[str, storage.Content]:
+        """What else belongs in the result's folder, by file name."""
+        return {}
+
     def _margin(self, reliability: float | None = None, confidence: float | None = None) -> Margin:
         margin = Margin(
             self.summary["reliability"] if reliability is None else reliability,

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib import metadata
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -97,7 +98,8 @@ def read_tree(path: Path) -> xr.DataTree:
 
 @contextlib.contextmanager
 def staging(folder: Path) -> Iterator[Path]:
-    """A temporary folder inside `folder`, which is made if need be."""
+    """A temporary folder inside `folder`, which is made if need be and removed if left empty."""
+    made = list(takewhile(lambda path: not os.path.exists(path), (folder, *folder.parents)))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
@@ -106,6 +108,10 @@ def staging(folder: Path) -> Iterator[Path]:
         raise InputError(
             f"{folder}: cannot write here ({error.strerror or error}). Choose another folder."
         ) from error
+    finally:
+        for path in made:
+            with contextlib.suppress(OSError):
+                path.rmdir()
 
 
 def write_together(folder: Path, files: Mapping[str, Content]) -> None:

@@ -34,9 +34,11 @@ class Inputs:
     def tests(self, table: Series | SNStudy, study: Study) -> FatigueTests:
         if isinstance(table.file, FatigueTests):
             return table.file
+        grouping: Any = {"by": by} if (by := getattr(table, "by", None)) else {}
         return read_tests(
             self._source(table), columns=table.column, where=table.where, sheet=table.sheet,
             runout_at=table.runout_at, stress=study.stress, load_ratio=study.load_ratio,
+            **grouping,
         )  # fmt: skip
 
     def geometry(self, shape: Shape) -> Geometry:

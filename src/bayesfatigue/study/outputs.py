@@ -30,7 +30,7 @@ class Reportable(Result):
         """All files or none. Tables of an earlier run that this one does not have are removed."""
         tables = {f"{name}.csv": csv_text(rows) for name, rows in self._tables().items()}
         summary = storage.to_json({**self.summary, "tables": list(tables)})
-        files = {**tables, "report.html": self._page(), "summary.json": summary}
+        files = {**tables, **self._files(), "report.html": self._page(), "summary.json": summary}
         sources = {path.resolve() for path in inputs}
         for name in files:
             if (folder / name).resolve() in sources:
