@@ -19,7 +19,7 @@ class Strengths:
     variation: np.ndarray  # sd over median
     model_error: np.ndarray  # ln(true / predicted strength)
 
-    def exceeded_by(self, reliability: float) -> np.ndarray:
+    def exceeded_by(self, reliability: float | np.ndarray) -> np.ndarray:
         """The strength that this share of parts exceeds."""
         share = np.maximum(1 - special.ndtri(reliability) * self.variation, 0.0)
         return self.median_strength * np.exp(self.model_error) * share

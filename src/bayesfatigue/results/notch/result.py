@@ -1,10 +1,12 @@
 """The questions that a fitted notch study answers."""
 
 import math
+from collections.abc import Sequence
 
+import numpy as np
 import xarray as xr
 
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results.base import MEASURE_WORDS, Labelled, Result, Row, figure, flattened
 from bayesfatigue.results.notch.margins import Strengths
 
@@ -14,6 +16,7 @@ METHOD_WORDS = {
     "area": "area method",
     "sed": "strain energy density",
 }
+_NO_STRENGTH = 1e-9  # MPa, in place of zero, which has no logarithm
 
 
 def length_word(method: str) -> str:
@@ -35,6 +38,69 @@ class NotchAnswers(Result):
     ) -> xr.DataArray:
         """The stress to design each predicted notch to, model error included."""
         return self._by_part(self._strengths().design(self._margin(reliability, confidence)))
+
+    def design_curve(
+        self,
+        reliability: float | None = None,
+        confidence: float | None = None,
+        cycles: float | Sequence[float] | np.ndarray | None = None,
+    ) -> xr.DataArray:
+        """Each part's own S-N design curve, at the study's lives or at `cycles` between them.
+
+        It is straight on log axes from one life of the study to the next, and never rises.
+        """
+        lives, design = self._lives(), self.design_strength(reliability, confidence)
+        asked = lives if cycles is None else np.atleast_1d(np.asarray(cycles, float))
+        if not ((asked >= lives[0]) & (asked <= lives[-1])).all():
+            raise InputError(
+                f"cycles: the study knows the length from {figure(lives[0])} to "
+                f"{figure(lives[-1])} cycles only. Ask within that, or add lives to its `cycles`."
+            )
+        design = design.sortby("cycles").transpose(..., "cycles")
+        logs = np.log(np.maximum(np.minimum.accumulate(design.to_numpy(), -1), _NO_STRENGTH))
+        along = np.apply_along_axis(lambda y: np.interp(np.log(asked), np.log(lives), y), -1, logs)
+        coords = {dim: design[dim] for dim in design.dims[:-1]} | {"cycles": asked}
+        conditions = {"units": "MPa", "stress": self.summary["stress"]}
+        return Labelled(np.exp(along), coords, design.dims, attrs=conditions)
+
+    def _part_curves(
+        self, part: str | None = None, method: str | None = None, reliability: float | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The study's lives, and the nominal strength (draw, life) of a random part at each.
+
+        Scatter and model error are included, and the length is the leading source's. With a
+        `reliability`, each draw is instead the curve that this share of parts exceeds.
+
+        Each life has a posterior of its own, so the draws are paired by rank: what is weak at one
+        life is weak at all. Independent draws would cancel in a damage sum, which is unsafe.
+        """
+        lives, strengths = self._lives(), self._strengths()
+        parts = self.tree["predictions"]["part"].to_numpy().tolist()
+        methods = list(dict.fromkeys(row["method"] for row in self.summary["lengths"]))
+        if part is None and len(parts) > 1:
+            raise InputError(f"part: the study predicts several. Choose from: {', '.join(parts)}.")
+        part, method = part or parts[0], method or methods[0]
+        require_choice("part", part, parts)
+        require_choice("method", method, methods)
+        count, rng = strengths.variation.shape[-1], np.random.default_rng(self.summary["seed"])
+        shares = (rng.permutation(count) + 0.5) / count if reliability is None else reliability
+        cases = {
+            row["cycles"]: number
+            for number, row in enumerate(self.summary["lengths"])
+            if (row["method"], row["source"]) == (method, self.summary["leading_source"])
+        }
+        drawn = strengths.exceeded_by(shares)[[cases[life] for life in lives], parts.index(part)]
+        curves = np.minimum.accumulate(np.sort(drawn).T, axis=1)
+        return lives, np.maximum(curves, _NO_STRENGTH)[rng.permutation(count)]
+
+    def _lives(self) -> np.ndarray:
+        lives = {row["cycles"] for row in self.summary["lengths"]}
+        if len(lives) < 2:
+            raise InputError(
+                "cycles: this study knows the length at one life only, which gives no S-N curve. "
+                "Give it raw tests and several lives, as in cycles = [1e5, 1e6]."
+            )
+        return np.array(sorted(lives))
 
     def failure_probability(self, applied: float) -> xr.DataArray:
         """The posterior mean share of parts that fail under this stress, model error included."""
