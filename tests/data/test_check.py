@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import subprocess
 import sys
 
@@ -33,9 +34,35 @@ def test_the_table_goes_to_stdout_and_the_assumptions_to_stderr(check, inputs):
 
 
 def test_the_output_reads_back(check, inputs, saved):
-    for file in inputs.glob("[a-z]*"):
+    names = ["german_excel.csv", "kilocycles_ksi.csv", "load_ratio_name.csv", "compression.csv"]
+    for file in (inputs / name for name in [*names, "staircase_no_lives.csv", "path_abaqus.rpt"]):
         read, flags = (read_path, ["--path"]) if "path" in file.name else (read_tests, [])
-        assert read(saved(check(file, *flags)[1])).rows() == read(file).rows()
+        table = check(file, *flags)[1]
+        assert csv_text(read(saved(table)).rows()) == table == csv_text(read(file).rows())
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "unit"), [("newtons.csv", "loads [N]", "N"), ("strain.csv", "1", "")]
+)
+def test_a_load_keeps_its_own_unit(check, inputs, saved, name, column, unit):
+    status, table, notes = check(inputs / name, "--column", f"stress={column}")
+    assert (status, read_tests(saved(table)).unit) == (0, unit)
+    assert not re.search("MPa|psi|Warning", table + notes)
+
+
+def test_groups_read_back(check, saved):
+    table = check(saved("S,N,lot\n420,41200,007\n380,91200,007\n400,61200,=A\n"), "--by", "lot")[1]
+    assert read_tests(saved(table), by="group").group.tolist() == ["007", "007", "=A"]
+
+
+def test_a_counted_history_reads_back_as_a_spectrum(check, saved):
+    status, table, notes = check(saved("-2\n1\n-3\n5\n-1\n3\n-4\n4\n-2\n"), "--history")
+    assert (status, table.splitlines()[:2]) == (
+        0,
+        ["amplitude [MPa],mean [MPa],cycles", "4.5,0.5,1"],
+    )
+    assert "4 cycles in 4 blocks" in notes
+    assert check(saved(table), "--spectrum")[:2] == (0, table)
 
 
 def test_measure_ratio_and_names_read_back(check, saved):

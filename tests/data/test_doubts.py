@@ -49,20 +49,6 @@ REFUSED = {
     "S for surface": ("S,N,Failure\n420,41200,S\n310,91200,internal\n265,1e7,RO\n", "row 2"),
     "cycles among kilocycles": ("S,kcycles\n420,41.2\n310,1460\n265,>1e7\n", "row 4.*far beyond"),
     "ratios with a blank": ("Smax,N,Smin\n420,41200,42\n310,91200,-310\n265,1e7,\n", "load ratios"),
-    "ratios by a bare mean": ("Sa,N,Mean [MPa]\n420,41200,0\n310,91200,155\n", "load ratios"),
-    "ratios by Su": ("So;N;Su\n420;41200;42\n310;91200;-310\n", "load ratios"),
-    **{
-        f"ratios under {name}": (f"Sa;N;{name}\n420;41200;0,1\n310;91200;-1\n", "load ratios")
-        for name in (
-            "Spannungsverhältnis R",
-            "R-Verhältnis",
-            "R (Smin/Smax)",
-            "R=Smin/Smax",
-            "Rσ",
-            "Stress ratio (min/max)",
-            "Rapport de charge",
-        )
-    },
     "unknown flag": (TOP + "380,118000,2\n" + END, "row 3, column 'runout'"),
     "missing flag": (TOP + "380,118000,\n" + END, "row 3, column 'runout'"),
     "flag against mark": (TOP + "265,>1e7,0\n", "row 3, column 'runout'"),
@@ -71,8 +57,6 @@ REFUSED = {
     "flag without a sense": ("S,N,censor\n420,41200,1\n380,91200,0\n300,2e5,1\n", "failure=censor"),
     "constant flag": ("S,N,status\n420,41200,1\n380,91200,1\n", "failure=status"),
     "run-out without a life": ("S,N\n420,41200\n265,run-out\n", "row 3.*--runout-at"),
-    "load ratios": ("S,N,R\n420,41200,-1\n310,91200,0.1\n", r"--where R=-1.*where = \{ R"),
-    "mean stresses": ("Sa,Sm,N\n420,0,41200\n310,200,91200\n", "--where Sm=0"),
     "geometries": ("S,N,Kt\n420,41200,1\n310,91200,2.5\n", "--where Kt=1"),
     "two tables": (TOP + END + "\nΔσ,N\n" + TWO, "--where table=1"),
 }

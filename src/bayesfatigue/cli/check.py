@@ -1,12 +1,15 @@
 """`bayesfatigue check`: a file as it is understood."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from bayesfatigue.cli.reading import Column, LoadRatio, RunoutAt, Sheet, Stress, Where, pairs
+from bayesfatigue.cli.reading import By, Column, LoadRatio, RunoutAt, Sheet, Stress, Where, pairs
 from bayesfatigue.errors import InputError
+
+# The options that each kind of file takes, beside --column, --where and --sheet.
+OPTIONS = {"path": (), "spectrum": ("stress", "load_ratio"), "history": ()}
 
 
 def check(
@@ -14,36 +17,41 @@ def check(
     path: Annotated[
         bool, typer.Option("--path", help="Read a stress path (roles: distance, stress).")
     ] = False,
+    spectrum: Annotated[
+        bool,
+        typer.Option(
+            "--spectrum",
+            help="Read a load spectrum (roles: stress, cycles, cumulative, mean, minimum, "
+            "load_ratio).",
+        ),
+    ] = False,
+    history: Annotated[
+        bool,
+        typer.Option("--history", help="Read a load history and count it (roles: stress, time)."),
+    ] = False,
     column: Column = None,
     where: Where = None,
     sheet: Sheet = None,
     runout_at: RunoutAt = None,
     stress: Stress = None,
     load_ratio: LoadRatio = None,
+    by: By = None,
 ) -> None:
     """Print the tests as understood, as CSV. Each assumption goes to standard error."""
-    from bayesfatigue.data.paths import StressPath, read_path
-    from bayesfatigue.data.tests import FatigueTests, read_tests
     from bayesfatigue.data.writing import csv_text
 
-    columns, selection = pairs(column, "--column"), pairs(where, "--where")
-    table: FatigueTests | StressPath
-    if path:
-        if (runout_at, stress, load_ratio) != (None, None, None):
-            raise InputError("--runout-at, --stress and --load-ratio do not apply to --path.")
-        table = read_path(data, columns=columns, where=selection, sheet=sheet)
-        extent = f"{len(table.distance)} points over {table.distance[-1]:g} mm"
-    else:
-        table = read_tests(
-            data,
-            columns=columns,
-            where=selection,
-            sheet=sheet,
-            runout_at=runout_at,
-            stress=stress,
-            load_ratio=load_ratio,
-        )
-        extent = f"{len(table)} tests, {table.failed.sum()} failed, {table.runout.sum()} ran out"
+    kinds = [
+        kind for kind, chosen in zip(OPTIONS, (path, spectrum, history), strict=True) if chosen
+    ]
+    if len(kinds) > 1:
+        raise InputError("Give only one of --path, --spectrum and --history.")
+    every = {"runout_at": runout_at, "stress": stress, "load_ratio": load_ratio, "by": by}
+    options: dict[str, Any] = {name: value for name, value in every.items() if value is not None}
+    if kinds and (stray := [name for name in options if name not in OPTIONS[kinds[0]]]):
+        flags = ", ".join(f"--{name.replace('_', '-')}" for name in stray)
+        raise InputError(f"These options do not apply to --{kinds[0]}: {flags}. Leave them out.")
+    options |= {"columns": pairs(column, "--column"), "where": pairs(where, "--where")}
+    table, extent = _read(kinds[0] if kinds else "tests", data, sheet=sheet, **options)
     # Bytes, because a Windows pipe would use a code page that lacks some specimens' names.
     typer.echo(csv_text(table.rows()).encode(errors="replace"), nl=False)
     print(f"{table.source}: {extent}.", file=sys.stderr)
@@ -51,3 +59,31 @@ def check(
         print(f"Note: {note}", file=sys.stderr)
     for warning in table.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _read(kind: str, data: str, **options: Any) -> tuple[Any, str]:
+    """What was read, and its extent in a few words."""
+    if kind == "path":
+        from bayesfatigue.data.paths import read_path
+
+        path = read_path(data, **options)
+        return path, f"{len(path.distance)} points over {path.distance[-1]:g} mm"
+    if kind == "tests":
+        from bayesfatigue.data.tests import read_tests
+
+        tests = read_tests(data, **options)
+        return tests, (
+            f"{len(tests)} tests, {tests.failed.sum()} failed, {tests.runout.sum()} ran out, at "
+            f"{_span(tests.stress, tests.unit)}"
+        )
+    from bayesfatigue.data.loads import read_history, read_spectrum
+
+    loads = read_history(data, **options) if kind == "history" else read_spectrum(data, **options)
+    return loads, (
+        f"{loads.cycles.sum():,.10g} cycles in {len(loads):,} blocks, at amplitudes of "
+        f"{_span(loads.amplitude, loads.unit)}"
+    )
+
+
+def _span(values: Any, unit: str) -> str:
+    return f"{values.min():g} to {values.max():g} {unit or '(no unit)'}"

@@ -12,7 +12,8 @@ Column = Annotated[
         "--column",
         metavar="ROLE=NAME",
         help="Which column holds what, such as stress=Sa. Roles: stress, cycles, runout, failure, "
-        "defect_size, fga_size, origin, volume, specimen, load_ratio. May be repeated.",
+        "defect_size, fga_size, origin, volume, specimen, load_ratio, mean, minimum. "
+        "May be repeated.",
     ),
 ]
 Where = Annotated[
@@ -42,6 +43,14 @@ Stress = Annotated[
 LoadRatio = Annotated[
     float | None,
     typer.Option("--load-ratio", metavar="R", help="Minimum over maximum stress."),
+]
+By = Annotated[
+    str | None,
+    typer.Option(
+        "--by",
+        metavar="COLUMN",
+        help="The column that sorts the tests into groups, such as batches.",
+    ),
 ]
 
 

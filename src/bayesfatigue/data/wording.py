@@ -31,5 +31,14 @@ def pair_option(option: str, key: str, value: str) -> str:
     return f'--{option} {pair} (in a study: {option} = {{ {study_key} = "{value}" }})'
 
 
+def by_option(name: str) -> str:
+    """The option that makes a column the groups, as the command line and as a study spell it."""
+    shown = quoted(name)[1:-1]
+    argument = f'"{shown}"' if " " in shown else shown
+    return f'--by {argument} (in a study: by = "{shown}")'
+
+
+STRESS = "--stress (in a study: stress)"
+LOAD_RATIO = "--load-ratio (in a study: load_ratio)"
 RUNOUT_AT = "--runout-at N (in a study: runout_at = N)"
 SHEET = '--sheet NAME (in a study: sheet = "NAME")'

@@ -21,7 +21,7 @@ GREEK_SIGMA = re.compile(rb"(?<![A-Za-z\x80-\xff])\xc4?\xf3(?:a|max)?(?![A-Za-z\
 def decode(content: bytes, source: str) -> tuple[str, list[str]]:
     """The text, with line feeds for line endings, and a note if the encoding was inferred."""
     notes = []
-    encoding = _unicode_encoding(content)
+    encoding = unicode_encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
@@ -41,7 +41,8 @@ def decode(content: bytes, source: str) -> tuple[str, list[str]]:
     return re.sub("\r\r\n|\r\n|[\r\f\x85\u2028\u2029]", "\n", text), notes
 
 
-def _unicode_encoding(content: bytes) -> str:
+def unicode_encoding(content: bytes) -> str:
+    """UTF-16 or UTF-32 where the first bytes show it, and otherwise UTF-8."""
     for mark, encoding in MARKS:
         if content.startswith(mark):
             return encoding

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from bayesfatigue.data.cells.bulk import Bulk
 
 SPACES = " "  # the delimiter of text that is split by any run of blanks
 
@@ -26,6 +29,8 @@ class Grid:
     delimiter: str | None = None  # None where the cells came ready-made
     labelled: bool = False  # the first row is known to be the header
     sheet: str | None = None
+    checksum: str | None = None  # SHA-256 of the file's bytes
+    bulk: "Bulk | None" = None  # the middle of a long record, which is not among the rows
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -9,7 +9,11 @@ MAX_LINES = 1_100_000  # empty ones too: Excel may export all 1,048,576 rows of 
 MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
 MAX_LINE_LENGTH = 100_000
-MAX_NAME_LENGTH = 200  # of a specimen
+MAX_NAME_LENGTH = 200  # of a specimen or a group
+MAX_KEPT_TEXT = 50_000_000  # characters that are kept of the columns without a role
+# A long record of plain numbers in a text file is read in bulk, and may be larger.
+MAX_BULK_BYTES = 400_000_000
+MAX_BULK_LINES = 12_000_000
 
 
 def require_within(source: str, count: int, limit: int, what: str) -> None:

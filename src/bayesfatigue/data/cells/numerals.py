@@ -2,16 +2,13 @@
 
 import re
 import unicodedata
+from itertools import islice
 from typing import NamedTuple
 
 from bayesfatigue.data.cells.grid import Stored
+from bayesfatigue.data.vocabulary.marks import MISSING
 
-MISSING = {
-    "", "-", "--", "---", "–", "—", "/", "?", "na", "n/a", "n.a.", "nan", "#n/a", "#nv", "none",
-    "null", "n.d.", "nd", "k.a.", "novalue", "unknown", "n.m.", "not measured", "nicht gemessen",
-    "nicht messbar",
-}  # fmt: skip
-
+MARKS = "([])>≥=+→↑*† "  # that may stand around a number
 SIGNS = str.maketrans("−–’‘´`\xa0\u202f\u2009\u2007", "--''''    ")
 RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 # Most cells look like this, and need no closer look to count as numbers.
@@ -20,7 +17,7 @@ NUMERAL = re.compile(
     r"(?P<sign>[+-]?) ?(?:10 ?(?:\^|\*\*) ?(?P<power>[+-]?\d+)|"
     r"(?P<digits>[.,]?\d(?:[\d.,]|[ '_](?=\d))*)"
     r"(?: ?(?:[eEdD]|[x×*·⋅] ?10 ?(?:\^|\*\*)) ?(?P<exponent>[+-]? ?\d+))?)"
-    r" ?(?P<unit>[^\W\d_][^\d]{0,15}[23]?)?",
+    r" ?(?P<unit>%|[^\W\d_][^\d]{0,15}[23]?)?",
     re.ASCII,
 )
 
@@ -82,14 +79,14 @@ def numeral(cell: str) -> Numeral | None:
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell holds a number, be it with a unit or a run-out's mark."""
+    """Whether the cell holds a number, be it with a unit or with a mark such as '>' or '*'."""
     if PLAIN.fullmatch(cell):
         return True
-    found = numeral(cell.strip(">≥=+→ "))
+    # A short number in brackets, such as [1], is a unit or a footnote.
+    found = numeral(cell.strip(MARKS if len(cell) > 4 else MARKS[2:]))
     return found is not None and (found.unit.isalpha() or found.unit.count(" ") == 0)
 
 
-def holds_numbers(cells: list[str]) -> bool:
-    """Whether a row has the two numbers that a test or a point of a path has."""
-    numbers = filter(is_number, cells)
-    return next(numbers, None) is not None and next(numbers, None) is not None
+def holds_numbers(cells: list[str], least: int = 2) -> bool:
+    """Whether a row has as many numbers as a row of data has."""
+    return next(islice(filter(is_number, cells), least - 1, None), None) is not None

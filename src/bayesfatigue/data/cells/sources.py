@@ -1,11 +1,13 @@
 """A file, standard input or a DataFrame, as grids of cells."""
 
+import hashlib
 import os
 import sys
 from pathlib import Path
 from typing import Any
 
 from bayesfatigue.data.cells import limits
+from bayesfatigue.data.cells.bulk import HEAD, TAIL, Bulk, set_middle_apart
 from bayesfatigue.data.cells.decoding import decode
 from bayesfatigue.data.cells.grid import Grid, Row, as_cell
 from bayesfatigue.data.cells.splitting import split_text
@@ -21,53 +23,78 @@ OTHER_FORMATS = {
 }
 
 
-def load(source: Any, sheet: str | int | None) -> list[Grid]:
-    """One grid, or one for each sheet of a workbook from which none was chosen."""
-    if hasattr(source, "itertuples"):
-        grid = _from_frame(source)
-    else:
-        name, content = _read(source)
-        if content.startswith(b"PK\x03\x04"):
-            from bayesfatigue.data.cells.workbook import read_workbook
+def load(source: Any, sheet: str | int | None, long: bool = False) -> list[Grid]:
+    """One grid, or one for each sheet of a workbook from which none was chosen.
 
-            return read_workbook(content, name, sheet)
-        for start, remedy in OTHER_FORMATS.items():
-            if content.startswith(start):
-                raise InputError(f"{name}: this is {remedy}.")
-        text, notes = decode(content, name)
-        grid = split_text(text, name)
-        grid.notes += notes
-    if sheet is not None:
-        raise InputError(f"{grid.source}: not a workbook. Leave out --sheet (in a study: sheet).")
+    `long` says that the source is a record of numbers, which may have one column and many rows.
+    """
+    if hasattr(source, "itertuples"):
+        grids = [_from_frame(source, long)]
+    else:
+        name, content = _read(source, limits.MAX_BULK_BYTES if long else limits.MAX_FILE_BYTES)
+        grids = _from_bytes(content, name, sheet, long)
+        checksum = hashlib.sha256(content).hexdigest()
+        for grid in grids:
+            grid.checksum = checksum
+    if sheet is not None and grids and grids[0].sheet is None:
+        raise InputError(
+            f"{grids[0].source}: not a workbook. Leave out --sheet (in a study: sheet)."
+        )
+    return grids
+
+
+def _from_bytes(content: bytes, name: str, sheet: str | int | None, long: bool) -> list[Grid]:
+    if content.startswith(b"PK\x03\x04"):
+        from bayesfatigue.data.cells.workbook import read_workbook
+
+        limits.require_within(name, len(content), limits.MAX_FILE_BYTES, "bytes")
+        return read_workbook(content, name, sheet)
+    for start, remedy in OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise InputError(f"{name}: this is {remedy}.")
+    content, middle = set_middle_apart(content, name) if long else (content, None)
+    limits.require_within(name, len(content), limits.MAX_FILE_BYTES, "bytes")
+    text, notes = decode(content, name)
+    grid = split_text(text, name, single=long)
+    grid.notes += notes
+    if middle is not None:
+        middle.attach_to(grid)
     return [grid]
 
 
-def _read(source: Any) -> tuple[str, bytes]:
+def _read(source: Any, most: int) -> tuple[str, bytes]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
     try:
         if source == "-":
-            name, content = "standard input", sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1)
+            name, content = "standard input", sys.stdin.buffer.read(most + 1)
         else:
             path = Path(os.path.expanduser(source))
             with path.open("rb") as file:
-                name, content = path.name, file.read(limits.MAX_FILE_BYTES + 1)
+                name, content = path.name, file.read(most + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{source}: cannot be read ({reason}). Check the path.") from None
-    limits.require_within(name, len(content), limits.MAX_FILE_BYTES, "bytes")
+    limits.require_within(name, len(content), most, "bytes")
     return name, content
 
 
-def _from_frame(frame: Any) -> Grid:
+def _from_frame(frame: Any, long: bool) -> Grid:
     """Rows are numbered by position, from 1."""
-    source = "DataFrame"
-    limits.require_within(source, len(frame), limits.MAX_ROWS, "rows")
-    limits.require_within(source, frame.size, limits.MAX_CELLS, "cells")
+    source, middle = "DataFrame", None
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
+    if long and len(frame) > HEAD + TAIL:
+        limits.require_within(source, len(frame), limits.MAX_BULK_LINES, "rows")
+        middle = Bulk(source, frame.iloc[HEAD:-TAIL], HEAD + 1, len(frame) - HEAD - TAIL)
+        frame = frame.iloc[[*range(HEAD), *range(-TAIL, 0)]]
+    limits.require_within(source, len(frame), limits.MAX_ROWS, "rows")
+    limits.require_within(source, frame.size, limits.MAX_CELLS, "cells")
     levels = (name if isinstance(name, tuple) else (name,) for name in frame.columns)
     header = Row(0, [" ".join(map(str, parts)).strip() for parts in levels])
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     rows = [Row(number, list(map(as_cell, row))) for number, row in enumerate(values, 1)]
-    return Grid(source, [header, *(row for row in rows if any(row.cells))], labelled=True)
+    grid = Grid(source, [header, *(row for row in rows if any(row.cells))], labelled=True)
+    if middle is not None:
+        middle.attach_to(grid)
+    return grid

@@ -3,26 +3,17 @@
 import re
 
 from bayesfatigue.data.cells.numerals import holds_numbers, is_number
+from bayesfatigue.data.vocabulary.marks import TWO_WORDS
+from bayesfatigue.data.vocabulary.names import SPACED_NAME
 
 WORD = re.compile(
     r'"[^"]{0,500}"'
     r"|(?:[>≥] ?)?[+-]?[\d.,]{1,30} ?(?:E ?[+−-] ?|[x×] ?10\^?)[\d⁰¹²³⁴-⁹]+(?!\S)"
-    r"|[>≥] [^ \t]+|(?:run out|no failure|not failed|kein bruch|ohne bruch)(?!\S)"
+    rf"|[>≥] [^ \t]+|(?:{TWO_WORDS})(?!\S)"
     r"|[^ \t]+",
     re.IGNORECASE,
 )
 PHRASE = re.compile(r"[^ \t]+(?: [^ \t]+)*")
-NAME = re.compile(
-    r"(?:(?:max\.?|maximum|nominal|applied|principal|log|lg|fatigue|von) ){0,4}"
-    r"(?:\[[^\]]{0,40}\]|\([^)]{0,40}\)|\S+)"
-    r"(?:(?<=stress) (?:amplitude|range|ratio|level|s|sa|δ?σ\w*)\b|(?<=cycles) nf?\b"
-    r"|(?<=load) (?:amplitude|range|ratio|level)\b|(?<=run) out\b"
-    r"|(?:(?<=defect)|(?<=pore)|(?<=inclusion)|(?<=fga)) (?:area|diameter)\b"
-    r"|(?<=specimen) (?:id|no\b\.?)|(?<=node) number"
-    r"| (?:size|location|coordinate|mpa|ksi|psi|gpa|pa|mm|µm|n/mm[²2])(?!\S)"
-    r"| (?:of|to|in|bis|zum|/) \S+| \[[^\]]{0,40}\]| \([^)]{0,40}\))*",
-    re.IGNORECASE,
-)
 
 
 def split_spaced(line: str) -> list[str]:
@@ -35,7 +26,7 @@ def split_spaced(line: str) -> list[str]:
 def header_splits(line: str) -> list[list[str]]:
     """The ways to split a header that does not follow the delimiter of its table."""
     by_marks = [[name.strip(' "') for name in line.split(mark)] for mark in "\t;,"]
-    words = split_spaced(line) if '"' in line else NAME.findall(line)
+    words = split_spaced(line) if '"' in line else SPACED_NAME.findall(line)
     return [*by_marks, PHRASE.findall(line), words]
 
 

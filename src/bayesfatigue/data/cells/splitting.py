@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from bayesfatigue.data.cells import limits
 from bayesfatigue.data.cells.grid import SPACES, Grid, Row
-from bayesfatigue.data.cells.numerals import holds_numbers
+from bayesfatigue.data.cells.numerals import holds_numbers, is_number, numeral
 from bayesfatigue.data.cells.spacing import split_spaced
 from bayesfatigue.errors import InputError
 
@@ -15,8 +15,11 @@ DELIMITERS = ("\t", ";", "|", ",", SPACES)
 SAMPLE_LINES = 400
 
 
-def split_text(text: str, source: str) -> Grid:
-    """The rows of a text table, with the delimiter that it declares or shows."""
+def split_text(text: str, source: str, single: bool = False) -> Grid:
+    """The rows of a text table, with the delimiter that it declares or shows.
+
+    `single` says that the table may have only one column.
+    """
     limits.require_within(source, text.count("\n"), limits.MAX_LINES, "lines")
     lines = text.split("\n")
     limits.require_within(
@@ -30,7 +33,8 @@ def split_text(text: str, source: str) -> Grid:
     if declared := re.fullmatch(r'"?sep=(\\t|[^\w"])"?[,;\t ]*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1].replace("\\t", "\t"), ""
     else:
-        delimiter = _delimiter([line[:2000] for line in filled[:SAMPLE_LINES]])
+        sample = [line[:2000] for line in filled[:SAMPLE_LINES]]
+        delimiter = "\t" if single and _is_one_column(sample) else _delimiter(sample)
     rows, cells = [], 0
     for row in _rows(lines, delimiter, source):
         if any(row.cells):
@@ -46,6 +50,25 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
 
 
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether most lines are one number each. '0,5' is one, unless it is shown to be two."""
+    alone = [at for at, line in enumerate(lines) if _is_lone_number(line.strip(' "'))]
+    if 2 * len(alone) <= sum(any(map(str.isdigit, line[:3])) for line in lines):
+        return False
+    pairs = [lines[at].split(",") for at in alone if "," in lines[at]]
+    if len(pairs) < len(alone):
+        return True
+    if alone[0] > 0:
+        return "," not in lines[alone[0] - 1]
+    counter = [int(pair[0]) for pair in pairs if pair[0].isdigit()]
+    return len(counter) < len(pairs) or counter != sorted(set(counter))
+
+
+def _is_lone_number(text: str) -> bool:
+    found = numeral(text)
+    return found is not None and not re.search(r"\d \d|[,;|\t]\D", text)
+
+
 def _delimiter(lines: list[str]) -> str:
     numeric = {
         delimiter: [at for at, line in enumerate(lines) if holds_numbers(_split(line, delimiter))]
@@ -53,9 +76,16 @@ def _delimiter(lines: list[str]) -> str:
     }
     # Prose has numbers between spaces too, so spaces must not outvote a true delimiter.
     most = max(len(numeric[delimiter]) for delimiter in DELIMITERS[:-1])
+    # Rows of one number and a word each, which a title with two numbers must not outvote.
+    worded = {
+        mark: sum(_is_worded(_split(line, mark)) for line in lines) for mark in DELIMITERS[:-1]
+    }
+    if max(worded.values()) > 2 * max(most, len(numeric[SPACES])):
+        return max(worded, key=worded.__getitem__)
     if most == 0:
         used = (mark for mark in DELIMITERS if lines and all(mark in line for line in lines))
-        return SPACES if numeric[SPACES] else next(used, ",")
+        spaced = 2 * sum(_is_worded(split_spaced(line)) for line in lines) > len(lines)
+        return SPACES if numeric[SPACES] else next(used, SPACES if spaced else ",")
     chosen = next(mark for mark in DELIMITERS if 2 * len(numeric[mark]) > most)
     if chosen == "," and len(numeric[SPACES]) >= most:
         # Decimal commas between spaces, as in '0,5 299,1', leave the header without a comma.
@@ -65,6 +95,10 @@ def _delimiter(lines: list[str]) -> str:
         if first == 0 or "," not in lines[first - 1]:
             return SPACES
     return chosen
+
+
+def _is_worded(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(map(is_number, cells))
 
 
 def _rows(lines: list[str], delimiter: str, source: str) -> Iterator[Row]:

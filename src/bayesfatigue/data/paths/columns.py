@@ -5,7 +5,7 @@ import re
 from bayesfatigue.data.cells.numerals import is_number
 from bayesfatigue.data.tables.headers import Header
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.vocabulary import LENGTH_UNITS, STRESS_UNITS
+from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, STRESS_UNITS
 
 ROLES = ("distance", "stress")
 COMPONENT = re.compile(r"s(?:ig|igma)?(?:[123]{1,2}|[xyz]{1,2}|int)|ps1|dat")

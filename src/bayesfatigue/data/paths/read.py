@@ -9,13 +9,16 @@ from bayesfatigue.data.cells.numerals import is_missing, is_number
 from bayesfatigue.data.paths import columns as path_columns
 from bayesfatigue.data.paths.points import along_line, from_root, stacked_paths
 from bayesfatigue.data.paths.record import StressPath
+from bayesfatigue.data.stresses import HIGHEST_STRESS, read_stress
+from bayesfatigue.data.tables.form import Form
 from bayesfatigue.data.tables.layout import read_table
 from bayesfatigue.data.tables.number_columns import Floats, read_numbers, survey_marks, tidy
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tables.units import HIGHEST_STRESS, read_stress, unit_of, unit_option
-from bayesfatigue.data.vocabulary import LENGTH_UNITS, STRESS_UNITS
+from bayesfatigue.data.tables.units import unit_of, unit_option
+from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option, quoted
 
+FORM = Form(path_columns.required_role, path_columns.ROLES, divisible=True)
 LARGEST = 1e15  # in any unit; beyond it a number is a slip, and its square may overflow
 
 
@@ -31,8 +34,7 @@ def read_path(
     `columns` names the "distance" or the "stress" column. `where` selects one of several paths:
     by a column, as in {"geometry": "sharp"}, or by its number in the file, as in {"table": 2}.
     """
-    role_of = path_columns.required_role
-    table = read_table(source, role_of, columns or {}, where or {}, sheet, divisible=True)
+    table = read_table(source, [FORM], columns or {}, where or {}, sheet)
     named = table.assign(columns or {}, path_columns.ROLES)
     position_columns, stress_column = path_columns.choose_columns(table, named)
     used = [*position_columns, stress_column]

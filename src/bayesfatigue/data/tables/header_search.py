@@ -1,21 +1,20 @@
 """Finding the header of a table among titles, comments and units."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import zip_longest
 
 from bayesfatigue.data.cells.grid import SPACES, Grid, Row
 from bayesfatigue.data.cells.numerals import holds_numbers, is_number
 from bayesfatigue.data.cells.spacing import fit_to_header, header_splits
-from bayesfatigue.data.tables.headers import parse_header
+from bayesfatigue.data.tables.form import Form
+from bayesfatigue.data.tables.headers import Header, parse_header
+from bayesfatigue.data.vocabulary.names import OFTEN_EMPTY, QUALIFIERS, SUBJECTS
+from bayesfatigue.data.vocabulary.units import OTHER_UNITS
 
 COMMENT = re.compile(r"(?:#(?!N/A|NV|DIV/0|VALUE|WERT|REF|NUM|NAME|##+$)|//|%|!|\*)+ ?")
 BRACKETED = re.compile(r"[\[(].*[\])]|-")
 SEARCHED_ROWS = 300  # of text, in which headers are looked for
-
-# The essential role that a name stands for, if any.
-Recogniser = Callable[[str], str | None]
 
 
 @dataclass
@@ -26,32 +25,37 @@ class Heading:
     line: str = ""
 
 
-def find_headings(grid: Grid, recognise: Recogniser) -> list[Heading]:
-    """Each header that names both essential columns and has rows of numbers below it."""
+def find_headings(grid: Grid, form: Form) -> list[Heading]:
+    """Each header that names the essential columns and has rows of numbers below it."""
     headings: list[Heading] = []
     pending: Heading | None = None
     searched = 0
     for at, row in enumerate(grid.rows):
-        if holds_numbers(row.cells) and not is_comment(row):
+        if holds_numbers(row.cells, form.numbers) and not is_comment(row):
             if pending:
                 headings.append(pending)
             pending = None
         elif (searched := searched + 1) > SEARCHED_ROWS:
             break
-        elif pending and at == pending.end and _continues(pending, grid, row, recognise):
+        elif pending and at == pending.end and _continues(pending, grid, row, form):
             pending.names, pending.end = _joined(pending.names, _cells(grid, row, pending)), at + 1
         elif pending and is_comment(row) and not is_comment(grid.rows[pending.first]):
             continue  # a comment below the header may mention stress and cycles too
-        elif names := _names(grid, at, recognise):
+        elif names := _names(grid, at, form):
             pending = _with_row_above(Heading(at, at + 1, names, row.line), grid)
     return headings or ([pending] if pending else [])
 
 
-def unknown_heading(grid: Grid) -> Heading:
+def unknown_heading(grid: Grid, form: Form) -> Heading:
     """The header of a table whose names are not known: the words above its first numbers."""
     rows = grid.rows
     first = next(
-        (at for at, row in enumerate(rows) if holds_numbers(row.cells) and not is_comment(row)), 0
+        (
+            at
+            for at, row in enumerate(rows)
+            if holds_numbers(row.cells, form.numbers) and not is_comment(row)
+        ),
+        0,
     )
     width = sum(map(bool, rows[first].cells))
     above = range(first - 1, max(first - 3, -1), -1)
@@ -59,7 +63,7 @@ def unknown_heading(grid: Grid) -> Heading:
         (at, names)
         for at in above
         for names in _splits(grid, rows[at])
-        if sum(map(bool, names)) >= max(2, width - 1)
+        if sum(map(bool, names)) >= max(form.numbers, width - 1)
         and (grid.delimiter != SPACES or len(names) == width)
     ]
     if not fitting:
@@ -89,24 +93,26 @@ def _splits(grid: Grid, row: Row) -> list[list[str]]:
     return [[first or row.cells[0], *row.cells[1:]]]
 
 
-def _names(grid: Grid, at: int, recognise: Recogniser) -> list[str] | None:
+def _names(grid: Grid, at: int, form: Form) -> list[str] | None:
     row = grid.rows[at]
     splits = [
         names
         for names in _splits(grid, row)
-        if len(set(map(recognise, names[:100])) - {None}) > 1 and not holds_numbers(names)
+        if len(set(map(form.role, names[:100])) - {None}) >= form.names and not holds_numbers(names)
     ]
     if not splits or (grid.delimiter != SPACES and any(row.cells[1:])):
         return splits[0] if splits else None
     # Split by guesswork, a title could pass for a header. The rows below must bear it out.
-    below = [other for other in grid.rows[at + 1 : at + 50] if holds_numbers(other.cells)]
+    below = [
+        other for other in grid.rows[at + 1 : at + 50] if holds_numbers(other.cells, form.numbers)
+    ]
     for names in splits:
         if any(
             len(_cells(grid, other, Heading(0, 0, names, row.line))) == len(names)
             for other in below
         ):
             return names
-    last_is_optional = re.search(r"(?i)run|durchl|comment|note|remark|bemerk", splits[0][-1])
+    last_is_optional = OFTEN_EMPTY.search(splits[0][-1])
     return splits[0] if last_is_optional else None
 
 
@@ -116,26 +122,32 @@ def _cells(grid: Grid, row: Row, heading: Heading) -> list[str]:
     return fit_to_header(row.line.lstrip("#"), heading.line, len(heading.names))
 
 
-def _continues(heading: Heading, grid: Grid, row: Row, recognise: Recogniser) -> bool:
+def _continues(heading: Heading, grid: Grid, row: Row, form: Form) -> bool:
     """Whether the row holds the units, or the second line, of the names above it."""
     cells = _cells(grid, row, heading)
     if any(is_number(cell) and not parse_header(cell).power for cell in cells):
         return False
     filled = [parse_header(cell.lstrip("# ")) for cell in cells[:100] if cell]
-    if all(BRACKETED.fullmatch(one.name) or (one.only("") and one.words) for one in filled):
+    if all(map(_is_unit, filled)):
         return True
     pairs = [
         (role, cell)
-        for role, cell in zip(map(recognise, heading.names), cells, strict=False)
+        for role, cell in zip(map(form.role, heading.names), cells, strict=False)
         if role and cell
     ]
-    if is_comment(row) or any(recognise(cell) not in (None, role) for role, cell in pairs):
+    if is_comment(row) or any(form.role(cell) not in (None, role) for role, cell in pairs):
         return False
     # A full header below a title of two parts replaces it.
-    renames = sum(role == recognise(cell) for role, cell in pairs) > 1
+    renames = sum(role == form.role(cell) for role, cell in pairs) > 1
     if renames and len(filled) > sum(map(bool, heading.names)):
         return False
     return any(BRACKETED.fullmatch(cell) or not parse_header(cell).unknown for _, cell in pairs)
+
+
+def _is_unit(header: Header) -> bool:
+    if BRACKETED.fullmatch(header.name) or header.name in OTHER_UNITS:
+        return True
+    return header.only("") and bool(header.words)
 
 
 def _with_row_above(heading: Heading, grid: Grid) -> Heading:
@@ -144,9 +156,8 @@ def _with_row_above(heading: Heading, grid: Grid) -> Heading:
         return heading
     above = grid.rows[heading.first - 1]
     headers = [parse_header(cell) for cell in above.cells[:100] if cell]
-    qualifiers = "amplitude range maximum minimum mean log symbol cycles"
     adjacent = above.number + 1 == grid.rows[heading.first].number
-    qualifies = all(header.only(qualifiers) and header.words for header in headers)
+    qualifies = all(header.only(QUALIFIERS) and header.words for header in headers)
     if adjacent and qualifies and not _is_title(above, heading):
         heading.first -= 1
         heading.names = _joined(above.cells, heading.names)
@@ -158,7 +169,7 @@ def _is_title(above: Row, heading: Heading) -> bool:
     if not above.cells[0] or any(above.cells[1:100]):
         return False
     title, name = parse_header(above.cells[0]), parse_header(heading.names[0])
-    return (title.has("cycles") or "values" in title.words) and not name.has("cycles")
+    return (title.has(SUBJECTS) or "values" in title.words) and not name.has(SUBJECTS)
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:

@@ -1,7 +1,8 @@
 """From a source to its one table. Every row that is left out is named."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from bayesfatigue.data.cells import limits
@@ -9,65 +10,46 @@ from bayesfatigue.data.cells.grid import SPACES, Grid, Row
 from bayesfatigue.data.cells.numerals import holds_numbers, is_missing, is_number
 from bayesfatigue.data.cells.sources import load
 from bayesfatigue.data.cells.spacing import fit_to_header
+from bayesfatigue.data.tables.form import Form
 from bayesfatigue.data.tables.header_search import (
     Heading,
     find_headings,
     is_comment,
     unknown_heading,
 )
-from bayesfatigue.data.tables.headers import Header, fold, parse_header
-from bayesfatigue.data.tables.table import UNIT_AT_END, Table, matching
+from bayesfatigue.data.tables.headers import fold
+from bayesfatigue.data.tables.table import Table, matching
+from bayesfatigue.data.vocabulary.names import SUMMARY
 from bayesfatigue.data.wording import SHEET, listed, pair_option, quoted, rows_named
 from bayesfatigue.errors import InputError
 
-SUMMARY = re.compile(
-    r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|mittelwert|mittel|median|count|anzahl"
-    r"|moyenne|media|promedio|somme|min|max|minimum|maximum"
-    r"|st\.?d\.? ?(?:dev\.?)?|stdev|standard deviation|standardabweichung)"
-    r"(?: values?)?:?"
-)
 RULE = re.compile(r"[-=_+*:|─ ]*[-=_*─]{3}[-=_+*:|─ ]*")
 LABEL = re.compile(r".*[:=]")
 
 
 def read_table(
     source: Any,
-    role_of: Callable[[Header], str | None],
+    forms: Sequence[Form],
     columns: Mapping[str, str],
     where: Mapping[str, object],
     sheet: str | int | None,
-    *,
-    divisible: bool = False,
 ) -> Table:
-    """The selected rows under their header.
-
-    `role_of` knows the names of the essential columns. `divisible` says that the caller can tell
-    apart the tables that share one header.
-    """
-    given = {role: str(name).strip() for role, name in columns.items()}
-
-    def recognise(name: str) -> str | None:
-        for role, wanted in given.items():
-            bare = parts[1] if (parts := UNIT_AT_END.fullmatch(wanted)) else wanted
-            essential = role in ("stress", "cycles", "distance") and not bare.isdigit()
-            if essential and (matching([name], wanted) or matching([name], bare)):
-                return role
-        return role_of(parse_header(name))
-
-    grid, headings = _choose_sheet(load(source, sheet), recognise)
+    """The selected rows under their header, in the first of these forms that the source has."""
+    forms = [replace(form, named=columns) for form in forms]
+    grid, headings, form = _choose_sheet(load(source, sheet, forms[0].long), forms)
     where = dict(where)
     has_column = any(matching(heading.names, "table") for heading in headings)
     chosen = None if has_column else where.pop("table", None)
-    left_to_caller = divisible and chosen is not None and len(headings) == 1
-    table = _assemble(grid, headings, None if left_to_caller else chosen, recognise)
+    left_to_caller = form.divisible and chosen is not None and len(headings) == 1
+    table = _assemble(grid, headings, None if left_to_caller else chosen, form)
     table.part = str(chosen) if left_to_caller else None
-    table.select(where)
+    table.checksum, table.bulk = grid.checksum, grid.bulk
+    if not form.long:
+        table.select(where)
     return table
 
 
-def _choose_sheet(
-    grids: list[Grid], recognise: Callable[[str], str | None]
-) -> tuple[Grid, list[Heading]]:
+def _choose_sheet(grids: list[Grid], forms: list[Form]) -> tuple[Grid, list[Heading], Form]:
     filled = [grid for grid in grids if grid.rows]
     if not filled:
         name = grids[0].source if grids else "The workbook"
@@ -76,16 +58,12 @@ def _choose_sheet(
         widest = max(len(row.cells) for row in grid.rows)
         limits.require_within(grid.source, widest, limits.MAX_COLUMNS, "columns")
         limits.require_within(grid.source, widest * len(grid.rows) // 10, limits.MAX_CELLS, "cells")
-    found = [
-        (
-            grid,
-            [Heading(0, 1, grid.rows[0].cells)]
-            if grid.labelled
-            else find_headings(grid, recognise),
-        )
-        for grid in filled
-    ]
-    candidates = [pair for pair in found if pair[1]] or found
+    for form in forms:
+        found = [(grid, _headings(grid, form)) for grid in filled]
+        if candidates := [pair for pair in found if pair[1]]:
+            break
+    else:
+        candidates, form = found, forms[0]
     if len(candidates) > 1:
         raise InputError(
             f"{filled[0].source}: the table could be on any of the sheets "
@@ -95,12 +73,14 @@ def _choose_sheet(
     if grid.sheet is not None:
         others = listed(quoted(other.sheet) for other in filled if other is not grid)
         grid.notes.append(f"Read sheet {quoted(grid.sheet)}{others and ', not ' + others}.")
-    return grid, headings or [unknown_heading(grid)]
+    return grid, headings or [unknown_heading(grid, form)], form
 
 
-def _assemble(
-    grid: Grid, headings: list[Heading], chosen: object, recognise: Callable[[str], str | None]
-) -> Table:
+def _headings(grid: Grid, form: Form) -> list[Heading]:
+    return [Heading(0, 1, grid.rows[0].cells)] if grid.labelled else find_headings(grid, form)
+
+
+def _assemble(grid: Grid, headings: list[Heading], chosen: object, form: Form) -> Table:
     ends = [heading.first for heading in headings[1:]] + [len(grid.rows)]
     blocks = list(zip(headings, ends, strict=True))
     starts = rows_named(grid.rows[heading.first].number for heading in headings)
@@ -132,8 +112,8 @@ def _assemble(
         body = [
             row._replace(cells=fit_to_header(row.line, heading.line, len(names))) for row in body
         ]
-    essential = [at for at, name in enumerate(names) if recognise(name)]
-    _fill(table, body if grid.labelled else _without_remarks(table, body, essential))
+    essential = [at for at, name in enumerate(names) if form.role(name)]
+    _fill(table, body if grid.labelled else _without_remarks(table, body, essential, form))
     return table
 
 
@@ -144,9 +124,9 @@ def _is_data(row: Row) -> bool:
     return numbers > 1 and 2 * numbers > len(words)
 
 
-def _without_remarks(table: Table, body: list[Row], essential: list[int]) -> list[Row]:
+def _without_remarks(table: Table, body: list[Row], essential: list[int], form: Form) -> list[Row]:
     """The rows of data. A row that may be a faulty one is kept, so that it is refused."""
-    numeric = [row for row in body if holds_numbers(row.cells)]
+    numeric = [row for row in body if holds_numbers(row.cells, form.numbers)]
     # Where every row starts with '#', it is part of the specimens' names.
     has_comments = not all(map(is_comment, numeric)) or not numeric
     last = numeric[-1].number if numeric else 0
@@ -155,7 +135,11 @@ def _without_remarks(table: Table, body: list[Row], essential: list[int]) -> lis
     for row in body:
         first = next(filter(None, row.cells), "")[:100]
         cells = [cell for at, cell in enumerate(row.cells) if at in essential or not essential]
-        texts = [cell for cell in cells if not is_number(cell) and not is_missing(cell)]
+        texts = [
+            cell
+            for cell in cells
+            if not (is_number(cell) or is_missing(cell) or form.is_mark(cell))
+        ]
         detached = bool(kept) and row.number > kept[-1].number + 1
         if RULE.fullmatch("".join(row.cells)[:300]):
             continue
@@ -163,13 +147,14 @@ def _without_remarks(table: Table, body: list[Row], essential: list[int]) -> lis
             aside["comment"].append(row)
         elif not is_number(first) and SUMMARY.fullmatch(fold(first)):
             aside["summary"].append(row)
-        elif (holds_numbers(cells) and not (texts and detached)) or _is_data(row):
+        elif (holds_numbers(cells, form.numbers) and not (texts and detached)) or _is_data(row):
             kept.append(row)
         elif row.number >= last and texts and (detached or LABEL.fullmatch(first)):
             aside["text" if any(map(is_number, cells)) else "note"].append(row)
-        elif any(map(is_number, cells)) and not (
-            table.delimiter == SPACES and row.number > last and texts[1:]
-        ):
+        elif (
+            any(map(is_number, cells))
+            and not (table.delimiter == SPACES and row.number > last and texts[1:])
+        ) or (form.long and row.number < last):
             kept.append(row)
         elif row.number > last:
             aside["note"].append(row)
@@ -206,8 +191,7 @@ def _fill(table: Table, rows: list[Row]) -> None:
     """Give the table these rows, all of one length."""
     if not rows:
         raise table.error(
-            "there are no rows of numbers. Give a header and, below it, one row for each test "
-            "or point."
+            "there are no rows of numbers. Give a header and, below it, one row for each entry."
         )
     named = len(table.names)
     for row in rows if named and table.delimiter else ():

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.cells.numerals import Numeral, is_missing, numeral
+from bayesfatigue.data.cells.numerals import MARKS, Numeral, is_missing, numeral
 from bayesfatigue.data.tables.headers import parse_header
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.wording import quoted
@@ -85,9 +85,24 @@ def read_numbers(
         return np.array([_value(found, mark) for found in numerals]) * factors
 
 
+def rough_numbers(table: Table, column: int, counts: bool = False) -> Floats:
+    """Enough to judge a column by: NaN for what is no number, and no refusal.
+
+    A cell such as 1.234 is taken as the larger number if the column `counts` something.
+    """
+    cells, pick = table.cells(column), max if counts else min
+    numerals = {cell: numeral(cell.strip(MARKS)) for cell in set(cells)}
+    values = {
+        cell: pick(found.values.values(), key=abs) if found else math.nan
+        for cell, found in numerals.items()
+    }
+    rough = np.array([values[cell] for cell in cells])
+    return np.where(np.abs(rough) < 1e100, rough, np.nan)
+
+
 def tidy(values: Floats) -> Floats:
     """Without the last bits that a conversion disturbs, so that 41.2 kilocycles are 41200."""
-    return np.array([float(f"{value:.14g}") for value in values.tolist()])
+    return np.array([float(f"{value:.14g}") for value in values.tolist()], float)
 
 
 def require_positive(table: Table, column: int, values: Floats, what: str) -> None:
@@ -140,7 +155,7 @@ def _mark_of_counts(table: Table, column: int, numerals: list[Numeral]) -> str |
         if len(open_ones) < 3 or any(_value(found, ".") >= 1000 for found in closed):
             return None
         table.warnings.append(
-            f"The lives in column {table.label(column)} all end in a mark and three digits, "
+            f"The numbers in column {table.label(column)} all end in a mark and three digits, "
             "which was read as a thousands separator."
         )
     return grouping.pop()

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
+from bayesfatigue.data.cells.bulk import Bulk
 from bayesfatigue.data.cells.grid import Row
 from bayesfatigue.data.cells.numerals import numeral
 from bayesfatigue.data.tables.headers import Header, fold, parse_header
@@ -27,6 +29,8 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     part: str | None = None  # the number of a wanted table that has no header of its own
     decimal_marks: set[str] = field(default_factory=set)  # that the columns in use show
+    checksum: str | None = None
+    bulk: Bulk | None = None  # the middle of a long record, which is not among the rows
 
     @property
     def headers(self) -> list[Header]:
@@ -37,7 +41,9 @@ class Table:
 
     def key(self, column: int) -> str:
         """What an option calls the column: its name, or else its number."""
-        return self.names[column] or str(column + 1)
+        name = self.names[column]
+        usable = name and self.names.count(name) == 1 and quoted(name)[1:-1] == name
+        return name if usable and not set(name) & set('="') else str(column + 1)
 
     def label(self, column: int) -> str:
         return quoted(self.names[column]) if self.names[column] else f"no. {column + 1}"
@@ -50,7 +56,7 @@ class Table:
         return [at for at in range(len(self.names)) if any(row.cells[at] for row in self.rows)]
 
     def rows_at(self, positions: Iterable[int]) -> str:
-        return rows_named(self.rows[at].number for at in positions)
+        return rows_named(dict.fromkeys(self.rows[at].number for at in positions))
 
     def error(self, message: str, column: int | None = None, at: int | None = None) -> InputError:
         """A refusal that names the file, and the column and the row at this position if given."""
@@ -106,18 +112,22 @@ class Table:
 
     def require(self, role: str, column: int | None) -> int:
         if column is None:
-            raise self.error(
-                f"no column is known to hold the {role}. The columns are {self.labels()}. "
-                f"Choose by name or number with {pair_option('column', role, 'NAME')}."
-            )
+            raise self.lacks(role)
         return column
+
+    def lacks(self, role: str, hint: str = "") -> InputError:
+        """The refusal of a table in which an essential column was not found."""
+        return self.error(
+            f"no column is known to hold the {role}. The columns are {self.labels()}. "
+            f"Choose by name or number with {pair_option('column', role, 'NAME')}. {hint}".strip()
+        )
 
     def select(self, where: Mapping[str, object]) -> None:
         """Keep the rows that match."""
         for name, value in where.items():
             column, wanted = self.find(str(name), "where"), str(value).strip()
             cells = self.cells(column)
-            matches = {cell for cell in set(cells) if _same(unguarded(cell), wanted)}
+            matches = {cell for cell in set(cells) if same_value(unguarded(cell), wanted)}
             if not matches:
                 raise self.error(
                     f"no row has {quoted(wanted)}. Give --where (in a study: where) one of: "
@@ -144,9 +154,28 @@ class Table:
             column,
         )
 
-    def note_unused(self, used: Iterable[int]) -> None:
+    def note_unused(self, used: Iterable[int]) -> list[int]:
+        """The other columns that hold something, which a note lists."""
         if unused := sorted(set(self.filled()) - set(used)):
             self.notes.append(f"Columns not used: {self.labels(unused)}.")
+        return unused
+
+    def fill_down(self, column: int) -> None:
+        """Repeat each value in the empty cells below it, if it looks like a cell merged down.
+
+        It does if no value stands twice in succession, and at least two have gaps below them.
+        """
+        cells = self.cells(column)
+        gaps = [at for at, cell in enumerate(cells) if not cell]
+        repeats = any(one == other for one, other in pairwise(filter(None, cells)))
+        if not cells[0] or repeats or sum(bool(cells[at - 1]) for at in gaps) < 2:
+            return
+        for at in gaps:
+            self.rows[at].cells[column] = self.rows[at - 1].cells[column]
+        self.warnings.append(
+            f"Column {self.label(column)} is empty in {self.rows_at(gaps)}. Each took the value "
+            "above it, as if the cells were merged. If that is wrong, fill them in."
+        )
 
 
 def matching(names: list[str], wanted: str) -> list[int]:
@@ -158,7 +187,7 @@ def matching(names: list[str], wanted: str) -> list[int]:
     return []
 
 
-def _same(cell: str, wanted: str) -> bool:
+def same_value(cell: str, wanted: str) -> bool:
     """Equal as text in any case, or as numbers: '0,10' is 0.1."""
     if cell.casefold() == wanted.casefold():
         return True

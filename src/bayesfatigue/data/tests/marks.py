@@ -2,36 +2,19 @@
 
 import re
 
-from bayesfatigue.data.cells.numerals import is_missing, numeral
+from bayesfatigue.data.cells.numerals import is_missing, is_number, numeral
 from bayesfatigue.data.tables.headers import fold
-
-_FAILED = (
-    r"fail(?:ed|ure)?|fractured?|broken?|break|ruptured?|crack(?:ed)?|bruch|gebrochen|ausfall"
-    r"|ausgefallen|versag(?:t|en)|(?:an)?riss|rottura|rotto|rompue?|rotura"
+from bayesfatigue.data.vocabulary.marks import (
+    CROSSES,
+    FAILURE_WORDS,
+    FALSE,
+    LIFE_MARK,
+    RUNOUT_WORDS,
+    SHORT_FAILURES,
+    SHORT_RUNOUTS,
+    TICKS,
+    TRUE,
 )
-RUNOUT_WORDS = re.compile(
-    rf"\b(?:(?:no|not|non|did not|without|kein|nicht|ohne)[ _-]*(?:{_FAILED})"
-    r"|r[ua]n[ _-]*outs?|durchla(?:e?ufer|uf)|durchgelaufen|surviv(?:ed|or|al)"
-    r"|suspen(?:ded|sion)|(?:right[ -])?censored|zensiert|unbroken|unfailed|intact)\b"
-)
-FAILURE_WORDS = re.compile(rf"\b(?:{_FAILED}|uncensored)\b")
-# These say enough in a column of outcomes, but not in one of comments.
-SHORT_RUNOUTS = {
-    "ro", "r.o.", "r/o", "r", "dl", "d", "s", "c", "dnf", "nf", "stopped", "pass", "passed",
-    "o.b.", "o. b.", "nr", "discontinued", ">", "→", "->", "↑",
-}  # fmt: skip
-SHORT_FAILURES = {"f", "b", "br", "br.", "surface", "internal"}
-TRUE = {
-    "true", "yes", "y", "t", "wahr", "w", "ja", "j", "vrai", "oui", "vero", "si", "verdadero",
-    "verdadeiro", "sim", "waar", "sant", "tak", "prawda", "ano", "pravda", "да", "истина", "是",
-}  # fmt: skip
-FALSE = {
-    "false", "no", "n", "falsch", "nein", "faux", "non", "falso", "nao", "onwaar", "nee",
-    "falskt", "nej", "nie", "fałsz", "ne", "nepravda", "нет", "ложь", "否", "☐",
-}  # fmt: skip
-TICKS = {"✓", "✔", "☑", "✅", fold("√"), "+", "*", "•"}
-CROSSES = {"x", "×", "✗", "✘", "☒", "❌"}
-LIFE_MARK = re.compile(r"^(?:>=?|≥|＞)\s*|\s*(?:\+|→|->|\(?\bR\.?O\b\.?\)?|\(?\bDL\b\)?)$")
 
 
 def plain(cell: str) -> str:
@@ -95,3 +78,12 @@ def split_life(cell: str) -> tuple[str, bool]:
     if words and RUNOUT_WORDS.fullmatch(plain(words[0]).strip("()")):
         return life[: words.start()].strip(), True
     return (life, True) if marks else (cell, False)
+
+
+def is_mark(cell: str) -> bool:
+    """Whether the cell is a word for an outcome, or a life with one."""
+    text = plain(cell)
+    if text in SHORT_RUNOUTS | SHORT_FAILURES | TRUE | FALSE | TICKS | CROSSES:
+        return True
+    life, marked = split_life(cell)
+    return bool(FAILURE_WORDS.fullmatch(text)) or (marked and (not life or is_number(life)))

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from bayesfatigue.data.tables.number_columns import Floats
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests.marks import (
-    RUNOUT_WORDS,
-    SHORT_RUNOUTS,
     flag_meanings,
     plain,
     worded_outcome,
 )
 from bayesfatigue.data.tests.stopping import OVERSHOOT, doubt_failures, infer_runouts, reached_limit
+from bayesfatigue.data.vocabulary.marks import RUNOUT_WORDS, SHORT_RUNOUTS
 from bayesfatigue.data.wording import pair_option, quoted
 
 Mask = NDArray[np.bool_]
@@ -32,6 +31,7 @@ def read_runouts(
     cycles: Floats,
     marked: Mask,
     runout_at: float | None,
+    absent: Mask,
 ) -> tuple[Mask, list[int]]:
     """The run-outs, and the columns that told of them.
 
@@ -60,11 +60,20 @@ def read_runouts(
             )
     if marked.any():
         table.notes.append(f"Marked lives are run-outs: {table.rows_at(np.flatnonzero(marked))}.")
-    if runout_at is not None:
+    if np.isnan(cycles).all():
+        if not votes:
+            raise table.error(
+                "there are neither lives nor outcomes. Name the column of the lives with "
+                f"{pair_option('column', 'cycles', 'NAME')}, or write 'runout' or 'failure' in "
+                "each row."
+            )
+    elif runout_at is not None:
         said = [vote < 0 for vote in votes.values()] + [_says_failure(table, at) for at in flags]
         # A flag that marks no run-out was never filled in, at least where a test ends on the limit.
         failed = np.any(said, axis=0) & (runout.any() | (cycles > (1 + OVERSHOOT) * runout_at))
-        runout |= reached_limit(table, cycles, failed, runout_at)
+        runout |= reached_limit(table, np.where(absent, np.nan, cycles), failed, runout_at)
+    elif absent.any():
+        pass  # each of these is refused, as a failure or as a run-out
     elif not votes and not marked.any():
         runout = infer_runouts(table, cycles)
         _doubt_unknown_flags(table, others, cycles)
@@ -210,7 +219,7 @@ def _stopped_together(group: Mask, cycles: Floats) -> bool:
 def _outlives(group: Mask, cycles: Floats) -> float:
     """The share of pairs in which the group's test outlives the other. NaN without pairs."""
     inside, outside = cycles[group], np.sort(cycles[~group])
-    if not (inside.size and outside.size):
+    if not (inside.size and outside.size) or np.isnan(cycles).any():
         return float("nan")
     ranks = np.searchsorted(outside, inside, "left") + np.searchsorted(outside, inside, "right")
     return float(ranks.mean() / 2 / outside.size)

@@ -8,47 +8,15 @@ import numpy as np
 from bayesfatigue.data.tables.number_columns import Floats, read_numbers, require_positive, tidy
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tables.units import (
-    HIGHEST_STRESS,
     converted,
-    read_stress,
     unit_of,
     unit_option,
 )
 from bayesfatigue.data.tests.roles import CYCLE_MEANINGS
-from bayesfatigue.data.vocabulary import CYCLE_UNITS, LENGTH_UNITS, STRESS_UNITS
+from bayesfatigue.data.vocabulary.units import CYCLE_UNITS, LENGTH_UNITS
 from bayesfatigue.data.wording import quoted
 
 LONGEST_LIFE = 1e13  # ultrasonic tests end near 1e11 cycles
-
-
-def read_applied_stress(table: Table, column: int) -> Floats:
-    """The stresses of tests, which are positive and of a credible size."""
-    stress = read_stress(table, column)
-    require_positive(table, column, stress, "a stress")
-    remedy = unit_option(table, column, "stress", "psi")
-    if table.headers[column].has("foreign"):
-        table.warnings.append(
-            f"Column {table.label(column)} is not a stress. Its numbers are used as they stand, "
-            "so results labelled MPa are in its unit."
-        )
-    elif unit_of(table, column, STRESS_UNITS) is None:
-        if stress.max() > HIGHEST_STRESS:
-            raise table.error(
-                f"{stress.max():g} is too high for MPa. Give the unit in the header, or as in "
-                f"{remedy}.",
-                column,
-                int(stress.argmax()),
-            )
-        table.notes.append(f"Column {table.label(column)} has no unit: MPa is assumed.")
-        _warn_of_remark(table, r"ksi|psi|gpa|kgf?/mm", f"stresses were taken as MPa. See {remedy}")
-    elif stress.max() > HIGHEST_STRESS:
-        table.warnings.append(f"Stresses reach {stress.max():g} MPa. Check their unit.")
-    if stress.max() / 100 > stress.min():
-        table.warnings.append(
-            f"Stresses run from {stress.min():g} ({table.rows_at([int(stress.argmin())])}) to "
-            f"{stress.max():g} MPa ({table.rows_at([int(stress.argmax())])}). Check for a slip."
-        )
-    return stress
 
 
 def read_lives(table: Table, column: int, cells: list[str]) -> Floats:

@@ -68,7 +68,9 @@ class FatigueTests:
     def rows(self) -> list[dict[str, object]]:
         """One dict per test, of the columns that hold something. They read back as these tests."""
         columns: dict[str, list[object]] = {
-            "stress": self.stress.tolist(),
+            "stress"
+            if self.unit == "MPa"
+            else f"stress [{self.unit or '-'}]": self.stress.tolist(),
             "cycles": self.cycles.tolist(),
             "runout": self.runout.astype(int).tolist(),
         }

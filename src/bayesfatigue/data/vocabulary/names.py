@@ -1,0 +1,163 @@
+"""The words of column names, in English and German, and what each means."""
+
+import re
+
+from bayesfatigue.data.vocabulary.units import SPELLINGS
+
+# Each key lists the meanings that its words carry.
+_WORDS = {
+    "": "of to the at in bis zum zur der des nominal nom applied net gross local axial bending "
+    "fatigue test tested total level value values parameter equivalent eq eff von true "
+    "measured initial critical killer anzahl ertragene erreichte x",
+    "stress": "stress stresses sigma sig tau spannung nennspannung spannungshorizont snom",
+    "stress symbol": "s",
+    "stress load": "load loads last lastniveau lasthorizont belastung beanspruchung",
+    "amplitude": "amplitude amplitudes amp ampl alternating alt",
+    "stress amplitude": "sa salt samp sigmaa siga spannungsamplitude nennspannungsamplitude "
+    "spannungsausschlag ausschlagspannung ausschlagsspannung lastamplitude stressamplitude",
+    "range": "range ranges delta schwingbreite doppelamplitude",
+    "stress range": "ds sr dsigma deltas deltasigma spannungsschwingbreite stressrange "
+    "nennspannungsschwingbreite",
+    "maximum": "max maximum maximal maximale peak upper",
+    "stress maximum": "smax sigmamax oberspannung maximalspannung maxstress",
+    "minimum": "min minimum minimal minimale lower",
+    "stress minimum": "minstress smin sigmamin unterspannung",
+    "mean": "mean mittel mittelwert mittellast",
+    "stress mean": "meanstress sm smean sigmam mittelspannung",
+    "half": "half semi halbe",
+    "double": "double doppelte",
+    "cycles": "cycles cycle cyc life lives lifetime endurance nf nb ncycles zyklen zyklenzahl "
+    "schwingspielzahl schwingspiele lastspielzahl lastspiele lastwechsel lastwechselzahl lw "
+    "bruchlastwechsel bruchlastwechselzahl bruchzyklen bruchzyklenzahl schwingspielanzahl "
+    "lastzyklen bruchlastspielzahl bruchschwingspielzahl lebensdauer ssz cyclestofailure "
+    "kcycles kcycle kcyc kilocycles klw kzyklen mcycles mcycle mcyc megacycles gigacycles gcycles",
+    "cycles symbol": "n",
+    "cycles reversals": "reversals",
+    "count": "count counts quantity qty occurrences repeats repetitions replicates multiplicity "
+    "stuck stueck stuckzahl stueckzahl menge haufigkeit haeufigkeit stufenhaufigkeit",
+    "cumulative": "cumulative cumulated cum accumulated exceedance exceedances exceedings "
+    "kumuliert kumulierte kumulativ summenhaufigkeit summenhaeufigkeit uberschreitungen "
+    "uberschreitungshaufigkeit",
+    "log": "log lg",
+    "log natural": "ln",
+    "cycles log": "logn lognf lgn",
+    "runout": "runout runouts ro durchlaufer durchlaeufer durchlauf dl survived survivor "
+    "survival suspended suspension unbroken unfailed stopped censored zensiert",
+    "failure": "failure failures failed fail fracture fractured broken broke rupture bruch "
+    "gebrochen ausfall ausgefallen versagen event uncensored",
+    "negation": "not no non kein ohne nicht without",
+    "outcome": "status state result outcome ergebnis resultat befund censor censoring cens",
+    "flag": "flag indicator is did right yes ja nein",
+    "defect": "defect defects flaw pore inclusion defekt fehler fehlstelle einschluss",
+    "defect size": "defektgrosse defektgroesse fehlergrosse fehlergroesse porengrosse "
+    "einschlussgrosse defectsize",
+    "defect area": "defektflache defektflaeche porenflache einschlussflache",
+    "defect diameter": "defektdurchmesser porendurchmesser einschlussdurchmesser",
+    "size": "size grosse groesse",
+    "root": "sqrt root square wurzel",
+    "root area": "sqrtarea rootarea",
+    "area": "area flache flaeche",
+    "diameter": "diameter dia durchmesser",
+    "radius": "radius rho",
+    "fga": "fga oda gbf",
+    "origin": "origin initiation nucleation bruchausgang rissursprung rissausgang bruchursprung",
+    "site": "site location position mode crack ort",
+    "volume": "volume volumen vol risikovolumen",
+    "stressed": "risk stressed highly loaded",
+    "specimen": "specimen sample coupon probe probennummer probennr versuch spec",
+    "label": "id name label nr number nummer bezeichnung",
+    "ratio": "ratio verhaltnis verhaeltnis",
+    "stress ratio": "spannungsverhaltnis spannungsverhaeltnis lastverhaltnis",
+    "geometry": "geometry geometrie notch notched kerbe kerbform kerbradius kt formzahl shape "
+    "probenform probengeometrie kerbformzahl kerbfaktor",
+    "type": "type typ",
+    "condition": "material werkstoff alloy temperature temperatur temp loading environment",
+    "group": "group batch series lot charge serie gruppe orientation condition",
+    "distance": "distance dist length depth abstand weg pfadlange lange tiefe",
+    "path": "path pfad along from",
+    "coordinate": "coord coordinate coordinates koordinate loc",
+    "node": "node nodes knoten knotennummer element",
+    "stress principal": "principal hauptspannung pr prin",
+    "stress mises": "mises seqv vergleichsspannung",
+    # Quantities that share a word with a stress or a life, and are neither.
+    "other strain": "strain dehnung eps epsilon dehnungsamplitude dehnungsschwingbreite "
+    "microstrain",
+    "other relative": "normalized normalised relative bezogene dimensionless",
+    "other frequency": "frequency",
+    "other time": "time zeit timestamp",
+    "other": "yield ultimate uts tensile strength limit residual "
+    "modulus intensity concentration gradient hz frequenz rate displacement predicted error sd std "
+    "ramp nramp rampe target planned required soll grenzlastspielzahl grenzschwingspielzahl",
+    "foreign force": "force kraft kraftamplitude oberkraft moment torque drehmoment biegemoment",
+    "foreign time": "seconds sec ms",
+    "foreign": "kn nm knm nmm lb lbf lbs kip kips kg kgf bar percent hours hour hrs h minutes days "
+    "blocks",
+}
+MEANINGS = {
+    word: frozenset(meanings.split())
+    for meanings, words in _WORDS.items()
+    for word in words.split()
+}
+
+SYMBOLS = str.maketrans(
+    {"σ": " sigma ", "τ": " tau ", "δ": " delta ", "∆": " delta ", "ε": " epsilon ", "ρ": " rho "}
+    | {"√": " sqrt ", "μ": "u", "%": " percent ", "−": "-", "ø": " diameter "}
+)
+# Spellings of more than one word, reduced to words of the vocabulary.
+PHRASES = [
+    (re.compile(pattern), words)
+    for pattern, words in (
+        *SPELLINGS,
+        (r"(?<=area)\)? ?\^? ?\(?(?:0[.,]5|1[/⁄]2)\)?", " sqrt "),
+        (r"(?<![a-z])(load|last)([^a-z].*)?[\[(_ ]n[\])]?$", r"\1\2 force"),
+        (r"(?<![a-z])load[ _]cycles", "cycles"),
+        (r"° ?[cf](?![a-z])", " temperature "),
+        (r"rapport de (?:charge|contrainte)s?", "stress ratio"),
+        (r"(?<![a-z])run(?:ned)?[ _-]*out", "runout"),
+        (r"(?<![a-z])log_? ?10", "log "),
+        (r"(?<![a-z])(?:no|nr)\.? of", ""),
+        (r"(?<![a-z])(?:no\.|no$)|^#$", " nr "),
+        (r"peak[ _-]*(?:to)?[ _-]*peak", "range"),
+        (r"(?<![\d.^])2[ *·]*(?=n[ _]?f?(?![a-z]))", " reversals "),
+        (r"(?<![\d.^])2[ *·]*(?=sigma|s[ _]?a(?![a-z]))", " double "),
+        (r"/ ?2(?![\d.])|(?<![\d.])(?:1[/⁄]2|0[.,]5)(?![\d.])", " half "),
+        (r"(?<![a-z])(s|sigma|tau|stress)[ _,{]*a(?![a-z])", r"\1 amplitude"),
+        (r"(?<![a-z])(s|sigma|tau)[ _,{]*r(?![a-z])", r"\1 range"),
+        (r"(?<![a-z])(s|sigma|tau)[ _,{]*m(?![a-z])", r"\1 mean"),
+        (r"(?<![a-z])(s|sigma|tau)[ _,{]*o(?![a-z])", r"\1 maximum"),
+        (r"(?<![a-z])(s|sigma|tau)[ _,{]*n(?![a-z])", r"\1 nominal"),
+        (r"(?<![a-z])d[ _]*(?=sigma|s(?![a-z]))", "delta "),
+        (r"(?<![a-z])n[ _,{]*[fb](?![a-z])", "nf"),
+    )
+]
+RATIO_WORDS = re.compile(r"r?(?:value|ratio|wert|factor)?\d?")  # as in R1, R.1 and R-value1
+RATIO_IN_NAME = re.compile(r"(?<![a-z])r ?= ?([+-]?\d+(?:[.,]\d+)?)")
+# What a name may say in passing: a load ratio, or a legend such as '(1 = yes)'.
+ASIDES = (
+    RATIO_IN_NAME,
+    re.compile(r"[\[(][^\[(]*(?:[01] ?=|= ?[01]|0/1|1/0|y/n|j/n)[^\])]*[\])]|\b[yj]/n\b"),
+)
+# The meanings that the first line of a name on two lines may have, and those of a title.
+QUALIFIERS = "amplitude range maximum minimum mean log symbol cycles"
+SUBJECTS = "cycles"
+# The name of a last column that most rows leave empty.
+OFTEN_EMPTY = re.compile(r"(?i)run|durchl|comment|note|remark|bemerk")
+# One name in a header whose names are parted by single spaces, as their own words are.
+SPACED_NAME = re.compile(
+    r"(?:(?:max\.?|maximum|nominal|applied|principal|log|lg|fatigue|von) ){0,4}"
+    r"(?:\[[^\]]{0,40}\]|\([^)]{0,40}\)|\S+)"
+    r"(?:(?<=stress) (?:amplitude|range|ratio|level|s|sa|δ?σ\w*)\b|(?<=cycles) nf?\b"
+    r"|(?<=load) (?:amplitude|range|ratio|level)\b|(?<=run) out\b"
+    r"|(?:(?<=defect)|(?<=pore)|(?<=inclusion)|(?<=fga)) (?:area|diameter)\b"
+    r"|(?<=specimen) (?:id|no\b\.?)|(?<=node) number"
+    r"| (?:size|location|coordinate|mpa|ksi|psi|gpa|pa|mm|µm|n/mm[²2])(?!\S)"
+    r"| (?:of|to|in|bis|zum|/) \S+| \[[^\]]{0,40}\]| \([^)]{0,40}\))*",
+    re.IGNORECASE,
+)
+# The label of a row that sums up the others.
+SUMMARY = re.compile(
+    r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|mittelwert|mittel|median|count|anzahl"
+    r"|moyenne|media|promedio|somme|min|max|minimum|maximum"
+    r"|st\.?d\.? ?(?:dev\.?)?|stdev|standard deviation|standardabweichung)"
+    r"(?: values?)?:?"
+)
