@@ -22,7 +22,7 @@ PlainDiameter = Annotated[
     typer.Option(help="Torsion and bending: allow for the gradient in a plain bar this thick, mm."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")]
-_SHAPES = "optimal_bar, round_bar, edge_notched_plate, holed_plate, path, or crack."
+_SHAPES = "optimal_bar, round_bar, edge_notched_plate, holed_plate, path, field, or crack."
 _UNITS = {"length": " mm", "threshold": " MPa·√m (range)", "plain_range": " MPa"}
 
 
@@ -44,9 +44,12 @@ def notch(
     loading: Loading = "axial",
     poisson: Poisson = 0.3,
     plain_diameter: PlainDiameter = None,
-    file: Annotated[str | None, typer.Option(help="Path: stress against distance.")] = None,
+    file: Annotated[
+        str | None,
+        typer.Option(help="Path: stress against distance. Field: a .vtu, .vtk, .frd or .rst."),
+    ] = None,
     nominal_stress: Annotated[
-        float | None, typer.Option(help="Path: the load that it was solved for, MPa.")
+        float | None, typer.Option(help="Path, field: the load that it was solved for, MPa.")
     ] = None,
     column: Annotated[
         list[str] | None,
@@ -54,6 +57,18 @@ def notch(
     ] = None,
     where: Where = None,
     sheet: Sheet = None,
+    array: Annotated[str | None, typer.Option(help="Field: the stress tensor's name.")] = None,
+    step: Annotated[
+        int | None, typer.Option(help="Field: the step, from 1 [default: the last].")
+    ] = None,
+    length_unit: Annotated[str | None, typer.Option(help="Field: mm, m, cm, um or in.")] = None,
+    stress_unit: Annotated[
+        str | None, typer.Option(help="Field: MPa, Pa, kPa, GPa, psi or ksi.")
+    ] = None,
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="REGION", help='Field: no hot spots where, say, "x < 5" (mm).'),
+    ] = None,
     plain: Annotated[float | None, typer.Option(help="Crack: the plain strength, MPa.")] = None,
     threshold: Annotated[
         float | None, typer.Option(help="Crack: the threshold range, MPa·√m.")
@@ -72,8 +87,12 @@ def notch(
     require_supported(method, loading, poisson)
     sizes: dict[str, Any] = {"diameter": diameter, "width": width, "depth": depth, "angle": angle}
     sizes |= {"root_radius": root_radius, "nominal_stress": nominal_stress}
+    reading: dict[str, Any] = {"array": array, "step": step}
+    reading |= {"length_unit": length_unit, "stress_unit": stress_unit}
+    if shape != "field":
+        _refuse(shape, file=None if shape == "path" else file, exclude=exclude or None, **reading)
     if shape != "path":
-        _refuse(shape, file=file, column=column or None, where=where or None, sheet=sheet)
+        _refuse(shape, column=column or None, where=where or None, sheet=sheet)
     if shape == "crack":
         _refuse(shape, kf=kf, plain_diameter=plain_diameter, **sizes)
         _require_one(length, "threshold", threshold)
@@ -82,16 +101,20 @@ def notch(
     else:
         _refuse(shape, plain=plain, threshold=threshold, stress=stress, load_ratio=load_ratio)
         _require_one(length, "kf", kf)
-        path = None
-        if file is not None:
+        path, field = None, None
+        if file is not None and shape == "field":
+            from bayesfatigue.data.fields import read_field
+
+            field = read_field(file, nominal_stress, **reading, exclude=exclude or ())
+        elif file is not None:
             from bayesfatigue.data.paths import read_path
 
             columns, rows = pairs(column, "--column"), pairs(where, "--where")
             path = read_path(file, columns=columns, where=rows, sheet=sheet)
-            for note in path.notes:
-                print(f"Note: {note}", file=sys.stderr)
-        geometry = Geometry(shape, nominal=nominal, path=path, **sizes)
+        geometry = Geometry(shape, nominal=nominal, path=path, field=field, **sizes)
         answer = _notched(geometry, method, loading, poisson, plain_diameter, length, kf)
+        for note in getattr(geometry.own_result, "notes", ()):
+            print(f"Note: {note}", file=sys.stderr)
     _show(answer, as_json)
 
 
@@ -121,9 +144,9 @@ def _notched(
     length: float | None,
     kf: float | None,
 ) -> dict[str, Any]:
-    from bayesfatigue.notch.curves import kf_curve, length_warnings
+    from bayesfatigue.notch.curves import inverse_curve, kf_curve, length_warnings
 
-    curve = kf_curve(geometry, method, loading, poisson)
+    curve = (kf_curve if kf is None else inverse_curve)(geometry, method, loading, poisson)
     if plain_diameter is not None:
         if loading == "axial":
             raise InputError("--plain-diameter: remove it. It is for torsion and bending.")
@@ -135,7 +158,8 @@ def _notched(
             f"radius, and that the strength is a nominal stress on the {geometry.nominal} section."
         )
     length = max(float(curve.length(kf)), 0.0) if length is None else length
-    _require_room(key, geometry, curve, method, loading, length)
+    if geometry.field is None or kf is not None:  # a field's own Kf is held, with a warning
+        _require_room(key, geometry, curve, method, loading, length)
     return {
         "kt": curve.kt,
         "kf": float(curve.kf(length)) if kf is None else kf,
@@ -146,7 +170,19 @@ def _notched(
         "valid": bool(curve.holds(length)),
         "valid_range": curve.valid,
         "warnings": [*curve.notes, *length_warnings(geometry, curve, method, loading, length)],
+        **_hot_spots(geometry, method, length),
     }
+
+
+def _hot_spots(geometry: "Geometry", method: str, length: float) -> dict[str, Any]:
+    import numpy as np
+
+    from bayesfatigue.notch.hot_spots.checks import hot_spot_rows
+
+    if geometry.field is None or geometry.nominal_stress is None:
+        return {}
+    field, nominal = geometry.field, geometry.nominal_stress
+    return {"hot_spots": hot_spot_rows(field, nominal, method, length, np.array([length]))}
 
 
 def _require_room(
@@ -156,6 +192,12 @@ def _require_room(
 
     reach, shape = REACH.get(method, 1.0), geometry.notch(loading)
     longest = curve.valid[1] * (1 + 1e-9)
+    if geometry.field is not None and length > longest:
+        raise InputError(
+            f"{key}: the {curve.origin} gives no Kf below {curve.kf(longest):.4g}, which it "
+            f"reaches at a length of {longest:.4g} mm. Check the value and --nominal-stress, or "
+            "--exclude a support that is more stressed than the notch."
+        )
     if shape is None and length > longest:
         raise InputError(
             f"{key}: the {curve.origin} is too short. It falls as far as {reach * longest:.4g} mm "
@@ -217,3 +259,10 @@ def _show(answer: dict[str, Any], as_json: bool) -> None:
     for key in ("method", "geometry", "origin"):
         if key in answer:
             print(f"{key:<12}{answer[key]}")
+    for spot in sorted(answer.get("hot_spots", []), key=lambda spot: -spot["kf"])[:5]:
+        from bayesfatigue.notch.hot_spots.checks import place
+
+        print(
+            f"{'hot spot':<12}{spot['number']} at {place(spot['position'])}: Kt {spot['kt']:.4g}, "
+            f"Kf {spot['kf']:.4g}{', critical' * bool(spot['probability'])}"
+        )

@@ -9,6 +9,8 @@ import numpy as np
 
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.curve import Curve
+from bayesfatigue.notch.hot_spots.checks import field_warnings
+from bayesfatigue.notch.hot_spots.curve import field_curve, invertible
 from bayesfatigue.notch.path import coarseness, path_profile
 from bayesfatigue.notch.profile import Profile
 from bayesfatigue.notch.published import axial, sed, torsion
@@ -17,12 +19,33 @@ from bayesfatigue.notch.specimen import Geometry, require_supported
 _NOTICEABLE = 0.01  # a share of Kf; a larger approximation is reported
 
 
-@lru_cache(maxsize=256)
 def kf_curve(
     geometry: Geometry, method: str, loading: str = "axial", poisson: float = 0.3
 ) -> Curve:
     """Kf against length, per unit of the geometry's nominal stress."""
     require_supported(method, loading, poisson)
+    if geometry.field is None:
+        return _memoised_curve(geometry, method, loading, poisson)
+    assert geometry.nominal_stress is not None
+    return field_curve(geometry.field, geometry.nominal_stress, method)  # no cache may keep a mesh
+
+
+def inverse_curve(geometry: Geometry, method: str, loading: str, poisson: float) -> Curve:
+    """The curve in which to search for the length of a measured Kf."""
+    curve = kf_curve(geometry, method, loading, poisson)
+    return curve if geometry.field is None else invertible(curve)
+
+
+def elastic_kt(geometry: Geometry, loading: str, poisson: float) -> float | None:
+    """The peak stress over the nominal one. A fit's own value at zero length is a little off it."""
+    try:
+        return kf_curve(geometry, "point", loading, poisson).kt
+    except InputError:  # a published fit may reach past the elements' range
+        return None
+
+
+@lru_cache(maxsize=256)
+def _memoised_curve(geometry: Geometry, method: str, loading: str, poisson: float) -> Curve:
     if geometry.root_radius_sd:
         return _with_uncertain_radius(geometry, method, loading, poisson)
     notch = geometry.notch(loading)
@@ -57,27 +80,52 @@ def published_curve(
 
 
 def length_warnings(
-    geometry: Geometry, curve: Curve, method: str, loading: str, length: float
+    geometry: Geometry,
+    curve: Curve,
+    method: str,
+    loading: str,
+    length: float,
+    possible: np.ndarray | None = None,
 ) -> list[str]:
-    """Why the geometry's curve is not to be trusted at this length, if it is not."""
+    """Why the geometry's curve is not to be trusted at this length, if it is not.
+
+    Of a field, each hot spot is checked that is critical at some of the `possible` lengths.
+    """
     warnings = []
-    if not curve.holds(length):
+    if geometry.field is None and not curve.holds(length):
         warnings.append(
             f"The length {length:.4g} mm is outside the valid range, {curve.valid[0]:.4g} to "
-            f"{curve.valid[1]:.4g} mm ({curve.origin}): the curve is extrapolated."
+            f"{curve.valid[1]:.4g} mm ({curve.origin}): the curve is extrapolated. "
+            f"{beyond_the_range(geometry, curve)}"
         )
     weak = curve.kf(length) < geometry.unnotched_kf(loading)
-    if weak and geometry.path is not None:
+    if weak and geometry.own_result is not None:
+        doubt = "the units are right" if geometry.field else "the path starts at the hot spot"
         warnings.append(
             f"Kt is {curve.kt:.3g} and Kf {curve.kf(length):.3g}, which makes the notch stronger "
             "than a plain bar: unsafe. Check that nominal_stress is a stress in MPa, not a force, "
-            "and that the path starts at the hot spot."
+            f"and that {doubt}."
         )
     elif weak and loading == "axial":
-        warnings.append("This Kf makes the notch stronger than its plain net section: unsafe.")
+        warnings.append(
+            "This Kf makes the notch stronger than its plain net section: unsafe. "
+            "Take no more than the plain strength on that section."
+        )
     if geometry.path is not None and (coarse := coarseness(geometry.path, method, length)):
         warnings.append(coarse)
+    if geometry.field is not None:
+        possible = np.array([length]) if possible is None else possible
+        warnings += field_warnings(geometry.field, method, loading, length, possible)
     return warnings
+
+
+def beyond_the_range(geometry: Geometry, curve: Curve) -> str:
+    """What to do about a length outside a curve's valid range."""
+    if geometry.path is not None:
+        return "Export a longer path."
+    if curve.origin.startswith("published"):
+        return "Give the notch as a round_bar with its depth, to have it solved by finite elements."
+    return "The section is small for this length: confirm the strength by tests."
 
 
 def _from_profile(profile: Profile, origin: str, notes: tuple[str, ...] = ()) -> Curve:

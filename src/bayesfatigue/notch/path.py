@@ -29,7 +29,7 @@ def path_profile(path: StressPath, nominal_stress: float, method: str) -> Profil
         distance, stress = path.distance, path.stress
 
     def factor(lengths: Array) -> Array:
-        effective = np.interp if method == "point" else _mean_up_to
+        effective = np.interp if method == "point" else mean_up_to
         return effective(reach * lengths, distance, stress) / nominal_stress
 
     graded = np.linspace(0, 1, 300) ** 2 * distance[-1]
@@ -67,7 +67,7 @@ def coarseness(path: StressPath, method: str, length: float) -> str | None:
     )
 
 
-def _mean_up_to(reach: Array, distance: Array, stress: Array) -> Array:
+def mean_up_to(reach: Array, distance: Array, stress: Array) -> Array:
     areas = np.append(0, np.cumsum(np.diff(distance) * (stress[1:] + stress[:-1]) / 2))
     last = np.searchsorted(distance, reach, side="right") - 1
     at_reach = np.interp(reach, distance, stress)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from bayesfatigue.data.fields import StressField
 from bayesfatigue.data.paths import StressPath
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.notch.geometry import LOADINGS, METHODS, Notch
@@ -15,6 +16,7 @@ KEYS = {
     "edge_notched_plate": (("width", "depth", "root_radius", "angle"), ("root_radius_sd",)),
     "holed_plate": (("width", "root_radius"), ("depth", "root_radius_sd")),
     "path": (("file", "nominal_stress"), ()),
+    "field": (("file", "nominal_stress"), ()),
 }
 _UNITS = {
     **dict.fromkeys(("diameter", "width", "depth", "root_radius"), "mm"),
@@ -26,8 +28,9 @@ _UNITS = {
 class Geometry:
     """Sizes in mm, outer ones for `diameter` and `width`; `angle` is the full opening in degrees.
 
-    `nominal` names the section that nominal stresses refer to. A `path` is the user's own
-    finite-element result under `nominal_stress`, in MPa, and is not converted between sections.
+    `nominal` names the section that nominal stresses refer to. A `path` or a whole `field` is the
+    user's own finite-element result under `nominal_stress`, in MPa, and is not converted between
+    sections.
     """
 
     shape: str
@@ -40,6 +43,7 @@ class Geometry:
     root_radius_sd: float | None = None
     path: StressPath | None = None
     nominal_stress: float | None = None
+    field: StressField | None = None
 
     def __post_init__(self) -> None:
         require_choice("shape", self.shape, KEYS)
@@ -54,8 +58,9 @@ class Geometry:
         needed, optional = KEYS[self.shape]
         takes = f"The shape '{self.shape}' takes {', '.join(needed)}"
         takes += f", and optionally {', '.join(optional)}." if optional else "."
+        file = self.field if self.shape == "field" else self.path or self.field
         for key in (*_UNITS, "angle", "root_radius_sd", "file"):
-            given = getattr(self, "path" if key == "file" else key) is not None
+            given = (file if key == "file" else getattr(self, key)) is not None
             if given and key not in needed + optional:
                 raise InputError(f"{key}: remove it. {takes}")
             if not given and key in needed:
@@ -81,8 +86,13 @@ class Geometry:
         if spread is not None and not 0 <= spread <= (self.root_radius or 0.0) / 2:
             raise InputError("root_radius_sd: give it in mm, from 0 to half of root_radius.")
 
+    @property
+    def own_result(self) -> StressPath | StressField | None:
+        """The user's finite-element result, whose section is not known to us."""
+        return self.path or self.field
+
     def notch(self, loading: str) -> Notch | None:
-        """The shape to solve, or None for a path. The optimal bar's depth follows the loading."""
+        """The shape to solve, if any. The optimal bar's depth follows the loading."""
         require_choice("loading", loading, LOADINGS)
         size, angle = self.diameter or self.width, self.angle or 0.0
         if size is None or self.root_radius is None:
@@ -99,8 +109,9 @@ class Geometry:
 
     def describe(self) -> str:
         """One line for a report."""
-        if self.path is not None:
-            return f"stress path {self.path.source}, solved for {self.nominal_stress:g} MPa nominal"
+        if (own := self.own_result) is not None:
+            kind = "stress path" if self.field is None else "field"
+            return f"{kind} {own.source}, solved for {self.nominal_stress:g} MPa nominal"
         spread = f" ± {self.root_radius_sd:g}" if self.root_radius_sd else ""
         parts = [self.shape.replace("_", " ")]
         for key in ("diameter", "width", "depth"):

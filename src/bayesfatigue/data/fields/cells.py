@@ -1,0 +1,115 @@
+"""The cells that make up the part, and the stress at their nodes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfatigue.data.fields.formats import EXPORT, library
+from bayesfatigue.data.fields.record import STRESS, Array
+from bayesfatigue.errors import InputError
+
+# VTK's numbers for the cell types: linear, quadratic, and Lagrange cells of any order.
+LINEAR = (5, 8, 9, 10, 11, 12, 13, 14)
+_PLANE = (5, 8, 9, 22, 23, 28, 34, 69, 70)
+_SOLID = (10, 11, 12, 13, 14, 24, 25, 26, 27, 29, 32, 33, 71, 72, 73)
+_POINTS_AND_LINES = (0, 1, 2, 3, 4, 21, 68)
+_FLAT = 1e-4  # of the model's size: more than the rounding of coordinates to six digits
+SHELLS = (
+    "its elements are shells or beams, which hold no stress beneath their surface. Export a model "
+    "of solid elements, or a solid submodel of the notch."
+)
+
+
+def chosen_cells(grid: Any) -> tuple[NDArray[np.bool_], int, list[str]]:
+    """The solid cells or, where there are none, the plane ones; their dimension; any warning."""
+    types = grid.celltypes
+    if (other := ~np.isin(types, _SOLID + _PLANE + _POINTS_AND_LINES)).any():
+        name = library().CellType(types[other][0]).name.lower().replace("_", " ")
+        raise InputError(f"cells of the type '{name}' are not read. {EXPORT}")
+    solid, plane = np.isin(types, _SOLID), np.isin(types, _PLANE)
+    if not (solid | plane).any():
+        raise InputError(SHELLS)
+    chosen, dimension = (solid, 3) if solid.any() else (plane, 2)
+    if chosen.all():
+        return chosen, dimension, []
+    # Cells on the part's own nodes only mark its faces and edges, for a load or a contact.
+    owner, nodes = cell_of_each_entry(grid), grid.cell_connectivity
+    used = np.zeros(grid.n_points, bool)
+    used[nodes[chosen[owner]]] = True
+    apart = len(np.unique(owner[~used[nodes]]))
+    warning = (
+        f"{apart} shell, beam or point elements were left out, and their strength is not checked. "
+        "If one of them may be critical, model it in solid elements."
+    )
+    return chosen, dimension, [warning] * bool(apart)
+
+
+def cell_of_each_entry(grid: Any) -> NDArray[np.int64]:
+    return np.repeat(np.arange(grid.n_cells), np.diff(grid.cell_offsets))
+
+
+def bare_part(grid: Any, chosen: NDArray[np.bool_], stress: Array, at_nodes: bool) -> Any:
+    """The chosen cells and their nodes, with the stress as their only array."""
+    part = grid.copy(deep=False)
+    part.clear_data()
+    (part.point_data if at_nodes else part.cell_data)[STRESS] = stress
+    used = np.zeros(part.n_points, bool)
+    used[part.cell_connectivity] = True
+    if not (chosen.all() and used.all()):
+        part = part.extract_cells(chosen, pass_cell_ids=False, pass_point_ids=False)
+        part = part.remove_unused_points()
+    for what, values in (("coordinates", part.points), ("stresses", part[STRESS])):
+        if not np.isfinite(values).all():
+            count = np.sum(~np.isfinite(values).all(1))
+            raise InputError(
+                f"{count:,} of its {len(values):,} {what} are NaN or infinite. Check that the "
+                "solution converged, and export only the elements that have a stress."
+            )
+    if part.n_cells > 1 and part.n_points == len(part.cell_connectivity):
+        # Each cell has nodes of its own, so that all of its faces would count as the surface.
+        part = part.clean(tolerance=1e-9 * part.length, produce_merge_map=False)
+    return part
+
+
+def plane_of(points: Array) -> tuple[Array, Array]:
+    """Axes whose third is normal to a plane model, and a point in its plane."""
+    size = np.ptp(points, axis=0).max()
+    if np.ptp(points[:, 2]) <= 1e-9 * size:
+        return np.eye(3), np.array([0.0, 0.0, points[0, 2]])
+    centre = points.mean(0)
+    axes = np.linalg.eigh(np.cov(points.T))[1].T[::-1]
+    if np.ptp((points - centre) @ axes[2]) > _FLAT * size:
+        raise InputError(SHELLS)
+    return axes, centre
+
+
+def recovered(grid: Any) -> Array:
+    """Stresses at the nodes from those at the cells' centres.
+
+    A plain average would miss the peak on the surface by half a cell. So where a node's cells lie
+    to one side of it, a linear function is fitted to them and their neighbours (patch recovery).
+    """
+    from scipy import sparse
+
+    points, values = np.asarray(grid.points), np.asarray(grid.cell_data[STRESS])
+    nodes = grid.cell_connectivity
+    touches = sparse.csr_array((np.ones(len(nodes)), (nodes, cell_of_each_entry(grid))))
+    centres = touches.T @ points / touches.sum(0)[:, None]
+    around = sparse.diags_array(1 / touches.sum(1)) @ touches
+    stress, middle = around @ values, around @ centres
+    spread = around @ np.sum(centres**2, 1) - np.sum(middle**2, 1)
+    one_sided = np.flatnonzero(np.sum((middle - points) ** 2, 1) > 1e-3 * spread)
+    for block in np.array_split(one_sided, len(one_sided) // 20_000 + 1):
+        rows, cells = (touches[block] @ touches.T @ touches).nonzero()
+        offsets = centres[cells] - points[block][rows]
+        weights = np.sum(offsets**2, 1) ** -2.0  # the nearest cells know most of a steep field
+        mean = sparse.csr_array((weights, (rows, np.arange(len(rows)))), (len(block), len(rows)))
+        mean = sparse.diags_array(1 / mean.sum(1)) @ mean
+        centre = mean @ offsets
+        offsets -= centre[rows]
+        moments = np.stack([mean @ (offsets * offsets[:, [k]]) for k in range(3)], 1)
+        products = np.stack([mean @ (values[cells] * offsets[:, [k]]) for k in range(3)], 1)
+        slopes = np.linalg.pinv(moments, 1e-6, hermitian=True) @ products
+        stress[block] = mean @ values[cells] - np.einsum("nk,nkc->nc", centre, slopes)
+    return stress

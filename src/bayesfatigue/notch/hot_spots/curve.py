@@ -1,0 +1,39 @@
+"""A field's curve: the largest Kf of any hot spot at each length."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bayesfatigue.data.fields import StressField
+from bayesfatigue.errors import InputError
+from bayesfatigue.notch.curve import Curve
+from bayesfatigue.notch.hot_spots.survey import survey
+from bayesfatigue.notch.path import PATH_NOISE
+from bayesfatigue.notch.profile import REACH
+
+
+def field_curve(field: StressField, nominal_stress: float, method: str) -> Curve:
+    """Valid for as long as it falls. From there on it is level, which errs on the safe side."""
+    if method not in REACH:
+        raise InputError(
+            f"method: '{method}' needs the stress over an area, and a field is read along paths. "
+            "Choose point or line, or describe the notch by its shape."
+        )
+    lengths, stress = survey(field).envelope(method)
+    end = float(lengths[np.argmax(stress <= stress[-1])])
+    # A Curve must fall strictly to have an inverse.
+    factors = stress / nominal_stress * (1 - 1e-12 * np.arange(len(lengths)))
+    return Curve(lengths, factors, 0.5, (0.0, end), f"field {field.source}", field.warnings)
+
+
+def invertible(curve: Curve) -> Curve:
+    """A field's curve without its level ends, in which no length could be found."""
+    if curve.factors[-1] > curve.factors[0] * (1 - PATH_NOISE):
+        raise InputError(
+            f"in the {curve.origin} the stress does not fall beneath the most stressed place, so "
+            "no length follows from it. Calibrate on a notch, or `exclude` that place if it is a "
+            "support."
+        )
+    kept = (curve.lengths < curve.valid[1]) & (curve.factors < curve.factors[0] * (1 - 1e-6))
+    kept[[0, np.searchsorted(curve.lengths, curve.valid[1])]] = True
+    return replace(curve, lengths=curve.lengths[kept], factors=curve.factors[kept])

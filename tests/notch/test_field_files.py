@@ -1,0 +1,170 @@
+"""Reading result files as solvers and exporters write them, and refusing the rest."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import pyvista as pv
+from meshes import kirsch, turned
+from support import MODELS, command, outside
+
+from bayesfatigue.data.fields import formats, read_field
+from bayesfatigue.data.fields.record import as_matrices, principal
+
+SHAFT = MODELS / "grooved-shaft/shaft.frd"
+
+
+def notch(file, *options, nominal=100):
+    shape = ("--shape", "field", "--file", file, "--nominal-stress", nominal)
+    return command("notch", *shape, "--length", 0.2, "--json", *options)
+
+
+def solid():
+    return turned(kirsch("hexahedron", counts=(8, 4, 1)))[0]
+
+
+def holding(**arrays):
+    grid = solid()
+    stress = np.array(grid["stress"])
+    grid.clear_data()
+    for name, make in arrays.items():
+        grid[name] = make(stress)
+    return grid
+
+
+def test_principal_stresses_equal_lapacks():
+    stress = np.random.default_rng(0).normal(size=(500, 6))
+    stress[:3] = [[0, 0, 0, 0, 0, 0], [2, 2, 2, 0, 0, 0], [1, 0, 0, 0, 0, 0]]
+    ours = np.column_stack([principal(stress, which) for which in (2, 1, 0)])
+    assert ours == pytest.approx(np.linalg.eigvalsh(as_matrices(stress)), abs=1e-7)
+
+
+def in_abaqus_order():
+    grid = holding(S=lambda s: s[:, [0, 1, 2, 3, 5, 4]])
+    for number, name in enumerate(["S11", "S22", "S33", "S12", "S13", "S23"]):
+        grid.GetPointData().GetArray("S").SetComponentName(number, name)
+    return grid
+
+
+def as_scalars():
+    names = ["SIXX", "SIYY", "SIZZ", "SIXY", "SIYZ", "SIXZ"]
+    return holding(**{name: lambda s, k=k: s[:, k] for k, name in enumerate(names)})
+
+
+@pytest.mark.parametrize(
+    ("grid", "keys"),
+    [
+        (in_abaqus_order, {}),
+        (as_scalars, {}),
+        (lambda: holding(sigma=lambda s: as_matrices(s).reshape(-1, 9)), {}),
+        (lambda: holding(strain=lambda s: s / 2e5, stress=lambda s: s), {}),
+        (lambda: holding(**{"Stress [kPa]": lambda s: s * 1e3}), {"length_unit": "mm"}),
+        (lambda: holding(one=lambda s: 2 * s, two=lambda s: s), {"array": "two"}),
+        (lambda: holding(S=lambda s: s / 6.894757), {"stress_unit": "ksi", "length_unit": "mm"}),
+    ],
+)
+def test_the_tensor_is_found_however_it_is_stored(tmp_path, grid, keys):
+    grid().save(tmp_path / "part.vtu")
+    field = read_field(tmp_path / "part.vtu", 100, **keys)
+    assert field.stress == pytest.approx(np.array(solid()["stress"]), rel=1e-6)
+    assert field.points == pytest.approx(np.array(solid().points))
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "peak", "words"),
+    [
+        ("notched_plate.vtk", (), 8.10777, "stresses in Pa and lengths in m"),
+        ("waisted_bar.rst", (), 303.50, "stresses in MPa and lengths in mm"),
+        ("cell_types.frd", (), 83.411, "9 shell, beam or point elements were left out"),
+        ("cell_types.frd", ("--step", 1), 41.710, "Took step 1 of 2"),
+    ],
+)
+def test_other_peoples_files_are_read_as_they_stand(name, options, peak, words):
+    """The peaks of cell_types.frd are its reader's own largest principal stresses."""
+    done = notch(outside(name), *options, nominal=20)
+    assert 20 * json.loads(done.out)["kt"] == pytest.approx(peak, rel=5e-5)
+    assert words in done.err
+
+
+def shell():
+    tube = pv.Cylinder(radius=5, height=20, capping=False).cast_to_unstructured_grid()
+    tube["stress"] = np.full((tube.n_points, 6), 100.0)
+    return tube
+
+
+def scaled(factor):
+    grid = solid()
+    grid.points *= factor
+    return grid
+
+
+@pytest.mark.parametrize(
+    ("grid", "options", "words"),
+    [
+        (lambda: holding(U=lambda s: s[:, :3]), (), ["no stress tensor", "are U", "Export"]),
+        (lambda: holding(E=lambda s: s), (), ["no stress tensor", "name it as `array`"]),
+        (lambda: holding(S_Mises=lambda s: s[:, 0]), (), ["von Mises", "all components"]),
+        (shell, (), ["shells", "solid elements"]),
+        (lambda: holding(S=lambda s: np.where(s > 150, np.nan, s)), (), ["NaN", "export only"]),
+        (lambda: holding(S=lambda s: s[:, :4]), (), ["lacks yz, zx"]),
+        (lambda: holding(S=lambda s: s, stress=lambda s: s), (), ["Give `array`: S, stress"]),
+        (lambda: holding(S=lambda s: 0 * s), (), ["under tension"]),
+        (lambda: holding(S=lambda s: 1e3 * s), (), ["neither MPa nor Pa", "`stress_unit`"]),
+        (lambda: scaled(1e-3), (), ["unit of length open", "`length_unit`"]),
+        (solid, ("--array", "stres"), ["Did you mean 'stress'"]),
+        (solid, ("--step", 2), ["no step 2"]),
+        (solid, ("--length-unit", "ft"), ["length_unit", "mm, m"]),
+        (solid, ("--exclude", "clamp"), ["not a region", "x < 5"]),
+        (solid, ("--exclude", "x > 900"), ["no node has x > 900", "x from"]),
+        (solid, ("--exclude", "x < 900"), ["Exclude less"]),
+    ],
+)
+def test_a_file_that_cannot_serve_is_refused_with_the_remedy(tmp_path, grid, options, words):
+    grid().save(tmp_path / "part.vtu")
+    done = notch(tmp_path / "part.vtu", *options)
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+    assert [word for word in ["part.vtu", *words] if word not in done.err] == []
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 0.6, 0.95])
+@pytest.mark.parametrize("name", ["part.vtu", "part.vtk", "text.vtk", "part.frd", "part.rst"])
+def test_a_file_cut_short_is_refused_in_one_line(tmp_path, capfd, name, share):
+    file = tmp_path / name
+    if name.endswith(("vtu", "vtk")):
+        solid().save(file, binary=name != "text.vtk")
+    whole = {".frd": lambda: SHAFT, ".rst": lambda: outside("waisted_bar.rst")}
+    content = whole.get(file.suffix, lambda: file)().read_bytes()
+    file.write_bytes(content)
+    assert share or notch(file).status == 0
+    file.write_bytes(content[: int(share * len(content))])
+    done = notch(file)
+    assert done.status == 2 and "cut short" in done.err and "Export" in done.err
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("limit", ["MAX_NODES", "MAX_FILE_BYTES"])
+def test_a_file_past_the_limit_is_refused(monkeypatch, limit):
+    monkeypatch.setattr(formats, limit, 1000)
+    done = notch(SHAFT)
+    assert done.status == 2 and "more than 1,000" in done.err and "submodel" in done.err
+
+
+def test_an_abaqus_database_is_refused_with_what_to_export(tmp_path):
+    (tmp_path / "job.odb").write_bytes(b"\0" * 100)
+    done = notch(tmp_path / "job.odb")
+    assert done.status == 2 and "only by Abaqus" in done.err and "VTU" in done.err
+
+
+def test_without_the_extra_all_else_works_and_a_field_names_the_install_command():
+    script = (
+        "import sys; sys.modules.update(pyvista=None, vtkmodules=None, vtk=None)\n"
+        "import bayesfatigue.report.notch, bayesfatigue.study.files, bayesfatigue.cli as cli\n"
+        "cli.main()"
+    )
+    options = ["notch", "--shape", "field", "--nominal-stress", "100", "--length", "0.1", "--file"]
+    done = subprocess.run(
+        [sys.executable, "-c", script, *options, SHAFT], capture_output=True, text=True
+    )
+    assert done.returncode == 2 and 'pip install "bayesfatigue[fe]"' in done.stderr
