@@ -63,6 +63,12 @@ def test_no_notch_is_designed_above_the_plain_strength(nominal, ratio):
     assert any("the plain strength is taken instead" in warning for warning in result.warnings)
 
 
+def test_a_strength_that_the_usual_length_has_raised_is_warned_of():
+    blunt = {"mean": 56, "sd": 1, "n": 12, "geometry": BAR | {"root_radius": 1.0}}
+    result = bf.NotchModel(**sharp_only(notched=blunt, predict={"geometry": BAR})).fit()
+    assert any("usual length of metals raises" in warning for warning in result.warnings)
+
+
 def with_path(nominal_stress, **columns):
     distance = np.linspace(0, 1, 200) ** 2
     path = pd.DataFrame(

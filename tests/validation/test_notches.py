@@ -22,6 +22,7 @@ from bayesfatigue.compute.program import Program
 from bayesfatigue.validation.notches import defaults, held_out, models, sampled
 from bayesfatigue.validation.notches.held_out import predictions, score
 from bayesfatigue.validation.notches.models import FITS, METHODS, fit, specimens
+from bayesfatigue.validation.notches.pairs import pair_scores
 from bayesfatigue.validation.notches.quadrature import AXES, Quadrature
 from bayesfatigue.validation.papers import axial_tests
 
@@ -49,6 +50,14 @@ def test_intervals_hold_for_a_material_left_out(method, route):
     found = score(predictions(method, route))
     assert 0.83 <= found.covered / found.count <= 0.96
     assert found.safe / found.count >= 72 / 86
+
+
+def test_one_notch_predicts_another_safely_and_wastes_little():
+    scores = pair_scores("line")
+    assert scores["blunter", True].safe >= 0.88 and scores["blunter", True].margin <= 0.12
+    assert scores["sharper", True].safe >= 0.88
+    for kind in ("blunter", "sharper"):
+        assert scores[kind, True].pinball_loss < scores[kind, False].pinball_loss
 
 
 @pytest.mark.parametrize("method", METHODS)

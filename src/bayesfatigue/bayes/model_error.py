@@ -11,15 +11,20 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
-from bayesfatigue.bayes.distributions import Distribution, Normal, StudentT
+from bayesfatigue.bayes.distributions import Distribution, LogNormal, Normal, StudentT
 
 MEASURED = Path(__file__).with_name("model_error.json")
 DEGREES = 4.0  # of the measured errors' Student t: a few notches of the database are far out
 ASSUMED_SD = 0.10  # where the database says nothing
 
-# How the length was found, which decides the error of a prediction. In the joint model the
-# error is about the material's latent length, and `crack` is the threshold's error there.
+# How the length was found, which decides the error of a prediction. `joint` is the error
+# of each notch about the material's latent length, and `crack` is the threshold's error there.
+# `notch` takes the calibrating notch as exact. It is measured for comparison, and no study uses it.
 ROUTES = ("threshold", "notch", "joint", "crack")
+
+# The prior of the latent length behind one calibrating notch, in mm, and where it is tabulated.
+USUAL_LENGTH = LogNormal(0.12, 1.3)
+LENGTHS = np.geomspace(1e-4, 100.0, 401)
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,16 @@ class ModelError:
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Evenly spaced quantiles in random order, which add little Monte Carlo noise."""
-        return self.quantile((rng.permutation(count) + 0.5) / count)
+        return self.quantile(even_shares(rng, count))
+
+    def length_weights(self, misfit: np.ndarray) -> np.ndarray:
+        """The posterior over LENGTHS, from a notch's ln(measured / predicted strength) at each."""
+        log_prior = USUAL_LENGTH.log_density(LENGTHS) + np.log(LENGTHS)
+        return special.softmax(log_prior + self.distribution().log_density(misfit), axis=-1)
+
+
+def even_shares(rng: np.random.Generator, count: int) -> np.ndarray:
+    return (rng.permutation(count) + 0.5) / count
 
 
 def model_errors(method: str, loading: str, given: float | None) -> dict[str, ModelError]:

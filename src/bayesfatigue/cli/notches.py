@@ -35,7 +35,7 @@ def notches(
     from bayesfatigue.validation.notches.sampled import sampled
 
     with staging(output):  # a folder that cannot be written is refused before the work
-        for table in (tables.defaults, tables.errors, tables.held_out):
+        for table in (tables.defaults, tables.errors, tables.held_out, tables.pairs):
             _show(table())
     runs = [sampled(m, route, Sampling(SEED, quiet=True)) for m in METHODS for route in FITS]
     sound = all(run.sound for run in runs)

@@ -1,14 +1,18 @@
 """The report of a notch study."""
 
 from functools import partial
+from itertools import repeat
 
 import xarray as xr
 
 from bayesfatigue.report import notch_plots as plots
 from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
 from bayesfatigue.report.drawing import picture
+from bayesfatigue.report.fields import hot_spot_section
 from bayesfatigue.report.page import Block, Page, Section, Table
 from bayesfatigue.results.base import Result, Row, figure
+from bayesfatigue.results.notch import conditions
+from bayesfatigue.results.notch.cases import JOINT, THRESHOLD
 from bayesfatigue.results.notch.margins import further_tests
 from bayesfatigue.results.notch.result import METHOD_WORDS
 
@@ -22,7 +26,7 @@ _THREE_DISTRIBUTIONS = (
 
 
 def page(result: Result) -> Page:
-    sections = [_predictions, _lengths, _geometries, _tests]
+    sections = [_predictions, _hot_spots, _lengths, _geometries, _tests]
     return result_page(result, [section(result) for section in sections])
 
 
@@ -52,12 +56,15 @@ def _predictions(result: Result) -> Section:
         leading = [row for row in rows if row["source"] == summary["leading_source"]]
         last = [row for row in rows if row["cycles"] == lives[-1]]
         when = f" at {figure(lives[-1])} cycles" if lives[-1] else ""
+        terms = [conditions.section(rows[0].get("section")), conditions.loading(summary)]
+        terms += [conditions.life(lives[0])] * (len(lives) == 1)
+        held = f"{stress_label(summary)}: {', '.join(terms)}. {conditions.margin(summary)}."
         if len(lives) > 1:
             draw = partial(plots.life_design_plot, rows=leading, summary=summary)
-            caption = f"P-S-N design curve of '{name}', and its median with a 90 % band."
+            caption = f"P-S-N design curve of '{name}', and its median with a 90 % band. {held}"
         else:
             draw = partial(plots.prediction_plot, rows=last, summary=summary)
-            caption = f"'{name}' by each method and source. The median leaves model error out."
+            caption = f"'{name}' by each method and source; the median has no model error. {held}"
         advised = next(row for row in leading if row["cycles"] == lives[-1])
         blocks += [
             picture(draw, caption),
@@ -68,7 +75,7 @@ def _predictions(result: Result) -> Section:
                 f"{further_tests(advised['variance_shares'])}",
             ),
             _prediction_table(
-                rows, f"'{name}'. {stress_label(summary)}; medians with 90 % intervals."
+                rows, f"'{name}'{_kt(rows)}. Medians are given with 90 % intervals. {held}"
             ),
         ]
     if blocks:
@@ -77,8 +84,8 @@ def _predictions(result: Result) -> Section:
         }
         blocks += [
             Table(
-                ["Method, source", "Bias", "Scale", "Distribution", "Basis"],
-                [[", ".join(key), *_error_cells(error)] for key, error in errors.items()],
+                ["Method, source", "Bias", "Scale", "Distribution", "Basis", "Acts on"],
+                [[", ".join(key), *_error_cells(error, key[1])] for key, error in errors.items()],
                 "Model error, as ln(true / predicted strength). It enters the design strength and "
                 "the failure probability.",
             ),
@@ -87,15 +94,21 @@ def _predictions(result: Result) -> Section:
     return Section("Design strength", blocks)
 
 
-def _error_cells(error: Row) -> list[str]:
+def _error_cells(error: Row, source: str) -> list[str]:
     law = f"Student t, {error['degrees']:g} degrees" if error["degrees"] else "normal"
-    return [percent(error["bias"], 1, "+"), percent(error["scale"], 1), law, error["basis"]]
+    on = "each notch" if error.get("on_calibrating_notch") or source == JOINT else "the prediction"
+    return [percent(error["bias"], 1, "+"), percent(error["scale"], 1), law, error["basis"], on]
+
+
+def _kt(rows: list[Row]) -> str:
+    """An earlier version stored each method's own value at zero length, of which none is Kt."""
+    values = {row["kt"] for row in rows}
+    return f", Kt = {figure(rows[0]['kt'])}" if len(values) == 1 and None not in values else ""
 
 
 def _prediction_table(rows: list[Row], caption: str) -> Table:
     header = [
         "Method, source",
-        "Kt",
         "Kf",
         "Median strength",
         "Design strength",
@@ -104,7 +117,7 @@ def _prediction_table(rows: list[Row], caption: str) -> Table:
     ]
     cells = [
         [
-            _case(row), figure(row["kt"]), interval(row["kf"]), interval(row["median_strength"]),
+            _case(row), interval(row["kf"]), interval(row["median_strength"]),
             figure(row["design_strength"]), percent(row["prior_shift"], 1, "+"),
             percent(row["out_of_range"]),
         ]
@@ -149,7 +162,10 @@ def _lengths(result: Result) -> Section:
         ]
         for row in rows
     ]  # fmt: skip
-    caption = "Lengths in mm: medians with 90 % intervals. The share outside is the predictive's."
+    caption = (
+        f"Lengths in mm ({_tested_under(summary)}): medians with 90 % intervals. The share outside "
+        "is the predictive's."
+    )
     blocks.append(Table(header, cells, caption))
     if closed := [row for row in rows if row["skew_normal"]]:
         keys = ("mean", "sd", "skewness", "ncv")
@@ -163,7 +179,7 @@ def _lengths(result: Result) -> Section:
     if summary["thresholds"]:
         mode = "Mode III threshold" if summary["loading"] == "torsion" else "Threshold"
         cells = [[_case(row), interval(row["threshold"])] for row in summary["thresholds"]]
-        caption = "Predicted from the length."
+        caption = f"Predicted from the length ({_tested_under(summary)})."
         if lives[-1]:
             caption += (
                 " This is the threshold of crack growth only if the life is that of the fatigue "
@@ -171,6 +187,25 @@ def _lengths(result: Result) -> Section:
             )
         blocks.append(Table(["Method, source", f"{mode} range, MPa·√m"], cells, caption))
     return Section("The material's length", blocks)
+
+
+def _tested_under(summary: Row) -> str:
+    unknown = "" if _lives(summary)[-1] else f", {conditions.life(None)}"
+    return conditions.loading(summary) + unknown
+
+
+def _leading_lengths(summary: Row) -> Row:
+    """The posterior of each method, at the longest life."""
+    return {
+        row["method"]: row["posterior"]
+        for row in summary["lengths"]
+        if (row["source"], row["cycles"]) == (summary["leading_source"], _lives(summary)[-1])
+    }
+
+
+def _hot_spots(result: Result) -> Section:
+    summary = result.summary
+    return hot_spot_section(summary, _groups(result, "geometry_"), _leading_lengths(summary))
 
 
 def _beside_the_paper(row: Row) -> str:
@@ -185,12 +220,7 @@ def _geometries(result: Result) -> Section:
     summary, geometries = result.summary, _groups(result, "geometry_")
     if not geometries:
         return Section("Geometries", [])
-    last = _lives(summary)[-1]
-    lengths = {
-        row["method"]: row["posterior"]
-        for row in summary["lengths"]
-        if (row["source"], row["cycles"]) == (summary["leading_source"], last)
-    }
+    lengths = _leading_lengths(summary)
     blocks: list[Block] = [
         picture(
             partial(plots.kf_plot, geometries=geometries, method=method, length=length),
@@ -226,17 +256,28 @@ def _geometries(result: Result) -> Section:
 def _tests(result: Result) -> Section:
     observed = result.tree["observed_data"]
     blocks: list[Block] = []
-    if series := _groups(result, "tests_"):
+    raw = _groups(result, "tests_")
+    for stairs in (group for group in raw if group.attrs.get("staircase")):
+        draw = partial(plots.staircase_plot, summary=result.summary, series=stairs)
+        blocks.append(picture(draw, f"The staircase of '{stairs.attrs['name']}'."))
+    if series := [group for group in raw if not group.attrs.get("staircase")]:
         caption = "The raw tests. Crosses mark the papers' regression, which leaves run-outs out."
         blocks.append(
             picture(partial(plots.raw_tests_plot, result=result, series=series), caption, wide=True)
         )
-    columns = (observed[name].values for name in ("name", "cycles", "mean", "sd", "n"))
+    columns = (observed[name].to_numpy() for name in ("name", "cycles", "mean", "sd", "n"))
+    sections = observed["section"].to_numpy() if "section" in observed.coords else repeat("")
     cells = [
-        [name, figure(life) if life > 0 else "–", figure(mean, 4), figure(sd), count]
-        for name, life, mean, sd, count in zip(*columns, strict=True)
-    ]
-    caption = f"{stress_label(result.summary)}, {result.summary['loading']}; "
-    caption += "a threshold is a range in MPa·√m."
-    blocks.append(Table(["Series", "Cycles", "Mean", "sd", "Specimens"], cells, caption))
+        [
+            name, figure(life) if life > 0 else conditions.UNKNOWN,
+            "–" if name in ("plain", THRESHOLD) else section or conditions.UNKNOWN,
+            figure(mean, 4), figure(sd), count,
+        ]
+        for name, life, mean, sd, count, section in zip(*columns, sections, strict=False)
+    ]  # fmt: skip
+    caption = f"{stress_label(result.summary)}, nominal; {conditions.loading(result.summary)}. "
+    caption += "A threshold is a range in MPa·√m."
+    if raw:
+        caption += " For raw tests the mean and sd are a summary that the posterior does not use."
+    blocks.append(Table(["Series", "Cycles", "Section", "Mean", "sd", "Specimens"], cells, caption))
     return Section("The tests", blocks)

@@ -154,6 +154,23 @@ def raw_tests_plot(axes: Axes, result: Result, series: list[xr.DataTree]) -> Non
     logarithmic(axes.yaxis)
 
 
+def staircase_plot(axes: Axes, summary: Row, series: xr.DataTree) -> None:
+    tests = tests_from(series)
+    order = np.arange(1, len(tests) + 1)
+    axes.plot(order, tests.stress, color=GREY, lw=0.6)
+    axes.plot(order[tests.failed], tests.stress[tests.failed], "x", color=RED, label="failure")
+    axes.plot(
+        order[tests.runout],
+        tests.stress[tests.runout],
+        "o",
+        color=BLUE,
+        mfc="white",
+        label="run-out",
+    )
+    axes.set(xlabel="Specimen", ylabel=stress_label(summary), ymargin=0.15)
+    axes.locator_params(axis="x", integer=True)
+
+
 def outline_plot(axes: Axes, geometry: xr.DataTree) -> None:
     x, y = geometry["outline_x"].to_numpy(), geometry["outline_y"].to_numpy()
     axes.fill(x, y, facecolor="#dde3ea", antialiased=False)

@@ -8,7 +8,7 @@ from bayesfatigue.bayes.builders import Model, PriorBuilder, named_draws
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
 from bayesfatigue.bayes.series import key_of
-from bayesfatigue.results.notch.analysis import analyse
+from bayesfatigue.results.notch.analysis import Reading, analyse
 from bayesfatigue.study.extension import EXTENDED, Extensible
 from bayesfatigue.study.inputs import Inputs
 from bayesfatigue.study.notch_campaign import read_campaign
@@ -38,6 +38,7 @@ class NotchModel(Extensible):
         self._study, self._inputs = study, inputs
         self._campaign = read_campaign(study, inputs)
         self._cases = self._campaign.cases()
+        self._files = inputs.checksums()
 
     @property
     def priors(self) -> Priors:
@@ -76,9 +77,10 @@ class NotchModel(Extensible):
         ]
         study = _described(self._study.model_copy(update={"sampling": sampler}))
         study["title"] = self._study.title or "Notch study"
+        warnings = [EXTENDED] * bool(extended) + campaign.warnings
         tree = analyse(
             campaign.setting, list(zip(self._cases, posteriors, strict=True)), sampling,
-            self.priors, study, [EXTENDED] * bool(extended) + campaign.warnings, campaign.notes,
+            self.priors, study, Reading(warnings, campaign.weaknesses, campaign.notes, self._files),
         )  # fmt: skip
         return told(NotchResult(tree))
 

@@ -10,25 +10,27 @@ from bayesfatigue.bayes.model_error import model_errors
 from bayesfatigue.bayes.notch import Joint, SingleSource, Source, default_priors
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.series import Series, key_of
-from bayesfatigue.classical.regression import strength_at
-from bayesfatigue.data.strength import Strength, range_per_stress
-from bayesfatigue.data.tests import SAME_RATIO, FatigueTests
+from bayesfatigue.data.strength import range_per_stress
+from bayesfatigue.data.tests import SAME_RATIO
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.threshold import require_measured_threshold
 from bayesfatigue.results.base import Margin, figure
 from bayesfatigue.results.notch.analysis import require_reach
 from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_belief
 from bayesfatigue.results.notch.lengths import at_means
-from bayesfatigue.results.sn.checks import better_law
-from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.laws import LAWS
-from bayesfatigue.sn.life import LIVES
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
-from bayesfatigue.study.sn_screening import require_enough
+from bayesfatigue.study.notch_series import (
+    Staircase,
+    Tested,
+    as_series,
+    doubts,
+    read_series,
+    tests_in,
+    weaknesses,
+)
 
 PLAIN = "plain"
-Tested = Strength | FatigueTests
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,12 @@ class Campaign:
     tested: dict[str, Tested]  # by name: the plain series, the notched ones, the threshold
     keys: dict[str, str]  # where each stands in the study
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # of what may make the answer wrong
+
+    @property
+    def weaknesses(self) -> list[str]:
+        """Warnings of what only makes it uncertain."""
+        return [text for name, one in self.tested.items() for text in weaknesses(name, one)]
 
     def cases(self) -> list[Case]:
         """Refuses strengths that no length fits."""
@@ -46,21 +53,12 @@ class Campaign:
         methods = dict.fromkeys(self.study.methods)
         return [case for m in methods for life in lives for case in self.cases_at(m, life)]
 
-    def _series(self, name: str, cycles: float | None) -> Series:
-        tested = self.tested[name]
-        if isinstance(tested, Strength):
-            return Series(name, tested, cycles=cycles)
-        assert cycles is not None
-        mean, sd = strength_at(tested, cycles)
-        strength = Strength(mean, max(sd, 1e-6 * mean), int(tested.failed.sum()))
-        return Series(name, strength, tested, cycles)
-
     def cases_at(self, method: str, cycles: float | None) -> list[Case]:
-        setting, plain = self.setting, self._series(PLAIN, cycles)
+        setting, plain = self.setting, as_series(PLAIN, self.tested[PLAIN], cycles)
         errors = model_errors(method, setting.loading, self.study.design.model_error)
         sources = []
         for name in list(self.tested)[1:]:
-            series, geometry = self._series(name, cycles), setting.notched.get(name)
+            series, geometry = as_series(name, self.tested[name], cycles), setting.notched.get(name)
             with within(f"{self.keys[name]}: "):
                 curve = setting.measured_curve(geometry, method)
             if geometry is None:
@@ -79,8 +77,11 @@ class Campaign:
         def own(source: Source) -> Case:
             names = [*plain.priors(), *source.priors()]
             model = SingleSource(plain, source, Priors({name: priors[name] for name in names}))
-            route = THRESHOLD if source.series.name == THRESHOLD else "notch"
-            return Case(method, source.series.name, cycles, model, errors[route])
+            if (name := source.series.name) == THRESHOLD:
+                return Case(method, name, cycles, model, errors[THRESHOLD])
+            # An error that was given or assumed is that of the whole prediction.
+            on_both = errors[JOINT].basis == "measured"
+            return Case(method, name, cycles, model, errors[JOINT], error_on_source=on_both)
 
         joint = Case(method, JOINT, cycles, Joint(plain, sources, priors), errors[JOINT])
         return [*map(own, sources), *([joint] if len(sources) > 1 else [])]
@@ -88,7 +89,7 @@ class Campaign:
     def _require_a_length(self, method: str, plain: Series, source: Source) -> None:
         series = source.series
         key = f"{self.keys[series.name]}.{'mean' if series.tests is None else 'file'}"
-        life = f" at {figure(series.cycles)} cycles" if series.tests is not None else ""
+        life = f" at {figure(series.cycles)} cycles" if series.tests and series.cycles else ""
         ratio, geometry = (
             plain.strength.mean / series.strength.mean,
             self.setting.notched[series.name],
@@ -99,7 +100,7 @@ class Campaign:
                 f"below the plain one, {figure(plain.strength.mean)} MPa. Check that they are not "
                 "swapped, and that both are nominal stresses in the same measure."
             )
-        variance = sum((s.sd / s.mean) ** 2 / s.n for s in (plain.strength, series.strength))
+        variance = plain.relative_error**2 + series.relative_error**2
         if source.radius is not None:
             variance += (source.curve.radius_powers[0] * source.radius.log_sd) ** 2
         if math.log(ratio / source.curve.kt) > 3 * math.sqrt(variance):
@@ -110,33 +111,43 @@ class Campaign:
                 '(if it is gross, say nominal = "gross" in the geometry).'
             )
         with within(f"{self.keys[series.name]}.geometry: "):
-            part = Part(series.name, geometry, None)
-            require_reach(self.setting, part, method, at_means(plain, source))
+            length = at_means(plain, source)
+            if geometry.field is not None and length > source.curve.valid[1]:
+                raise InputError(
+                    f"the measured Kf, {ratio:.2f}, is below any that the {source.curve.origin} "
+                    f"gives, {source.curve.factors[-1]:.2f} at the least. Check nominal_stress, "
+                    "and `exclude` any support that is more stressed than the notch."
+                )
+            require_reach(self.setting, Part(series.name, geometry), method, length)
 
 
 def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     tables: dict[str, schema.Summary] = {PLAIN: study.plain}
     keys, notched = {PLAIN: PLAIN, THRESHOLD: THRESHOLD}, {}
     parts: list[Part] = []
+    sections = {}
     for number, table in enumerate(study.notched, start=1):
         name, key = table.name or f"notched {number}", f"notched[{number}]"
         if key_of(name) in map(key_of, (*keys, JOINT)):
             raise InputError(f"{key}.name: '{name}' is taken. Give each series a name of its own.")
         with within(f"{key}.geometry: "):
             tables[name], keys[name], notched[name] = table, key, inputs.geometry(table.geometry)
+        sections[name] = _section(table.geometry)
     for number, wanted in enumerate(study.predict, start=1):
         name = wanted.name or f"part {number}"
         if name in (part.name for part in parts):
             raise InputError(f"predict[{number}].name: '{name}' is taken. Give it another name.")
         with within(f"predict[{number}].geometry: "):
-            parts.append(Part(name, inputs.geometry(wanted.geometry), wanted.applied))
+            geometry = inputs.geometry(wanted.geometry)
+        parts.append(Part(name, geometry, wanted.applied, _section(wanted.geometry)))
     if study.threshold is not None:
         require_measured_threshold(study.loading)
         tables[THRESHOLD] = study.threshold
     if len(tables) == 1:
         raise InputError("notched: missing. Add a [[notched]] series or a [threshold].")
-    tested = {name: _tested(table, keys[name], study, inputs) for name, table in tables.items()}
-    raw = {f"{keys[k]} ({t.source})": t for k, t in tested.items() if isinstance(t, FatigueTests)}
+    tested = {name: read_series(t, keys[name], study, inputs) for name, t in tables.items()}
+    study, tested = _at_one_life(study, tested, keys)
+    raw = {f"{keys[k]} ({t.source})": t for k, one in tested.items() if (t := tests_in(one))}
     measure = _agreed("stress", study.stress, {key: t.measure for key, t in raw.items()})
     ratio = _agreed("load_ratio", study.load_ratio, {key: t.load_ratio for key, t in raw.items()})
     if ratio == 1 or (measure == "maximum" and ratio is not None and ratio > 1):
@@ -154,7 +165,7 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
         measure or "amplitude",
         range_per_stress(measure or "amplitude", ratio) if convertible else None,
         study.loading, study.poisson, None if study.loading == "axial" else study.plain.diameter,
-        notched, parts, margin,
+        notched, parts, margin, ratio, sections,
     )  # fmt: skip
     if measure is None:
         notes.append("Nothing says what the stresses are: taken as amplitudes.")
@@ -162,49 +173,24 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     return replace(campaign, notes=notes + _notes(campaign), warnings=_warnings(campaign))
 
 
-def _tested(table: schema.Summary, key: str, study: schema.NotchStudy, inputs: Inputs) -> Tested:
-    given = (
-        {name for name, value in table if value not in (None, {})}
-        if getattr(table, "file", None) is None
-        else set()
-    )
-    if isinstance(table, schema.Series) and table.file is not None:
-        for name in schema.Summary.model_fields:
-            if getattr(table, name) is not None:
-                raise InputError(f"{key}.{name}: give either `file`, or mean, sd and n. Not both.")
-        if study.cycles is None:
-            raise InputError(
-                f"cycles: missing. {key}.file needs the life at which to take the strength. Add "
-                "it above the first table, as in cycles = 1e6."
-            )
-        with within(f"{key}: "):
-            read = inputs.tests(table, study)
-            tests = FatigueTests.of(
-                read.stress, read.cycles, read.runout, specimen=read.specimen,
-                measure=read.measure, load_ratio=read.load_ratio, source=read.source,
-                notes=read.notes, warnings=read.warnings,
-            )  # fmt: skip
-            require_enough(tests, LAWS["linear"])
-        return tests
-    for name in given & {"column", "where", "sheet", "runout_at"}:
-        raise InputError(f"{key}.{name}: applies to a `file`, and there is none. Remove it.")
-    if table.mean is None or table.sd is None or table.n is None:
-        name = next(name for name in schema.Summary.model_fields if name not in given)
-        raise InputError(
-            f"{key}.{name}: missing. Give the strength's mean and sd, and the number of specimens "
-            "n. With n = 1 the sd is taken as known."
-        )
-    if len(set(study.cycles or [])) > 1:
-        raise InputError(
-            f"cycles: a list of lives needs raw tests in every series, but {key} holds at one "
-            "life only. Give one life, or use `file` throughout and no [threshold]."
-        )
-    if table.sd > table.mean / 2:
-        raise InputError(
-            f"{key}.sd: {table.sd:g} is more than half the mean, {table.mean:g}, which no normal "
-            "strength can be. Give the standard deviation, in the unit of the mean."
-        )
-    return Strength(table.mean, table.sd, table.n)
+def _section(shape: schema.Shape) -> str | None:
+    """A user's own result has whatever nominal stress they chose, unless they say which."""
+    return shape.nominal if shape.file is None or "nominal" in shape.model_fields_set else None
+
+
+def _at_one_life(
+    study: schema.NotchStudy, tested: dict[str, Tested], keys: dict[str, str]
+) -> tuple[schema.NotchStudy, dict[str, Tested]]:
+    """Staircases are compared at the study's life or, without one, at the earliest stop."""
+    stairs = {name: one for name, one in tested.items() if isinstance(one, Staircase)}
+    stops = [stop for one in stairs.values() if (stop := one.stopping_life)]
+    if not stops:
+        return study, tested
+    life, tested = (study.cycles or [min(stops)])[0], dict(tested)
+    for name, one in stairs.items():
+        with within(f"{keys[name]}: "):
+            tested[name] = one.at(life)
+    return study.model_copy(update={"cycles": [life]}), tested
 
 
 def _agreed(key: str, stated: Any, found: dict[str, Any]) -> Any:
@@ -219,12 +205,15 @@ def _agreed(key: str, stated: Any, found: dict[str, Any]) -> Any:
 def _notes(campaign: Campaign) -> list[str]:
     setting, found = campaign.setting, []
     for name, tested in campaign.tested.items():
-        found += [f"'{name}': {note}" for note in getattr(tested, "notes", ())]
+        found += [f"'{name}': {note}" for note in getattr(tests_in(tested), "notes", ())]
     for name, geometry in [
         *setting.notched.items(),
         *((p.name, p.geometry) for p in setting.parts),
     ]:
-        found += [f"'{name}': {note}" for note in getattr(geometry.path, "notes", ())]
+        found += [f"'{name}': {note}" for note in getattr(geometry.own_result, "notes", ())]
+    stairs = [one for one in campaign.tested.values() if isinstance(one, Staircase)]
+    if any(one.stopping_life is None for one in stairs):
+        found.append("A staircase has no lives: all series are taken to be stopped at one life.")
     if setting.range_per_stress is None:
         found.append("No threshold is predicted: maximum stresses need a `load_ratio` for that.")
     if setting.loading == "torsion" and campaign.study.design.model_error is None:
@@ -241,26 +230,9 @@ def _warnings(campaign: Campaign) -> list[str]:
         )
     if campaign.study.design.model_error == 0 and setting.parts:
         found.append(
-            "model_error = 0 leaves the method's own error out, which is unsafe to design to."
+            "model_error = 0 leaves the method's own error out, which is unsafe to design to. "
+            "Remove the key for a design."
         )
     for name, tested in campaign.tested.items():
-        if isinstance(tested, Strength):
-            continue
-        found += [f"'{name}': {warning}" for warning in tested.warnings]
-        low, high = tested.cycles.min(), tested.cycles.max()
-        if outside := [figure(n) for n in campaign.study.cycles or [] if not low <= n <= high]:
-            found.append(
-                f"'{name}' was tested from {figure(low)} to {figure(high)} cycles: its strength "
-                f"at {', '.join(outside)} cycles is extrapolated."
-            )
-        if (failures := tested.failed.sum()) < 6:
-            found.append(
-                f"'{name}' has only {failures} failures, so its S-N curve is barely known."
-            )
-        if law := better_law(Family.around(tested, LAWS["linear"], LIVES["lognormal"]), tested):
-            found.append(
-                f"'{name}': a straight S-N line fits these tests badly, and the law '{law}' "
-                "clearly better. Keep only the tests on the straight part around the life in "
-                "question, or give the fatigue limit as a mean, sd and n."
-            )
+        found += doubts(name, tested, campaign.study.cycles or [])
     return found

@@ -28,13 +28,24 @@ class Summary(Table):
 
 class Series(Summary, File):
     runout_at: Positive | None = None
+    staircase: bool | None = None  # None lets the tests decide
 
 
 class Plain(Series):
     diameter: Positive | None = None
 
 
-class Shape(File):
+class FieldKeys(Table):
+    """How a whole finite-element result is read."""
+
+    array: Text | None = None
+    step: Count | None = None
+    length_unit: Text | None = None
+    stress_unit: Text | None = None
+    exclude: Annotated[list[Text], Listed, Field(max_length=MOST_SERIES)] = []
+
+
+class Shape(File, FieldKeys):
     shape: str
     diameter: float | None = None
     width: float | None = None

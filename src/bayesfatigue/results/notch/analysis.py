@@ -1,6 +1,6 @@
 """Gather all that the report and the tables show of a notch study."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,27 @@ import xarray as xr
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Posterior, Sampling
 from bayesfatigue.bayes.sensitivity import LEANING
+from bayesfatigue.bayes.series import StaircaseSeries
 from bayesfatigue.errors import InputError
+from bayesfatigue.notch.hot_spots.checks import hot_spot_rows
 from bayesfatigue.results import storage
 from bayesfatigue.results.base import Row, distribution, summary_head
-from bayesfatigue.results.notch import drawings, lengths, margins
+from bayesfatigue.results.notch import drawings, fields, lengths, margins
 from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting
 from bayesfatigue.results.notch.lengths import Draws
+from bayesfatigue.results.notch.margins import Strengths
+
+_LIFTED = 0.1  # a rise in ln strength from the latent length's prior that earns a warning
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What came of reading a study."""
+
+    warnings: list[str]  # of what may make the answer wrong
+    weaknesses: list[str]  # of what makes it uncertain
+    notes: list[str]
+    files: list[dict[str, str]]
 
 
 def analyse(
@@ -23,12 +38,16 @@ def analyse(
     sampling: Sampling,
     priors: Priors,
     study: dict[str, Any],
-    warnings: list[str],
-    notes: list[str],
+    reading: Reading,
 ) -> xr.DataTree:
-    """`study` is the validated description; `warnings` and `notes` are those of reading it."""
-    cases, warnings = [case for case, _ in fitted], list(warnings)
-    rows: dict[str, list[Row]] = {"lengths": [], "predictions": [], "thresholds": []}
+    """`study` is the validated description."""
+    cases = [case for case, _ in fitted]
+    rows: dict[str, list[Row]] = {
+        name: [] for name in ("lengths", "predictions", "thresholds", "hot_spots")
+    }
+    of_parts: list[str] = []
+    of_sources: list[str] = []
+    of_margins: list[str] = []
     spreads: dict[str, Draws] = {}
     predicted: list[list[Draws]] = []
     leading = JOINT if any(case.source == JOINT for case in cases) else cases[0].source
@@ -37,29 +56,77 @@ def analyse(
         label = {"method": case.method, "source": case.source, "cycles": case.cycles}
         row, spreads[case.label] = lengths.length_row(setting, case, draws, sampling.rng(1))
         rows["lengths"].append(label | row)
-        warnings += lengths.source_warnings(setting, case, row, draws["length"])
+        of_sources += lengths.source_warnings(setting, case, row, draws["length"])
         if setting.range_per_stress:
             threshold = setting.range_per_stress * _threshold(setting, case, draws)
             rows["thresholds"].append(label | {"threshold": distribution(threshold)})
+        latent = margins.latent_lengths(case, draws, sampling.rng(3)) if setting.parts else None
         predicted.append([])
         for part in setting.parts:
+            assert latent is not None
             require_reach(setting, part, case.method, float(np.median(draws["length"])))
-            row, behind = margins.predict(setting, case, part, draws, sampling.rng(2))
+            row, behind = margins.predict(setting, case, part, draws, latent, sampling.rng(2))
             rows["predictions"].append({"name": part.name, **label, **row})
             predicted[-1].append(behind)
             if case.source == leading:
-                warnings += _prediction_warnings(setting, case, part, row, draws["length"])
-    warnings += lengths.disagreements(cases, [p.values["length"].ravel() for _, p in fitted])
+                of_parts += _doubts(setting, case, part, draws["length"], latent, behind)
+                of_margins += _weaknesses(case, part, row)
+                rows["hot_spots"] += _hot_spots(part, "predicted", label, draws["length"], latent)
+        if geometry := setting.notched.get(case.source):
+            series = Part(case.source, geometry, section=setting.sections[case.source])
+            rows["hot_spots"] += _hot_spots(series, "tested", label, *[draws["length"]] * 2)
+    # First what may make the answer unsafe, and last what has only made it low.
+    warnings = [
+        *reading.warnings, *of_parts, *of_sources,
+        *lengths.disagreements(cases, [p.values["length"].ravel() for _, p in fitted]),
+        *setting.margin.warnings(), *reading.weaknesses, *of_margins,
+    ]  # fmt: skip
     diagnostics = {case.label: posterior.diagnostics for case, posterior in fitted}
-    warnings += setting.margin.warnings()
-    summary = summary_head("notch", study["title"], sampling, priors, diagnostics, warnings, notes)
+    title, notes = study["title"], reading.notes
+    summary = summary_head("notch", title, sampling, priors, diagnostics, warnings, notes)
     summary |= {"stress": setting.measure, "loading": setting.loading, **asdict(setting.margin)}
+    summary |= {"load_ratio": setting.load_ratio, "inputs": reading.files}
     summary |= {"leading_source": leading, **rows}
-    groups = _posterior_groups(fitted) | drawings.groups(setting, fitted)
+    groups = _posterior_groups(setting, fitted)
+    groups |= drawings.groups(setting, fitted, rows["hot_spots"])
     groups["spread"] = _spread_group(spreads)
     if setting.parts:
         groups["predictions"] = _prediction_group(setting, cases, predicted, sampling)
+        groups |= _surface_groups(setting, fitted, predicted, leading)
     return storage.assemble(groups, summary, study)
+
+
+def _hot_spots(
+    part: Part, role: str, label: Row, length: np.ndarray, latent: np.ndarray
+) -> list[Row]:
+    """Kf is at the median `length`, and the chance of being critical over the `latent` ones."""
+    field, nominal = part.geometry.field, part.geometry.nominal_stress
+    if field is None or nominal is None:
+        return []
+    found = hot_spot_rows(field, nominal, label["method"], float(np.median(length)), latent)
+    return [{"name": part.name, "role": role, "section": part.section, **label} | r for r in found]
+
+
+def _surface_groups(
+    setting: Setting,
+    fitted: list[tuple[Case, Posterior]],
+    predicted: list[list[Draws]],
+    leading: str,
+) -> dict[str, xr.Dataset]:
+    """For the headline's case: the first method, and the longest life."""
+    own = [number for number, (case, _) in enumerate(fitted) if case.source == leading]
+    chosen = max(own, key=lambda number: fitted[number][0].cycles or 0)
+    (case, posterior), found = fitted[chosen], {}
+    length = float(np.median(posterior.values["length"]))
+    for number, (part, draws) in enumerate(zip(setting.parts, predicted[chosen], strict=True), 1):
+        field, nominal = part.geometry.field, part.geometry.nominal_stress
+        if field is not None and nominal is not None:
+            strengths = Strengths(*(draws[name] for name in Strengths.__dataclass_fields__))
+            applied = part.applied or nominal
+            found[f"surface_{number}"] = fields.surface_map(
+                field, nominal, applied, case.method, length, strengths, setting.margin
+            ).assign_attrs(name=part.name, applied=applied, method=case.method, length=length)
+    return found
 
 
 def require_reach(setting: Setting, part: Part, method: str, length: float) -> None:
@@ -81,17 +148,29 @@ def _threshold(setting: Setting, case: Case, draws: Draws) -> np.ndarray:
     return plain / crack
 
 
-def _prediction_warnings(
-    setting: Setting, case: Case, part: Part, row: Row, length: np.ndarray
+def _doubts(
+    setting: Setting, case: Case, part: Part, length: np.ndarray, latent: np.ndarray, drawn: Draws
 ) -> list[str]:
-    found = lengths.curve_warnings(setting, part.name, part.geometry, case.method, length)
+    """What may make this part's strength too high."""
+    found = lengths.curve_warnings(setting, part.name, part.geometry, case.method, length, latent)
     factors = setting.curve(part.geometry, case.method).kf(length)
     if (held := np.mean(factors < margins.least_kf(setting, case, part, length))) > 0.1:
         found.append(
             f"'{part.name}' ({case.label}): the length is too long for this section. In "
             f"{100 * held:.0f} % of the posterior the method makes the notch stronger than the "
-            "plain bar, so the plain strength is taken instead."
+            "plain bar, so the plain strength is taken instead. Confirm it by tests of the part."
         )
+    if case.error_on_source and (lift := np.median(drawn["model_error"])) > _LIFTED:
+        found.append(
+            f"'{part.name}' ({case.label}): the calibrating notch says little of the length, and "
+            f"the usual length of metals raises this strength by {100 * np.expm1(lift):.0f} %. "
+            "That is unsafe for a very notch-sensitive material. Test a sharper notch."
+        )
+    return found
+
+
+def _weaknesses(case: Case, part: Part, row: Row) -> list[str]:
+    found = []
     if row["design_strength"] < 0.3 * row["median_strength"]["q50"]:
         found.append(
             f"'{part.name}' ({case.label}): the scatter is so large, or so little known, that "
@@ -100,12 +179,15 @@ def _prediction_warnings(
     elif abs(row["prior_shift"]) > LEANING:
         found.append(
             f"'{part.name}' ({case.label}): the design strength rests partly on the prior. Giving "
-            f"it twice the weight moves the strength by {100 * row['prior_shift']:+.1f} %."
+            f"it twice the weight moves the strength by {100 * row['prior_shift']:+.1f} %. Test "
+            "more specimens, or check that the priors suit your material."
         )
     return found
 
 
-def _posterior_groups(fitted: list[tuple[Case, Posterior]]) -> dict[str, xr.Dataset]:
+def _posterior_groups(
+    setting: Setting, fitted: list[tuple[Case, Posterior]]
+) -> dict[str, xr.Dataset]:
     """A parameter that only some cases have gets a dimension of its own."""
     parts = []
     for name in dict.fromkeys(name for _, posterior in fitted for name in posterior.values):
@@ -123,15 +205,18 @@ def _posterior_groups(fitted: list[tuple[Case, Posterior]]) -> dict[str, xr.Data
         key: ("series", [getattr(series.strength, key) for series in observed.values()])
         for key in ("mean", "sd", "n")
     }
+    sections = [setting.sections.get(name, "") or "" for name, _ in observed]
     lives = ("series", [np.nan if cycles is None else cycles for _, cycles in observed])
     names = ("series", [name for name, _ in observed])
     return {
         "posterior": xr.merge(parts, compat="equals", join="exact"),
         "sample_stats": storage.draws_dataset({"diverging": diverging}),
-        "observed_data": xr.Dataset(columns, coords={"name": names, "cycles": lives}),
+        "observed_data": xr.Dataset(
+            columns, coords={"name": names, "cycles": lives, "section": ("series", sections)}
+        ),
         **{
             f"tests_{series.key}": storage.tests_dataset(series.tests).assign_attrs(
-                name=series.name
+                name=series.name, staircase=int(isinstance(series, StaircaseSeries))
             )
             for series in observed.values()
             if series.tests is not None and series.name != THRESHOLD

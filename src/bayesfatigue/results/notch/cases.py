@@ -6,7 +6,7 @@ from bayesfatigue.bayes.distributions import LogNormal
 from bayesfatigue.bayes.model_error import ModelError
 from bayesfatigue.bayes.notch import Joint, SingleSource, Source
 from bayesfatigue.notch.curve import Curve, plain_factor
-from bayesfatigue.notch.curves import kf_curve
+from bayesfatigue.notch.curves import inverse_curve, kf_curve
 from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.notch.threshold import threshold_curve
 from bayesfatigue.results.base import Margin, figure
@@ -16,11 +16,12 @@ JOINT, THRESHOLD = "joint", "threshold"
 
 @dataclass(frozen=True)
 class Part:
-    """A notch whose strength is to be predicted."""
+    """A notch that was tested, or whose strength is to be predicted."""
 
     name: str
     geometry: Geometry
-    applied: float | None
+    applied: float | None = None
+    section: str | None = None  # "net" or "gross"; None for a user's result that does not say
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Case:
     cycles: float | None
     model: SingleSource | Joint
     error: ModelError  # of a prediction from this length
+    error_on_source: bool = False  # the one calibrating notch has that error too
 
     @property
     def label(self) -> str:
@@ -55,6 +57,8 @@ class Setting:
     notched: dict[str, Geometry]  # by the series' name
     parts: list[Part]
     margin: Margin
+    load_ratio: float | None
+    sections: dict[str, str | None]  # of the notched series, as for a `Part`
 
     def curve(self, geometry: Geometry | None, method: str) -> Curve:
         """Kf; no geometry means the crack."""
@@ -62,9 +66,15 @@ class Setting:
             return threshold_curve(method, self.poisson)
         return kf_curve(geometry, method, self.loading, self.poisson)
 
+    def inverse_curve(self, geometry: Geometry | None, method: str) -> Curve:
+        """Kf, for the inverse search."""
+        if geometry is None:
+            return self.curve(None, method)
+        return inverse_curve(geometry, method, self.loading, self.poisson)
+
     def measured_curve(self, geometry: Geometry | None, method: str) -> Curve:
         """The ratio of the plain bar's nominal strength to the other's."""
-        curve = self.curve(geometry, method)
+        curve = self.inverse_curve(geometry, method)
         return curve.over_plain_bar(method, self.plain_diameter) if self.plain_diameter else curve
 
     def plain_factor(self, method: str, length: object) -> float:

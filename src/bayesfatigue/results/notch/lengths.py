@@ -12,7 +12,7 @@ from bayesfatigue.bayes.series import Series
 from bayesfatigue.classical.monte_carlo import length_draws
 from bayesfatigue.classical.skew_normal import skew_normal
 from bayesfatigue.notch.curve import Curve
-from bayesfatigue.notch.curves import length_warnings
+from bayesfatigue.notch.curves import beyond_the_range, length_warnings
 from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.results.base import Row, distribution, figure
 from bayesfatigue.results.notch.cases import JOINT, Case, Setting
@@ -34,7 +34,7 @@ def monte_carlo(setting: Setting, case: Case, rng: np.random.Generator, size: in
     (source,), plain = case.sources, case.model.plain.strength
     length, other = at_means(case.model.plain, source), source.series.strength
     scale = source.scale * setting.plain_factor(case.method, max(length, 0.0))
-    curve = setting.curve(setting.notched.get(case.source), case.method)
+    curve = setting.inverse_curve(setting.notched.get(case.source), case.method)
     return length_draws(
         curve, scale * plain.mean, scale * plain.sd, other.mean, other.sd, rng, size
     )
@@ -93,15 +93,27 @@ def _spread(lengths: np.ndarray, curve: Curve) -> Row:
 
 
 def curve_warnings(
-    setting: Setting, name: str, geometry: Geometry, method: str, lengths: np.ndarray
+    setting: Setting,
+    name: str,
+    geometry: Geometry,
+    method: str,
+    lengths: np.ndarray,
+    latent: np.ndarray | None = None,
 ) -> list[str]:
-    """Why this geometry's curve is not to be trusted at these lengths."""
+    """Why this geometry's curve is not to be trusted at these lengths.
+
+    The wider `latent` lengths decide which hot spots of a field are checked.
+    """
     curve, middle = setting.curve(geometry, method), float(np.median(lengths))
-    found = [*curve.notes, *length_warnings(geometry, curve, method, setting.loading, middle)]
-    if curve.holds(middle) and (outside := np.mean(~curve.holds(lengths))) > 0.1:
+    found = [
+        *curve.notes,
+        *length_warnings(geometry, curve, method, setting.loading, middle, latent),
+    ]
+    outside = np.mean(~curve.holds(lengths))
+    if geometry.field is None and curve.holds(middle) and outside > 0.1:
         found.append(
             f"{100 * outside:.0f} % of the posterior lies outside the valid range ({curve.origin}),"
-            " where the curve is extrapolated."
+            f" where the curve is extrapolated. {beyond_the_range(geometry, curve)}"
         )
     return [f"'{name}', {method}: {text}" for text in found]
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from bayesfatigue.bayes.model_error import LENGTHS, even_shares
 from bayesfatigue.bayes.sensitivity import prior_shift
+from bayesfatigue.notch.curves import elastic_kt
 from bayesfatigue.results.base import Margin, Row, distribution
 from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_belief
 from bayesfatigue.results.notch.lengths import Draws, log_prior
@@ -35,9 +37,10 @@ class Strengths:
 def least_kf(setting: Setting, case: Case, part: Part, lengths: np.ndarray) -> np.ndarray | float:
     """Where the length is long beside the section, the methods make a notch stronger than none.
 
-    So its net section is held to the plain bar's strength. A path's section is not known.
+    So its net section is held to the plain bar's strength. The section of a user's own result is
+    not known.
     """
-    if part.geometry.path is not None:
+    if part.geometry.own_result is not None:
         return 0.0
     return part.geometry.unnotched_kf(setting.loading) * setting.plain_factor(case.method, lengths)
 
@@ -49,34 +52,67 @@ def _factors(
     return np.maximum(factors, least_kf(setting, case, part, lengths))
 
 
+def latent_lengths(case: Case, draws: Draws, rng: np.random.Generator) -> np.ndarray:
+    """The material's length for each draw, allowing that the method errs on the calibrating notch.
+
+    Given the latent strengths it has one dimension, so it is drawn from a table.
+    """
+    if not case.error_on_source:
+        return draws["length"]
+    (source,), count = case.sources, len(draws["length"])
+    ratios = draws[f"{source.series.key}_mean"] / draws["plain_mean"]
+    shares, shift, found = even_shares(rng, count), source.shift(draws), []
+    for rows in np.array_split(np.arange(count), count // 4000 + 1):
+        factors = source.curve.kf(LENGTHS, shift[rows, None] if np.ndim(shift) else shift)
+        below = case.error.length_weights(np.log(ratios[rows, None] * factors)).cumsum(1)
+        found.append(LENGTHS[np.argmax(below >= shares[rows, None] * below[:, -1:], axis=1)])
+    return np.concatenate(found)
+
+
 def part_strengths(
-    setting: Setting, case: Case, part: Part, draws: Draws, rng: np.random.Generator
+    setting: Setting,
+    case: Case,
+    part: Part,
+    draws: Draws,
+    latent: np.ndarray,
+    rng: np.random.Generator,
 ) -> tuple[np.ndarray, Strengths]:
     """ln(the part's root radius / nominal), and its strengths, for each draw.
 
-    Each length keeps the plain strength that it was computed from.
+    Each length keeps the plain strength that it was computed from. What the `latent` length
+    changes is the calibrating notch's part of the model error.
     """
     lengths, belief = draws["length"], radius_belief(part.geometry)
     shift = rng.standard_normal(len(lengths)) * (belief.log_sd if belief else 0.0)
-    factors = _factors(setting, case, part, lengths, shift)
-    plain = draws["plain_mean"] * np.maximum(setting.plain_factor(case.method, lengths), 0.05)
+
+    def median(at: np.ndarray) -> np.ndarray:
+        plain = draws["plain_mean"] * np.maximum(setting.plain_factor(case.method, at), 0.05)
+        return plain / _factors(setting, case, part, at, shift)
+
     keys = ["plain", *(s.series.key for s in case.sources if s.series.name != THRESHOLD)]
     variation = np.max([draws[f"{key}_sd"] / draws[f"{key}_mean"] for key in keys], axis=0)
-    return shift, Strengths(plain / factors, variation, case.error.draw(rng, len(lengths)))
+    error = case.error.draw(rng, len(lengths)) + np.log(median(latent) / median(lengths))
+    return shift, Strengths(median(lengths), variation, error)
 
 
 def predict(
-    setting: Setting, case: Case, part: Part, draws: Draws, rng: np.random.Generator
+    setting: Setting,
+    case: Case,
+    part: Part,
+    draws: Draws,
+    latent: np.ndarray,
+    rng: np.random.Generator,
 ) -> tuple[Row, Draws]:
     """The summary's entry, and the draws behind it."""
     lengths, margin = draws["length"], setting.margin
-    shift, strengths = part_strengths(setting, case, part, draws, rng)
+    shift, strengths = part_strengths(setting, case, part, draws, latent, rng)
     curve = setting.curve(part.geometry, case.method)
     factors = _factors(setting, case, part, lengths, shift)
     design, applied = float(strengths.design(margin)), part.applied
     exceeded = strengths.exceeded_by(margin.reliability)
     row = {
-        "kt": curve.kt,
+        "section": part.section,
+        "kt": elastic_kt(part.geometry, setting.loading, setting.poisson),
         "kf": distribution(factors),
         "median_strength": distribution(strengths.median_strength),
         "design_strength": design,
@@ -85,7 +121,7 @@ def predict(
         "safety_factor": applied and design / applied,
         "curve": curve.origin,
         "out_of_range": np.mean(~curve.holds(lengths)),
-        "model_error": vars(case.error),
+        "model_error": vars(case.error) | {"on_calibrating_notch": case.error_on_source},
         "prior_shift": prior_shift(exceeded, log_prior(case, draws), 1 - margin.confidence),
         "variance_shares": _variance_shares(case, draws, shift, strengths, margin),
     }

@@ -2,13 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.bayes.model_error import even_shares
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.notch.hot_spots.checks import place
 from bayesfatigue.results.base import MEASURE_WORDS, Labelled, Result, Row, figure, flattened
+from bayesfatigue.results.notch import conditions
+from bayesfatigue.results.notch.fields import write_vtu
 from bayesfatigue.results.notch.margins import Strengths
+from bayesfatigue.results.storage import Content
 
 METHOD_WORDS = {
     "point": "point method",
@@ -37,7 +43,9 @@ class NotchAnswers(Result):
         self, reliability: float | None = None, confidence: float | None = None
     ) -> xr.DataArray:
         """The stress to design each predicted notch to, model error included."""
-        return self._by_part(self._strengths().design(self._margin(reliability, confidence)))
+        margin = self._margin(reliability, confidence)
+        design = self._by_part(self._strengths().design(margin))
+        return design.assign_attrs(units="MPa", stress=self.summary["stress"], **vars(margin))
 
     def design_curve(
         self,
@@ -60,8 +68,7 @@ class NotchAnswers(Result):
         logs = np.log(np.maximum(np.minimum.accumulate(design.to_numpy(), -1), _NO_STRENGTH))
         along = np.apply_along_axis(lambda y: np.interp(np.log(asked), np.log(lives), y), -1, logs)
         coords = {dim: design[dim] for dim in design.dims[:-1]} | {"cycles": asked}
-        conditions = {"units": "MPa", "stress": self.summary["stress"]}
-        return Labelled(np.exp(along), coords, design.dims, attrs=conditions)
+        return Labelled(np.exp(along), coords, design.dims, attrs=design.attrs)
 
     def _part_curves(
         self, part: str | None = None, method: str | None = None, reliability: float | None = None
@@ -83,7 +90,7 @@ class NotchAnswers(Result):
         require_choice("part", part, parts)
         require_choice("method", method, methods)
         count, rng = strengths.variation.shape[-1], np.random.default_rng(self.summary["seed"])
-        shares = (rng.permutation(count) + 0.5) / count if reliability is None else reliability
+        shares = even_shares(rng, count) if reliability is None else reliability
         cases = {
             row["cycles"]: number
             for number, row in enumerate(self.summary["lengths"])
@@ -130,29 +137,82 @@ class NotchAnswers(Result):
         origin = "all sources together" if source == "joint" else f"'{source}'"
         designs = [
             f"{_at_life(row)}design '{row['name']}' to {figure(row['design_strength'])} MPa "
-            f"{MEASURE_WORDS[summary['stress']]} ({self._margin()}, {METHOD_WORDS[row['method']]}, "
-            f"{'with' if row['model_error']['scale'] else 'without'} model error); its median "
+            f"{MEASURE_WORDS[summary['stress']]} ({conditions.margin(summary)}; "
+            f"{conditions.section(row.get('section'))}, {_loading(summary, row)}; "
+            f"{METHOD_WORDS[row['method']]}, "
+            f"{'with' if row['model_error']['scale'] else 'without'} model error). Its median "
             f"strength is {figure(row['median_strength']['q50'])} MPa{_verdict(row)}."
+            f"{self._critical_place(row)}"
             for row in _longest_life_first(summary["predictions"])
             if row["source"] == source
         ]
         lengths = [
             f"{_at_life(row)}the {length_word(row['method'])} is {figure(length['q50'])} mm "
             f"(90 % interval {figure(length['q05'])} to {figure(length['q95'])} mm; "
-            f"{METHOD_WORDS[row['method']]}, from {origin})."
+            f"{_loading(summary, row)}; {METHOD_WORDS[row['method']]}, from {origin})."
             for row in _longest_life_first(summary["lengths"])
             if row["source"] == source
             for length in [row["posterior"]]
         ]
         return [line[0].upper() + line[1:] for line in designs + lengths]
 
+    def _critical_place(self, prediction: Row) -> str:
+        spots = [
+            spot
+            for spot in self.summary.get("hot_spots", [])
+            if spot["role"] == "predicted"
+            and all(spot[key] == prediction[key] for key in ("name", "method", "cycles"))
+        ]
+        likely = sorted(spots, key=lambda spot: -spot["probability"])[:2]
+        places = [
+            f"{spot['number']} at {place(spot['position'])} with a probability of "
+            f"{100 * spot['probability']:.0f} %"
+            for spot in likely
+            if spot is likely[0] or spot["probability"] >= 0.05
+        ]
+        return f" The critical place is hot spot {', or '.join(places)}." if places else ""
+
     def _tables(self) -> dict[str, list[Row]]:
-        measure = {"stress_measure": self.summary["stress"]}
         return {
-            name: [flattened(row) | (measure if name == "predictions" else {}) for row in rows]
-            for name in ("lengths", "predictions", "thresholds")
-            if (rows := self.summary[name])
+            name: [
+                flattened(row) | _vectors(row) | conditions.columns(self.summary, name, row)
+                for row in rows
+            ]
+            for name in ("lengths", "predictions", "thresholds", "hot_spots")
+            if (rows := self.summary.get(name))
         }
+
+    def _files(self) -> dict[str, Content]:
+        """A map of each part that was given as a field."""
+        files: dict[str, Content] = {}
+        summary = self.summary
+        for group, surface in self.tree.children.items():
+            if group.startswith("surface_"):
+                about = surface.attrs
+                rows = (r for r in summary["predictions"] if r["name"] == about["name"])
+                text = (
+                    f"'{about['name']}' under {about['applied']:g} MPa "
+                    f"{MEASURE_WORDS[summary['stress']]} "
+                    f"({conditions.of_row(summary, _longest_life_first(list(rows))[0])}; "
+                    f"{conditions.margin(summary)}; {METHOD_WORDS[about['method']]} at a length of "
+                    f"{figure(about['length'])} mm). Stresses are in MPa, coordinates in mm."
+                )
+                files[f"{group}.vtu"] = partial(write_vtu, surface, text)
+        return files
+
+
+def _vectors(row: Row) -> Row:
+    """A hot spot's position and direction as columns."""
+    return {
+        f"{key}_{axis}": value
+        for key in ("position", "direction")
+        for axis, value in zip("xyz", row.get(key, ()), strict=False)
+    }
+
+
+def _loading(summary: Row, row: Row) -> str:
+    """A life that is known leads the sentence."""
+    return conditions.loading(summary) + ("" if row["cycles"] else f", {conditions.life(None)}")
 
 
 def _longest_life_first(rows: list[Row]) -> list[Row]:

@@ -9,8 +9,9 @@ import numpy as np
 
 from bayesfatigue.bayes.notch import Joint
 from bayesfatigue.bayes.sampling import Sampling, sample
-from bayesfatigue.bayes.series import Series
+from bayesfatigue.bayes.series import Series, StaircaseSeries
 from bayesfatigue.data.strength import Strength
+from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.notch import lengths, margins
 from bayesfatigue.results.notch.cases import Case
@@ -18,12 +19,14 @@ from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.simulate import campaign
-from bayesfatigue.study.notch_campaign import Campaign, Tested
+from bayesfatigue.study.notch_campaign import Campaign
+from bayesfatigue.study.notch_series import Staircase, Tested, tests_in
 from bayesfatigue.study.sn_screening import require_enough
 from bayesfatigue.validation.coverage import trial
 
 Truth = dict[str, float]
 _INTERVAL = 0.9
+_POSSIBLE_ERRORS = 500  # of which one is the true model error of a replicate
 
 
 def with_true_means(case: Case, truth: Truth, rng: np.random.Generator) -> Truth:
@@ -46,6 +49,8 @@ def retested(
 ) -> Tested:
     """A simulated repeat of a series, with `count` specimens unless its sd is taken as known."""
     mean, sd = truth[f"{series.key}_mean"], truth[f"{series.key}_sd"]
+    if isinstance(series, StaircaseSeries) and series.tests is not None:
+        return _restaired(series.tests, mean, truth[f"{series.key}_scatter"], count, rng)
     if series.tests is not None:
         slope = truth[f"{series.key}_slope"]
         p = {
@@ -63,6 +68,20 @@ def retested(
     count = count or series.strength.n
     measured = sd * math.sqrt(rng.chisquare(count - 1) / (count - 1))
     return Strength(abs(rng.normal(mean, sd / math.sqrt(count))), measured, count)
+
+
+def _restaired(
+    tests: FatigueTests, median: float, scatter: float, count: int | None, rng: np.random.Generator
+) -> Staircase:
+    """From the same first stress, a step down after each failure and up after each run-out."""
+    levels = np.unique(np.log(tests.stress))
+    step = np.median(np.diff(levels)) if len(levels) > 1 else 0.0
+    level, stresses, failed = math.log(tests.stress[0]), [], []
+    for strength in rng.normal(math.log(median), scatter, count or len(tests)):
+        stresses.append(math.exp(level))
+        failed.append(level > strength)
+        level += -step if failed[-1] else step
+    return Staircase(FatigueTests.of(stresses, np.nan, np.logical_not(failed)))
 
 
 @dataclass(frozen=True)
@@ -102,7 +121,7 @@ class NotchExperiment:
 
     def description(self) -> dict[str, Any]:
         tested = {
-            name: asdict(t) if isinstance(t, Strength) else t.rows()
+            name: repr(tests.rows()) if (tests := tests_in(t)) else vars(t)
             for name, t in self.campaign.tested.items()
         }
         return {
@@ -144,12 +163,15 @@ class NotchExperiment:
         ends = [(1 - _INTERVAL) / 2, (1 + _INTERVAL) / 2]
         intervals = (np.quantile(spread, ends) for spread in spreads)
         verdicts = [trial.verdict(truth["length"], low, high, converged) for low, high in intervals]
+        point = {name: np.full(_POSSIBLE_ERRORS, value) for name, value in truth.items()}
         for part in setting.parts:
-            point = {name: np.array([value]) for name, value in truth.items()}
-            _, true = margins.part_strengths(setting, case, part, point, rng)
-            true = replace(true, model_error=case.error.quantile(rng.uniform(1e-9, 1 - 1e-9, 1)))
-            _, found = margins.part_strengths(setting, refit, part, draws, rng)
-            exceeded = true.exceeded_by(setting.margin.reliability).item()
+            true, found = (
+                margins.part_strengths(setting, c, part, d, margins.latent_lengths(c, d, rng), rng)[
+                    1
+                ]
+                for c, d in ((case, point), (refit, draws))
+            )
+            exceeded = float(rng.choice(true.exceeded_by(setting.margin.reliability)))
             verdicts.append(
                 trial.verdict(exceeded, float(found.design(setting.margin)), None, converged)
             )

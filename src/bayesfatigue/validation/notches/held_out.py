@@ -10,7 +10,7 @@ from scipy import special
 
 from bayesfatigue.bayes.database import EFFECTS
 from bayesfatigue.bayes.distributions import Normal
-from bayesfatigue.bayes.model_error import ModelError
+from bayesfatigue.bayes.model_error import LENGTHS, ModelError
 from bayesfatigue.validation.database import Limit
 from bayesfatigue.validation.notches.defaults import measured_errors
 from bayesfatigue.validation.notches.models import Specimen, calibrator, companions, specimens
@@ -76,12 +76,18 @@ def predictive(specimen: Specimen, route: str, errors: dict[str, ModelError]) ->
     """
     if route == "notch":
         other = calibrator(specimen)
-        return _at_length(specimen, other.own_length, errors[route]) if other else None
+        return from_one_notch(specimen, other, errors["joint"]) if other else None
     if route == "joint" and (others := companions(specimen)):
         lengths = specimen.latent_length(EFFECTS)
         centres = specimen.predicted(lengths) + errors[route].bias
         return Mixture(_joint_weights(others, lengths, errors), centres, errors[route].scale)
     return _at_length(specimen, specimen.threshold_length, errors["threshold"])
+
+
+def from_one_notch(specimen: Specimen, calibrating: Specimen, error: ModelError) -> Mixture:
+    """With the same error on both notches, and a latent length between them."""
+    weights = error.length_weights(calibrating.measured - calibrating.predicted(LENGTHS))
+    return Mixture(weights, specimen.predicted(LENGTHS) + error.bias, error.scale)
 
 
 def _at_length(specimen: Specimen, length: float, error: ModelError) -> Mixture:

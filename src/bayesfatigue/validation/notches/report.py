@@ -23,8 +23,10 @@ _CLASSES = {
     "open": (PINK, "D"),
 }
 _ROUTES = (
-    "A route is the way to the length. threshold: from the threshold alone. notch: by the inverse "
-    "search on the material's other notch of highest Kt. joint: from the threshold and all of the "
+    "A route is the way to the length. threshold: from the threshold alone. notch: from the "
+    "material's other notch of highest Kt, with the joint error on both notches. The table of "
+    "errors gives for it what taking that notch as exact would need. "
+    "joint: from the threshold and all of the "
     "material's other notches, or from the threshold alone where there is none. crack: the "
     "threshold's own error in the joint model. Each error is a Student t with 4 degrees of freedom."
 )
@@ -55,6 +57,7 @@ def page(runs: Sequence[Sampled], warnings: Sequence[str]) -> Page:
     by_material = tables.broken_down("Material", lambda limit: limit.material)
     sections = [
         Section("Predicted against measured", [_ROUTES, tables.held_out(), *map(_parity, METHODS)]),
+        Section("From one notch to another", [tables.pairs()]),
         Section("By notch class", [by_class]),
         Section("By material", [_materials("line"), by_material]),
         Section("The worst cases", [tables.worst(method) for method in METHODS]),

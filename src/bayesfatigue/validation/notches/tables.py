@@ -13,6 +13,7 @@ from bayesfatigue.validation.database import ERROR_BAND, Limit, error_table
 from bayesfatigue.validation.notches.defaults import measured_errors
 from bayesfatigue.validation.notches.held_out import Prediction, predictions, score
 from bayesfatigue.validation.notches.models import FITS, METHODS
+from bayesfatigue.validation.notches.pairs import pair_scores
 from bayesfatigue.validation.notches.sampled import MOST_GAP, Sampled
 
 WORST = 10
@@ -45,6 +46,22 @@ def held_out() -> Table:
         [[m, route, *_scores(predictions(m, route))] for m in METHODS for route in FITS],
         "Held out: no limit helps to predict itself, nor its material to set the model error.",
     )
+
+
+def pairs() -> Table:
+    return Table(
+        ["Method", "Predicted", "Error on", "Pairs", "Safe, %", "Margin", "Pinball loss"],
+        [
+            [
+                method, kind, "both" if on_both else "one", s.count, f"{100 * s.safe:.0f}",
+                f"{s.margin:.3f}", f"{s.pinball_loss:.4f}",
+            ]
+            for method in METHODS
+            for (kind, on_both), s in pair_scores(method).items()
+        ],
+        "The 10 % quantile of one notch from one other, held out. Studies put the error on both "
+        "notches. The margin is the mean of ln(measured / quantile).",
+    )  # fmt: skip
 
 
 def broken_down(title: str, key: Callable[[Limit], str]) -> Table:

@@ -1,0 +1,61 @@
+"""The report's section on whole finite-element results."""
+
+from functools import partial
+
+import xarray as xr
+
+from bayesfatigue.notch.hot_spots.checks import place
+from bayesfatigue.report import field_plots as plots
+from bayesfatigue.report.common import percent
+from bayesfatigue.report.drawing import picture
+from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.results.base import Row, figure
+from bayesfatigue.results.notch import conditions
+from bayesfatigue.results.notch.result import METHOD_WORDS
+
+_MEANING = (
+    "A hot spot is a peak of the largest principal stress on the surface. Its path runs into the "
+    "material, and the hot spot with the largest Kf is the critical one. Which that is depends on "
+    "the length, so each has a probability: the share of the possible lengths at which it leads."
+)
+
+
+def hot_spot_section(summary: Row, geometries: list[xr.DataTree], lengths: Row) -> Section:
+    """`lengths` holds the leading posterior of each method."""
+    blocks: list[Block] = []
+    method, length = next(iter(lengths.items()))
+    for geometry in (geometry for geometry in geometries if "skin_points" in geometry):
+        name, role = geometry.attrs["name"], geometry.attrs["role"]
+        rows = [row for row in summary["hot_spots"] if (row["name"], row["role"]) == (name, role)]
+        blocks += [
+            picture(
+                partial(plots.part_plot, geometry=geometry),
+                f"'{name}' ({role}) with its hot spots, some of which may lie on the far side. "
+                "What is grey was excluded.",
+                wide=True,
+            ),
+            picture(
+                partial(plots.paths_plot, geometry=geometry, method=method, length=length),
+                f"The largest principal stress along each path of '{name}', and how deep the "
+                f"{METHOD_WORDS[method]} reads it.",
+            ),
+            _table(name, rows, summary),
+        ]
+    return Section("Hot spots", [_MEANING, *blocks] if blocks else [])
+
+
+def _table(name: str, rows: list[Row], summary: Row) -> Table:
+    cells = [
+        [
+            row["number"], place(row["position"]), figure(row["kt"]),
+            f"{row['method']}, {conditions.life(row['cycles'])}", figure(row["kf"]),
+            percent(row["probability"]),
+        ]
+        for row in sorted(rows, key=lambda row: row["number"])
+    ]  # fmt: skip
+    return Table(
+        ["Hot spot", "Position", "Kt", "Method, life", "Kf", "Probability of being critical"],
+        cells,
+        f"'{name}': Kf is at the median length. Both factors refer to the "
+        f"{conditions.section(rows[0]['section'])}; {conditions.loading(summary)}.",
+    )

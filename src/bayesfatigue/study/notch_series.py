@@ -1,0 +1,193 @@
+"""One series of a notch study: a summary, raw S-N tests, or a staircase."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayesfatigue.bayes.series import Series, StaircaseSeries
+from bayesfatigue.classical.regression import strength_at
+from bayesfatigue.data.strength import Strength
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.errors import InputError
+from bayesfatigue.results.base import figure
+from bayesfatigue.results.sn.checks import better_law
+from bayesfatigue.sn.family import Family
+from bayesfatigue.sn.laws import LAWS
+from bayesfatigue.sn.life import LIVES
+from bayesfatigue.study import notch_schema as schema
+from bayesfatigue.study.inputs import Inputs, within
+from bayesfatigue.study.sn_screening import require_enough
+
+_SAME_LIFE = 0.02  # machines overshoot the stopping life a little
+_FEWEST_FAILURES, _FEWEST_STEPS = 6, 10
+
+
+def is_staircase(tests: FatigueTests) -> bool:
+    return bool(np.isnan(tests.cycles).all())
+
+
+@dataclass(frozen=True)
+class Staircase:
+    """Tests that are evaluated by their outcomes alone."""
+
+    tests: FatigueTests
+
+    def __post_init__(self) -> None:
+        stress, failed, source = self.tests.stress, self.tests.failed, self.tests.source
+        if failed.all() or not failed.any():
+            outcome, way = ("failed", "lower") if failed.any() else ("ran out", "higher")
+            raise InputError(
+                f"{source}: every specimen {outcome}, which only bounds the strength and gives no "
+                f"length. Add tests at {way} stresses."
+            )
+        if stress[failed].mean() < stress[~failed].mean() * (1 - 1e-9):
+            raise InputError(
+                f"{source}: the failures lie at lower stresses than the run-outs. See with "
+                "`bayesfatigue check` whether the marks are read the right way round."
+            )
+
+    @property
+    def stopping_life(self) -> float | None:
+        lives = self.tests.cycles[self.tests.runout]
+        return None if np.isnan(lives).all() else float(np.nanmin(lives))
+
+    def at(self, cycles: float) -> "Staircase":
+        """The outcomes had the tests been stopped at this life."""
+        tests, stop = self.tests, self.stopping_life
+        if stop is None or abs(cycles / stop - 1) <= _SAME_LIFE:
+            return self
+        if cycles > stop or np.isnan(tests.cycles[tests.failed]).any():
+            raise InputError(
+                f"{tests.source}: the staircase was stopped at {figure(stop)} cycles, and says "
+                f"nothing of {figure(cycles)}. Set cycles = {figure(stop)}, or test all series to "
+                "one life."
+            )
+        runout = tests.runout | (tests.cycles > cycles)
+        lives = np.where(runout, cycles, tests.cycles)
+        note = f"{np.sum(runout & tests.failed)} failures after {figure(cycles)} cycles count as "
+        notes = (*tests.notes, note + "run-outs, since the strengths are compared at that life.")
+        return Staircase(replace(tests, runout=runout, cycles=lives, notes=notes))
+
+
+Tested = Strength | FatigueTests | Staircase
+
+
+def tests_in(tested: Tested) -> FatigueTests | None:
+    if isinstance(tested, Staircase):
+        return tested.tests
+    return tested if isinstance(tested, FatigueTests) else None
+
+
+def as_series(name: str, tested: Tested, cycles: float | None) -> Series:
+    if isinstance(tested, Strength):
+        return Series(name, tested, cycles=cycles)
+    if isinstance(tested, Staircase):
+        return StaircaseSeries.of(name, tested.tests, cycles)
+    assert cycles is not None
+    mean, sd = strength_at(tested, cycles)
+    strength = Strength(mean, max(sd, 1e-6 * mean), int(tested.failed.sum()))
+    return Series(name, strength, tested, cycles)
+
+
+def read_series(
+    table: schema.Summary, key: str, study: schema.NotchStudy, inputs: Inputs
+) -> Tested:
+    if isinstance(table, schema.Series) and table.file is not None:
+        tested = _from_file(table, key, study, inputs)
+    else:
+        tested = _from_summary(table, key)
+    if len(set(study.cycles or [])) > 1 and not isinstance(tested, FatigueTests):
+        raise InputError(
+            f"cycles: a list of lives needs raw tests in every series, but {key} holds at one "
+            "life only. Give one life, or use `file` throughout, with no staircase and no "
+            "[threshold]."
+        )
+    return tested
+
+
+def _from_file(table: schema.Series, key: str, study: schema.NotchStudy, inputs: Inputs) -> Tested:
+    for name in schema.Summary.model_fields:
+        if getattr(table, name) is not None:
+            raise InputError(f"{key}.{name}: give either `file`, or mean, sd and n. Not both.")
+    with within(f"{key}: "):
+        read = inputs.tests(table, study)
+        if read.unit != "MPa" or not np.isnan(read.ratio).all():
+            fault = "stresses in MPa" if read.unit != "MPa" else "one load ratio"
+            raise InputError(
+                f"{read.source}: a notch study needs tests with {fault}. Choose them with `column` "
+                "or `where`."
+            )
+        tests = FatigueTests.of(
+            read.stress, read.cycles, read.runout, specimen=read.specimen,
+            measure=read.measure, load_ratio=read.load_ratio, source=read.source,
+            notes=read.notes, warnings=read.warnings,
+        )  # fmt: skip
+        several = len(set(study.cycles or [])) > 1
+        stairs = not several and is_staircase(tests) if table.staircase is None else table.staircase
+        if stairs or np.isnan(tests.cycles).all():
+            note = "Evaluated as a staircase, by the outcomes alone."
+            return Staircase(replace(tests, notes=(*tests.notes, note)))
+    if study.cycles is None:
+        raise InputError(
+            f"cycles: missing. {key}.file needs the life at which to take the strength. Add it "
+            f"above the first table, as in cycles = 1e6, or say staircase = true under {key}."
+        )
+    with within(f"{key}: "):
+        require_enough(tests, LAWS["linear"])
+    return tests
+
+
+def _from_summary(table: schema.Summary, key: str) -> Strength:
+    given = {name for name, value in table if value not in (None, {})}
+    for name in given & {"column", "where", "sheet", "runout_at", "staircase"}:
+        raise InputError(f"{key}.{name}: applies to a `file`, and there is none. Remove it.")
+    if table.mean is None or table.sd is None or table.n is None:
+        name = next(name for name in schema.Summary.model_fields if name not in given)
+        raise InputError(
+            f"{key}.{name}: missing. Give the strength's mean and sd, and the number of specimens "
+            "n. With n = 1 the sd is taken as known."
+        )
+    if table.sd > table.mean / 2:
+        raise InputError(
+            f"{key}.sd: {table.sd:g} is more than half the mean, {table.mean:g}, which no normal "
+            "strength can be. Give the standard deviation, in the unit of the mean."
+        )
+    return Strength(table.mean, table.sd, table.n)
+
+
+def doubts(name: str, tested: Tested, lives: list[float]) -> list[str]:
+    """What may make this series' strength wrong."""
+    if (tests := tests_in(tested)) is None:
+        return []
+    found = [f"'{name}': {warning}" for warning in tests.warnings]
+    if isinstance(tested, Staircase):
+        return found
+    low, high = tests.cycles.min(), tests.cycles.max()
+    if outside := [figure(life) for life in lives if not low <= life <= high]:
+        found.append(
+            f"'{name}' was tested from {figure(low)} to {figure(high)} cycles: its strength at "
+            f"{', '.join(outside)} cycles is extrapolated. Test at that life, or design within "
+            "the tested ones."
+        )
+    if law := better_law(Family.around(tests, LAWS["linear"], LIVES["lognormal"]), tests):
+        found.append(
+            f"'{name}': a straight S-N line fits these tests badly, and the law '{law}' clearly "
+            "better. Keep only the tests on the straight part around the life in question, or "
+            "evaluate those at the fatigue limit with staircase = true."
+        )
+    return found
+
+
+def weaknesses(name: str, tested: Tested) -> list[str]:
+    """What makes it uncertain, which the margin allows for."""
+    if isinstance(tested, Staircase) and (count := len(tested.tests)) < _FEWEST_STEPS:
+        return [
+            f"'{name}' is a staircase of only {count} tests, so its scatter is the prior's. Test "
+            "more specimens."
+        ]
+    if isinstance(tested, FatigueTests) and (count := int(tested.failed.sum())) < _FEWEST_FAILURES:
+        return [
+            f"'{name}' has only {count} failures, so its S-N curve is barely known. Test more "
+            "specimens."
+        ]
+    return []
