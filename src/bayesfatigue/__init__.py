@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bayesfatigue.bayes.fatigue_life import FatigueLife
     from bayesfatigue.data.paths import read_path
     from bayesfatigue.data.tests import read_tests
     from bayesfatigue.errors import InputError
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from bayesfatigue.validation.coverage import coverage
 
 __all__ = [
+    "FatigueLife",
     "InputError",
     "NotchModel",
     "NotchResult",
@@ -31,6 +33,7 @@ __all__ = [
 
 # Each name is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
+    "FatigueLife": "bayes.fatigue_life",
     "InputError": "errors",
     "NotchModel": "study.notch",
     "NotchResult": "study.outputs",

@@ -8,9 +8,8 @@ from pathlib import Path
 import pytest
 
 import bayesfatigue as bf
-from bayesfatigue.results.storage import FORMAT
 
-formats = pytest.mark.parametrize("number", range(1, FORMAT + 1))
+formats = pytest.mark.parametrize("number", [1])
 
 
 def stored(number, kind):

@@ -6,12 +6,12 @@ which needs no compiling. `DrawBuilder` turns sampled coordinates back into name
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
-from bayesfatigue.bayes.distributions import Distribution, LogNormal, Normal
+from bayesfatigue.bayes.distributions import Distribution, JohnsonSU, LogNormal, Normal
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
@@ -39,15 +39,36 @@ class Builder:
     def latent(self, name: str, placing: Placing | None = None, size: int = 1) -> Value:
         """The parameter with the prior of this name; a row of them if `size` is above one."""
         prior = self.priors[name]
-        if isinstance(prior.belief, float):
-            return self.keep(name, prior.belief)
-        self.values[name] = self._free(name, prior.belief, prior.positive, placing, size)
+        if isinstance(prior.distribution, float):
+            return self.keep(name, prior.distribution)
+        distribution = prior.distribution.given(self.values)
+        if isinstance(distribution, JohnsonSU):
+            return self.keep(name, distribution.from_standard(self._centred(name, 1.0, 1)))
+        self.values[name] = self._free(name, distribution, prior.positive, placing, size)
         return self.values[name]
+
+    def effects(self, name: str, spread: Value, groups: Sequence[str], error: float) -> Value:
+        """A row of normal effects, one for each group, that sum to zero.
+
+        They are sampled in units of the spread while it is below `error`, to which the tests
+        tell an effect, and in units of that error above it. Neither end then has a funnel.
+        """
+        count, root = len(groups), math.sqrt(len(groups))
+        sd = ops.sqrt(1.0 + spread * spread / error**2)
+        free = self._centred(name, sd, count - 1)
+        total = _summed(free, -1, count - 1)
+        # Householder's reflection, which keeps lengths, as in PyMC's ZeroSumNormal.
+        shift = total / (count + root)
+        row = ops.join([free, shift - total / root]) - shift
+        return self.keep_row(name, row * (spread / sd), groups)
 
     def keep(self, name: str, value: Value) -> Value:
         """Store a derived scalar with the draws."""
         self.values[name] = value
         return value
+
+    def keep_row(self, name: str, row: Value, groups: Sequence[str]) -> Value:
+        return Builder.keep(self, name, row)
 
     def factor(self, name: str, log_density: Callable[[], Value]) -> None:
         """Add a scalar to the log density."""
@@ -59,21 +80,25 @@ class Builder:
     def _coordinate(self, name: str, size: int) -> Value:
         raise NotImplementedError
 
+    def _centred(self, name: str, sd: Value, size: int) -> Value:
+        """Normal coordinates about zero, of which the parameter `name` is made."""
+        return self._free(name, Normal(0.0, sd), False, None, size)
+
     def _free(
         self,
         name: str,
-        belief: Normal | LogNormal,
+        distribution: Normal | LogNormal,
         positive: bool,
         placing: Placing | None,
         size: int,
     ) -> Value:
         u = self._coordinate(name, size)
         if not positive:
-            self.factor(f"{name}_prior", lambda: _summed(belief.log_density(u), -1, size))
+            self.factor(f"{name}_prior", lambda: _summed(distribution.log_density(u), -1, size))
             return u
         log_value, log_rate = placing(u) if placing else (u, 0.0)
         value = ops.exp(log_value)
-        log_density = belief.log_density(value) + log_value + log_rate
+        log_density = distribution.log_density(value) + log_value + log_rate
         self.factor(f"{name}_prior", lambda: _summed(log_density, -1, size))
         return value
 
@@ -105,10 +130,13 @@ class TapeBuilder(Builder):
         """A starting point. A placed parameter starts at its coordinate's origin."""
         entries = []
         for name, size in self.sizes.items():
-            prior: Any = self.priors[name]
-            value = values.get(name, prior.belief.centre)
+            prior: Any = self.priors.get(name)
+            if prior is None:  # the groups' effects
+                entries += [0.0] * size
+                continue
+            value = values.get(name, prior.distribution.centre)
             if prior.positive:
-                value = math.log(value if value > 0 else prior.belief.centre)
+                value = math.log(value if value > 0 else prior.distribution.centre)
             entries += [0.0 if name in self._placed else value] * size
         return np.array(entries)
 
@@ -135,12 +163,12 @@ class PriorBuilder(Builder):
     def _free(
         self,
         name: str,
-        belief: Normal | LogNormal,
+        distribution: Normal | LogNormal,
         positive: bool,
         placing: Placing | None,
         size: int,
     ) -> Value:
-        return belief.draw(self._rng, (self._count, 1, size), positive)
+        return distribution.draw(self._rng, (self._count, 1, size), positive)
 
 
 class PymcBuilder(Builder):
@@ -155,20 +183,29 @@ class PymcBuilder(Builder):
     def _coordinate(self, name: str, size: int) -> Value:
         return self._pm.Flat(f"{self._prefix}{name}_free")
 
+    def _centred(self, name: str, sd: Value, size: int) -> Value:
+        shape = () if name in self.priors else (size,)
+        return self._pm.Normal(f"{self._prefix}{name}_free", 0.0, sd, shape=shape)
+
+    def keep_row(self, name: str, row: Value, groups: Sequence[str]) -> Value:
+        self._pm.modelcontext(None).add_coord("group", list(groups))
+        kept = self._pm.Deterministic(self._prefix + name, row, dims="group")
+        return super().keep_row(name, kept, groups)
+
     def _free(
         self,
         name: str,
-        belief: Normal | LogNormal,
+        distribution: Normal | LogNormal,
         positive: bool,
         placing: Placing | None,
         size: int,
     ) -> Value:
         if placing:
-            return self.keep(name, super()._free(name, belief, positive, placing, size))
+            return self.keep(name, super()._free(name, distribution, positive, placing, size))
         options: dict[str, Any] = {"shape": size} if size > 1 else {}
-        if positive and isinstance(belief, Normal):
+        if positive and isinstance(distribution, Normal):
             options["lower"] = 0.0
-        return belief.in_pymc(self._prefix + name, **options)
+        return distribution.in_pymc(self._prefix + name, **options)
 
     def keep(self, name: str, value: Value) -> Value:
         scalar = self._pm.math.sum(value * np.ones(()))

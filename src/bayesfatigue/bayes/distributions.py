@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,10 @@ class Distribution(ABC):
     @abstractmethod
     def in_pymc(self, name: str, **options: Any) -> Any:
         """A random variable of the current PyMC model."""
+
+    def given(self, values: Mapping[str, Value]) -> Any:
+        """The distribution once the parameters before it are known."""
+        return self
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,47 @@ class LogNormal(Distribution):
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...], positive: bool) -> np.ndarray:
         return self.median * np.exp(self.log_sd * rng.standard_normal(shape))
+
+
+@dataclass(frozen=True)
+class FollowingLogNormal(LogNormal):
+    """Its median is scaled by (another parameter / that one's usual value) to a power."""
+
+    leader: str
+    usual: float
+    power: float
+
+    def __str__(self) -> str:
+        factor = f"({self.leader} / {self.usual:.3g})^{self.power:.2g}"
+        return f"lognormal(median={self.median:.3g} × {factor}, log_sd={self.log_sd:.3g})"
+
+    def given(self, values: Mapping[str, Value]) -> LogNormal:
+        factor = ops.exp(self.power * ops.log(values[self.leader] / self.usual))
+        return LogNormal(self.median * factor, self.log_sd)
+
+
+@dataclass(frozen=True)
+class JohnsonSU:
+    """centre + scale × sinh(tail_weight × z) / tail_weight, for a standard normal z."""
+
+    centre: float
+    scale: float
+    tail_weight: float
+
+    def __str__(self) -> str:
+        return f"johnson_su(scale={self.scale:.3g}, tail_weight={self.tail_weight:.3g})"
+
+    def given(self, values: Mapping[str, Value]) -> "JohnsonSU":
+        return self
+
+    def from_standard(self, z: Value) -> Value:
+        rising = ops.exp(self.tail_weight * z)
+        return self.centre + (rising - 1.0 / rising) * (0.5 * self.scale / self.tail_weight)
+
+    def log_density(self, x: Value) -> Value:
+        reduced = (x - self.centre) * (self.tail_weight / self.scale)
+        rate = self.scale * ops.sqrt(1.0 + reduced * reduced)
+        return ops.log_normal_density(ops.asinh(reduced) / self.tail_weight) - ops.log(rate)
 
 
 @dataclass(frozen=True)

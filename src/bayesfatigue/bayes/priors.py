@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.bayes.distributions import LogNormal, Normal
+from bayesfatigue.bayes.distributions import JohnsonSU, LogNormal, Normal
 from bayesfatigue.errors import InputError, require_choice
 
 _FORMS = (
@@ -24,12 +24,21 @@ _FAMILIES: dict[str, tuple[type[Normal | LogNormal], str, str]] = {
 class Prior:
     """A distribution, cut off at zero for a positive parameter, or a fixed value."""
 
-    belief: Normal | LogNormal | float
+    distribution: Normal | LogNormal | JohnsonSU | float
     meaning: str
     positive: bool = True
 
+    @property
+    def belief(self) -> Any:
+        """The name under which `distribution` was released."""
+        return self.distribution
+
     def __str__(self) -> str:
-        return f"fixed at {self.belief:g}" if isinstance(self.belief, float) else str(self.belief)
+        return (
+            f"fixed at {self.distribution:g}"
+            if isinstance(self.distribution, float)
+            else str(self.distribution)
+        )
 
 
 class Priors(dict[str, Prior]):
@@ -44,7 +53,9 @@ class Priors(dict[str, Prior]):
 
     @property
     def fixed(self) -> dict[str, float]:
-        return {name: p.belief for name, p in self.items() if isinstance(p.belief, float)}
+        return {
+            name: p.distribution for name, p in self.items() if isinstance(p.distribution, float)
+        }
 
     def overridden(self, overrides: Mapping[str, Any]) -> "Priors":
         priors = Priors(self)
@@ -59,8 +70,8 @@ class Priors(dict[str, Prior]):
         """Of the parameters in `values`; a positive one counts on its log scale."""
         total: Any = 0.0
         for name, prior in self.items():
-            if name in values and not isinstance(prior.belief, float):
-                total = total + prior.belief.log_density(values[name])
+            if name in values and not isinstance(prior.distribution, float):
+                total = total + prior.distribution.given(values).log_density(values[name])
                 total = total + (np.log(values[name]) if prior.positive else 0.0)
         return total
 
@@ -73,7 +84,7 @@ def _read(key: str, given: Any, default: Prior) -> Prior:
     if _is_number(given):
         if default.positive and given <= 0:
             raise InputError(f"{key}: {given} is not above zero. Give a positive value.")
-        return replace(default, belief=float(given))
+        return replace(default, distribution=float(given))
     if not isinstance(given, Mapping) or str(given.get("distribution")) not in _FAMILIES:
         raise InputError(f"{key}: this is not a prior. {_FORMS}")
     family, centre, spread = _FAMILIES[given["distribution"]]

@@ -14,7 +14,7 @@ from bayesfatigue.errors import InputError
 
 _TUNING = (400, 800, 1500)  # steps, attempt by attempt
 _TARGETS = (0.9, 0.985, 0.998)  # of acceptance, after none, one and two attempts that diverged
-_NEAR_A_WALL = 0.95  # the target acceptance where a fatigue limit meets the lowest failure
+_UNKNOWN_MODEL = 0.95  # the first target for a model that its user has changed
 _REACH = 60.0  # of any coordinate, in the search for the peaks
 
 
@@ -55,7 +55,7 @@ def sample(model: Model, sampling: Sampling) -> Posterior:
         drawn = DrawBuilder(model.priors, raw["x"].reshape(-1, program.size))
         return named_draws(drawn, model, raw["x"].shape[:2])
 
-    return _until_converged(compiled, named, sampling, "limit" in model.priors)
+    return _until_converged(compiled, named, sampling, getattr(model, "target_accept", 0.0))
 
 
 def sample_pymc(model: Any, sampling: Sampling) -> Posterior:
@@ -64,7 +64,7 @@ def sample_pymc(model: Any, sampling: Sampling) -> Posterior:
     def named(raw: nuts.Arrays) -> nuts.Arrays:
         return {name: draws for name, draws in raw.items() if not name.endswith(("__", "_free"))}
 
-    return _until_converged(nuts.from_pymc(model, {}), named, sampling, True)
+    return _until_converged(nuts.from_pymc(model, {}), named, sampling, _UNKNOWN_MODEL)
 
 
 def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.ndarray]:
@@ -88,12 +88,15 @@ def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.
 
 
 def _until_converged(
-    compiled: Any, named: Callable[[nuts.Arrays], nuts.Arrays], sampling: Sampling, walled: bool
+    compiled: Any,
+    named: Callable[[nuts.Arrays], nuts.Arrays],
+    sampling: Sampling,
+    least_target: float,
 ) -> Posterior:
     """Divergences call for shorter steps; any other failure for more steps between kept draws."""
     diverged, steps = 0, 1
     for attempt, tune in enumerate(_TUNING):
-        target_accept = max(_TARGETS[diverged], _NEAR_A_WALL * walled)
+        target_accept = max(_TARGETS[diverged], least_target)
         seed = int(sampling.rng(0, attempt).integers(2**63))
         raw, statistics = nuts.run(
             compiled, seed, sampling.chains, tune, sampling.draws * steps, target_accept,

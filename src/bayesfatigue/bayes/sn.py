@@ -1,12 +1,15 @@
 """The Bayesian P-S-N model: lives, defect sizes and FGA sizes, fitted together."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from bayesfatigue.bayes.builders import Builder
-from bayesfatigue.bayes.distributions import LogNormal, Normal
+from bayesfatigue.bayes.distributions import FollowingLogNormal, JohnsonSU, LogNormal, Normal
 from bayesfatigue.bayes.priors import Prior, Priors
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
@@ -14,19 +17,21 @@ from bayesfatigue.compute.threads import in_parallel
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.sn import defects, fga, likelihood
 from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.law import Parameter, Values
+from bayesfatigue.sn.law import Parameter, Placement, Point, Values
 
 _CELLS_AT_ONCE = 4000  # draws × specimens
 
 
 def default_priors(parameters: list[Parameter]) -> Priors:
-    return Priors(
-        (
-            p.name,
-            Prior((Normal if p.signed else LogNormal)(p.centre, p.spread), p.meaning, not p.signed),
-        )
-        for p in parameters
-    )
+    return Priors((p.name, Prior(_distribution(p), p.meaning, not p.signed)) for p in parameters)
+
+
+def _distribution(p: Parameter) -> Normal | LogNormal | JohnsonSU:
+    if p.tail_weight:
+        return JohnsonSU(p.centre, p.spread, p.tail_weight)
+    if p.follows:
+        return FollowingLogNormal(p.centre, p.spread, *p.follows)
+    return (Normal if p.signed else LogNormal)(p.centre, p.spread)
 
 
 @dataclass(frozen=True)
@@ -41,24 +46,81 @@ class LifeModel:
     parameters: list[Parameter]
     priors: Priors
 
+    @classmethod
+    def of(
+        cls, family: Family, tests: FatigueTests, priors: Mapping[str, Any] | None = None
+    ) -> "LifeModel":
+        """With the default priors, but for those that `priors` overrides."""
+        parameters = family.parameters(tests)
+        return cls(family, tests, parameters, default_priors(parameters).overridden(priors or {}))
+
+    @property
+    def names(self) -> list[str]:
+        """Of all that a draw holds."""
+        return [*self.priors, *(effect.name for effect in self.family.effects)]
+
+    @property
+    def fatigue_limit(self) -> str | None:
+        """The name of the parameter that is one."""
+        name = self.family.law.fatigue_limit
+        return name if name in self.priors else None
+
+    @property
+    def target_accept(self) -> float:
+        # A fatigue limit meets a wall at the lowest failure, which calls for shorter steps.
+        return 0.95 if self.fatigue_limit else 0.9
+
     def starts(self) -> list[dict[str, float]]:
-        starts = self.family.law.starts(self.tests, self.family.anchors)
+        starts = self.family.starts(self.tests)
         return starts[:: 1 + len(starts) // 12]
 
-    def define(self, builder: Builder) -> None:
+    def latents(self, builder: Builder) -> dict[str, Value]:
+        """The parameters and the groups' effects, with the anchors."""
         family, p = self.family, dict(self.family.anchors)
+        effects = {effect.spread.name: effect for effect in family.effects}
         for one in self.parameters:
-            placing = partial(lambda place, u: place(u, p), one.placement)
-            p[one.name] = builder.latent(one.name, placing if one.placement else None)
+            placing = partial(self._placed, one.placement, p) if one.placement else None
+            p[one.name] = builder.latent(one.name, placing)
+            if effect := effects.get(one.name):
+                error = effect.error * math.sqrt(len(family.groups) / len(self.tests))
+                p[effect.name] = builder.effects(effect.name, p[one.name], family.groups, error)
+        return p
+
+    def _placed(self, placement: Placement, p: Values, u: Value) -> tuple[Value, Value]:
+        family = self.family
+
+        def log_stress_of(levelled: FatigueTests) -> Value:
+            """A column of what the law sees for these tests, which it was given levelled."""
+            if not (family.groups or family.walker):
+                return np.log(levelled.stress)[:, None]
+            tests = family.levelling(self.tests).undone(levelled)
+            ratio, group = family.ratio_offsets(tests), family.group_indices(tests)
+            stretch, shift = family.stress_map(
+                p, Point(0, ratio=ratio[:, None], group=group[:, None])
+            )
+            return stretch * np.log(tests.stress)[:, None] + shift
+
+        return placement(u, {**p, "log_stress_of": log_stress_of})
+
+    def define(self, builder: Builder) -> None:
+        family, p = self.family, self.latents(builder)
         groups = likelihood.Specimens(family, self.tests).groups()
         builder.factor("lives", lambda: likelihood.total(likelihood.log_terms(family, p, groups)))
-        failures = [group.at for group in groups if group.outcome == "density"]
-        builder.factor("penalty", lambda: -family.law.penalty(p, failures))
+
+        def penalty() -> Value:
+            failures = [family.local(p, g.at)[1] for g in groups if g.outcome == "density"]
+            return -family.law.penalty(p, failures)
+
+        builder.factor("penalty", penalty)
         if measured := [group for group in groups if group.at.size is not None]:
-            size = np.exp(np.concatenate([group.at.size for group in measured]))
-            volume = np.concatenate([group.volume for group in measured])
             builder.factor(
-                "defect_sizes", lambda: ops.total(defects.log_density(p, size, volume), -2)
+                "defect_sizes",
+                lambda: likelihood.total(
+                    [
+                        defects.log_density(family.local(p, g.at)[0], np.exp(g.at.size), g.volume)
+                        for g in measured
+                    ]
+                ),
             )
         if family.has_fga:
             seen = self.tests.take(~np.isnan(self.tests.fga_size))
@@ -79,7 +141,7 @@ def by_specimen(
     seed = int(rng.integers(2**63))
 
     def chunk(first: int) -> list[np.ndarray]:
-        p = {name: value[first : first + step, None, None] for name, value in draws.items()}
+        p = {name: v.reshape(count, 1, -1)[first : first + step] for name, v in draws.items()}
         terms, sizes, stream = [], [], np.random.default_rng([seed, first])
         for group in groups:
             if family.is_latent(group.at):

@@ -31,7 +31,7 @@ def bootstrap(
     """Simulate the campaign at the estimate, and refit the Gumbel law, FGA and lives in each."""
     family, coordinates = surface.family, surface.coordinates
     starts = [estimate.values]
-    if family.law.steps or estimate.at_bound:
+    if family.law.thresholds or estimate.at_bound:
         # A collapsed scatter has no gradient, so a second climb starts from usual scatters.
         starts.append({k: v for k, v in estimate.values.items() if not k.endswith("_scatter")})
     vectors = np.array([coordinates.vector(start) for start in starts])

@@ -19,7 +19,6 @@ from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.program import Program, Tables
 from bayesfatigue.compute.trace import Tape
 from bayesfatigue.sn.law import Point, Values
-from bayesfatigue.sn.laws.linear import Linear
 from bayesfatigue.sn.solve import AXES, Question, search_range, solve
 
 # From the parameters, their vector and further variables: what to minimise, and what must not
@@ -42,7 +41,7 @@ class Region:
         deviate = float(special.ndtri(confidence))
         self.floor = self.height(estimate.peaks[0])[0] - deviate**2 / 2
         self.side = 1.0 if deviate >= 0 else -1.0  # below 50 % the bound is an upper one
-        self.convex = type(self.family.law) is Linear
+        self.convex = self.family.law.is_straight
         self.single = deviate**2 / 2 < _SLACK  # at 50 % only the maximum is left
 
     def bound(self, question: Question, label: str | None = None) -> np.ndarray:
@@ -101,7 +100,7 @@ class Region:
         sized = question.unknown == "size" or question.at.size is not None
 
         def goal(p: Values, _: list[Value], logs: list[Value]) -> tuple[Value, list[Value]]:
-            at = Point(logs[0], logs[1], logs[2] if sized else None)
+            at = Point(logs[0], logs[1], logs[2] if sized else None, ratio=question.at.ratio)
             log_failure = self.family.log_term("failure", p, at, question.volume)
             # Logs of tiny probabilities span thousands, and their own log does not.
             safety = ops.log(1.0 - log_failure)

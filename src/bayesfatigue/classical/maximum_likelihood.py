@@ -76,7 +76,7 @@ class Surface:
         p = self.coordinates.traced(tape)
         height = self.height(p, tape)
         self.program = self._leaning = Program(height)
-        for mean, scatter in family.law.steps:
+        for mean, scatter in family.law.thresholds:
             lean = _LEAN_ON_MEAN * ops.log(p[mean]) + _LEAN_ON_SCATTER * ops.log(p[scatter])
             height = height - lean
             self._leaning = Program(height)
@@ -84,7 +84,7 @@ class Surface:
     def height(self, p: Values, tape: Tape) -> Value:
         """The log-likelihood as a formula of the tape's table, less the law's penalty."""
         family, groups = self.family, self.specimens.groups(tape.column)
-        failures = [group.at for group in groups if group.outcome == "density"]
+        failures = [family.local(p, g.at)[1] for g in groups if g.outcome == "density"]
         penalty = family.law.penalty({**family.anchors, **p}, failures)
         return likelihood.total(likelihood.log_terms(family, p, groups)) - _WALL * penalty
 
@@ -119,7 +119,7 @@ class Surface:
         """Of a single campaign; None if no start led to a maximum."""
         coordinates = self.coordinates
         low, high = (bound.ravel() for bound in coordinates.bounds(self.held()))
-        starts = self.family.law.starts(self.tests, self.family.anchors)
+        starts = self.family.starts(self.tests)
         starts = starts[:: math.ceil(len(starts) / most_starts)]
         found, heights = self.climb(np.array([coordinates.vector(s) for s in starts]), (low, high))
         _, distinct = np.unique(np.round(-heights[0], 7), return_index=True)

@@ -8,7 +8,19 @@ from typing import Annotated
 
 import typer
 
-from bayesfatigue.cli import check, example, notch, notches, papers, plan, run, simulation
+from bayesfatigue.cli import (
+    campaigns,
+    check,
+    example,
+    export,
+    life,
+    notch,
+    notches,
+    papers,
+    plan,
+    run,
+    simulation,
+)
 from bayesfatigue.errors import InputError
 
 BAD_INPUT = 2
@@ -23,11 +35,14 @@ validate = typer.Typer(
     help="Check the package against papers, data and simulation.", no_args_is_help=True
 )
 for command in (
-    run.run, run.fit, check.check, notch.notch, plan.plan,
+    run.run, run.fit, life.life, export.export, check.check, notch.notch, plan.plan,
     example.example, run.report, run.compare, run.priors,
 ):  # fmt: skip
     app.command()(command)
-for evidence in (papers.papers, notches.notches, simulation.coverage, simulation.calibration):
+for evidence in (
+    papers.papers, notches.notches, campaigns.campaigns, campaigns.learn,
+    simulation.coverage, simulation.calibration,
+):  # fmt: skip
     validate.command()(evidence)
 app.add_typer(validate, name="validate")
 

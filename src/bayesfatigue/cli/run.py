@@ -1,12 +1,14 @@
 """`run`, `fit`, `report`, `compare` and `priors`: the commands that fit or show a result."""
 
+import shlex
+import sys
 import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from bayesfatigue.cli.reading import Column, LoadRatio, RunoutAt, Sheet, Stress, Where, pairs
+from bayesfatigue.cli.reading import By, Column, LoadRatio, RunoutAt, Sheet, Stress, Where, pairs
 from bayesfatigue.errors import InputError
 
 NOT_CONVERGED = 3
@@ -33,7 +35,19 @@ def run(study: StudyFile, output: Output = None, seed: Seed = None) -> None:
 def fit(
     data: Annotated[str, typer.Argument(help="A text table, a workbook, or - for standard input.")],
     output: Output = None,
-    law: Annotated[str, typer.Option(help="linear, limit, duplex or random_limit.")] = "linear",
+    law: Annotated[
+        str, typer.Option(help="auto, flexible, linear, limit, duplex or random_limit.")
+    ] = "auto",
+    material: Annotated[
+        str | None, typer.Option(metavar="metal|weld|composite", help="Chooses the learned priors.")
+    ] = None,
+    by: By = None,
+    slope: Annotated[
+        float | None, typer.Option(metavar="K", help="Fix the slope, as weld rules do.")
+    ] = None,
+    design_ratio: Annotated[
+        float | None, typer.Option(metavar="R", help="Curves for this load ratio.")
+    ] = None,
     life: Annotated[str, typer.Option(help="lognormal or weibull.")] = "lognormal",
     reliability: Annotated[float, typer.Option(help="Share of parts that survive.")] = 0.9,
     confidence: Annotated[float, typer.Option(help="Confidence in that share.")] = 0.9,
@@ -50,7 +64,9 @@ def fit(
     ignore_defects: Annotated[
         bool, typer.Option("--ignore-defects", help="Leave the defect sizes out.")
     ] = False,
-    methods: Annotated[str, typer.Option(metavar="M,M")] = "posterior,lrcb,bootstrap",
+    methods: Annotated[
+        str, typer.Option(metavar="M,M", help="Of posterior, lrcb, bootstrap and tolerance.")
+    ] = "posterior,lrcb,bootstrap",
     seed: Seed = None,
     draws: Annotated[int | None, typer.Option(metavar="N", help="In each of four chains.")] = None,
     column: Column = None,
@@ -75,6 +91,10 @@ def fit(
         "stress": stress,
         "load_ratio": load_ratio,
         "law": law,
+        "material": material,
+        "by": by,
+        "slope": slope,
+        "design_ratio": design_ratio,
         "life": life,
         "defects": {
             "size": defect_size,
@@ -105,13 +125,24 @@ def lives(text: str | None) -> list[float] | None:
         raise InputError(remedy) from None
 
 
+def _as_typed() -> str:
+    """The running command, without the folder of its results."""
+    words, kept = iter(sys.argv[1:]), ["bayesfatigue"]
+    for word in words:
+        if word in ("-o", "--output"):
+            next(words, None)
+        elif not word.startswith(("-o", "--output=")):
+            kept.append(word)
+    return shlex.join(kept)
+
+
 def _fit_and_tell(model: Any, folder: Path, seed: int | None) -> None:
     from bayesfatigue.study.files import run_model
     from bayesfatigue.study.outputs import NotConverged
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NotConverged)  # it is among the warnings below
-        result = run_model(model, folder, seed)
+        result = run_model(model, folder, seed, _as_typed())
     typer.echo("\n".join([result.summary["title"], *result.answer()]))
     for kind in ("note", "warning"):
         for text in result.summary[f"{kind}s"]:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from bayesfatigue.report import sn_plots
+from bayesfatigue.report import service, sn_plots
 from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
@@ -18,7 +18,7 @@ _OPEN_LIMIT = "So is one that depends on a fatigue limit which the tests bound o
 
 
 def page(result: Result) -> Page:
-    sections = [_curves, _below, _defects, _fit, _tests]
+    sections = [_curves, service.section, _below, _defects, _fit, _tests]
     return result_page(result, [section(result) for section in sections])
 
 
@@ -115,7 +115,7 @@ def _fit(result: Result) -> Section:
     ]
     anchors = ", ".join(f"{name} {figure(value, 4)}" for name, value in summary["anchors"].items())
     caption = (
-        f"Maximum log-likelihood {summary['max_log_likelihood']:.3f} (density of log10 N). "
+        f"Maximum log-likelihood {figure(summary['max_log_likelihood'], 5)} (density of log10 N). "
         f"Anchors: {anchors}."
     )
     if counts := summary["bootstrap"]:

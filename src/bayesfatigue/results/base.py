@@ -113,6 +113,11 @@ def figure(value: float | None, digits: int = 3) -> str:
     return f"{value:.0f}" if whole else f"{value:#.{digits}g}"
 
 
+def quantity(value: float | None, unit: str) -> str:
+    """A figure with its unit, which may be empty."""
+    return f"{figure(value)} {unit}".rstrip()
+
+
 class Result(ABC):
     """All of a result is in `tree`, which is what `result.nc` holds."""
 
@@ -164,6 +169,11 @@ class Result(ABC):
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write a netCDF file, which `bayesfatigue.load` and ArviZ open."""
         return storage.write_file(path, self._write_tree)
+
+    def _record(self, **keys: Any) -> None:
+        """Add keys to the summary of a result that is being made."""
+        self.tree.attrs["summary"] = storage.to_json(self.summary | keys)
+        del self.summary
 
     def _write_tree(self, path: Path) -> None:
         self.tree.to_netcdf(path, engine="h5netcdf")

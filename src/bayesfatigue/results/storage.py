@@ -19,7 +19,7 @@ import xarray as xr
 from bayesfatigue.data.tests import COLUMNS, FatigueTests
 from bayesfatigue.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 Content = str | Callable[[Path], object]  # text, or a function that writes the file
 
 

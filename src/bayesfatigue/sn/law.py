@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,9 @@ class Point:
     cycles: Value = None
     size: Value = None  # None without defects
     origin: Value = ""  # "surface" or "internal" where it is known; an array in a simulation
+    # A law never sees these two: `Family` turns them into a stress and parameters.
+    ratio: Value = None  # the load ratio, as `Walker.offset` gives it
+    group: Value = None  # a column of indices into the family's groups
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,9 @@ class Parameter:
 
     The prior is lognormal with median `centre` and log-sd `spread`, or normal if `signed`.
     `placement` turns a coordinate that is easier to sample, and the parameters listed before
-    this one, into its log and the log of that map's derivative.
+    this one, into its log and the log of that map's derivative. A `tail_weight` above zero makes
+    a normal prior Johnson's heavy-tailed SU. With `follows` (an earlier parameter, its usual
+    value, a power), the median is scaled by that parameter's ratio to the power.
     """
 
     name: str
@@ -40,6 +46,9 @@ class Parameter:
     bounds: tuple[float, float]
     signed: bool = False
     placement: Placement | None = None
+    tail_weight: float = 0.0
+    follows: tuple[str, float, float] | None = None
+    of_shape: bool = False  # one of many that mean little alone, and are listed apart
 
 
 class Law(ABC):
@@ -51,9 +60,31 @@ class Law(ABC):
     name: str
     takes_defects = False
     takes_origins = False
+    takes_fga_sizes = False
+    uses_lives = True  # False where only the outcome at the stopping life counts
+    has_classical_fits = True  # False where the likelihood alone does not settle the parameters
     least_failures = 3
-    # Pairs (mean, scatter) of a step in stress that tests can leave anywhere within a gap.
-    steps: tuple[tuple[str, str], ...] = ()
+    default_draws = 1500  # in each chain. More steady the bound, at a price that differs by law
+    fatigue_limit = "limit"  # the parameter that is the fatigue limit, if there is one of this name
+    scatters: tuple[str, ...] = ("life_scatter",)  # the parameters that a group's scatter scales
+    # Pairs (median, scatter) of a threshold stress that tests can leave anywhere within a gap.
+    thresholds: tuple[tuple[str, str], ...] = ()
+    # These two allow shortcuts, so a subclass has them only if it claims them itself.
+    is_straight = False
+    has_parallel_quantiles = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        own = dict(vars(cls))
+        for shortcut in ("is_straight", "has_parallel_quantiles"):
+            setattr(cls, shortcut, own.get(shortcut, False))
+        for names in _SYNONYMS:
+            # The nearest class that defines either name decides both.
+            for owner in cls.__mro__:
+                if defined := [vars(owner)[name] for name in names if name in vars(owner)]:
+                    for name in set(names) - set(own):
+                        setattr(cls, name, defined[0])
+                    break
 
     def anchors(self, tests: FatigueTests) -> dict[str, float]:
         """Constants at the centre of the data, which keep the parameters uncorrelated."""
@@ -81,13 +112,46 @@ class Law(ABC):
         """Log defect sizes that enclose each rapid change of `log_term`."""
         return []
 
-    def probes(self, p: Values) -> list[Value]:
+    def turning_stresses(self, p: Values) -> list[Value]:
         """Rising log stresses near which failure may grow less likely as the stress rises."""
         return []
 
     def penalty(self, p: Values, failures: list[Point]) -> Value:
         """Keeps fits off senseless maxima: a log prior's negative, and a wall in classical fits."""
         return 0.0
+
+
+# Each member's name, and the one that it was released under.
+_SYNONYMS = (("thresholds", "steps"), ("turning_stresses", "probes"))
+
+
+class ParallelLaw(Law):
+    """A law in which stress and life act only through one number, the excess of the life.
+
+    One point then fixes a whole quantile curve, and no root has to be searched for.
+    """
+
+    @abstractmethod
+    def excess(self, p: Values, stress: Value, cycles: Value) -> Value:
+        """How far a log life lies beyond the median curve of the reference defect."""
+
+    @abstractmethod
+    def excess_quantile(self, p: Values, life: Life, size: Value, probability: Value) -> Value:
+        """The excess that this share of parts with this log defect size stays below."""
+
+    @abstractmethod
+    def cycles_at(self, p: Values, stress: Value, excess: Value) -> Value:
+        """The log life that has this excess at a log stress."""
+
+    @abstractmethod
+    def stress_at(self, p: Values, cycles: Value, excess: Value) -> Value:
+        """The log stress at which a log life has this excess."""
+
+    def simulate(
+        self, p: Values, life: Life, at: Point, rng: np.random.Generator
+    ) -> tuple[np.ndarray, Value]:
+        shares = rng.uniform(1e-300, 1, at.stress.shape)
+        return self.cycles_at(p, at.stress, self.excess_quantile(p, life, at.size, shares)), ""
 
 
 def geometric_mean(values: np.ndarray) -> float:

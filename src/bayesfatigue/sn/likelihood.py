@@ -39,7 +39,10 @@ class Specimens:
         columns = [
             *map(np.log, (tests.stress, tests.cycles, size)),
             family.log_volume(tests.volume),
+            family.ratio_offsets(tests),
+            family.group_indices(tests),
         ]
+        self._family = family
         cells = np.stack([np.atleast_2d(column) for column in columns], axis=1)
         self.order = np.lexsort((*cells.transpose(1, 0, 2), kinds))
         self._kinds = np.unique(kinds)
@@ -55,7 +58,11 @@ class Specimens:
         found = []
         for index, kind in enumerate(self._kinds):
             get = partial(lambda g, c: (column or self._first)(c, g), index)
-            at = Point(get(0), get(1), get(2) if kind & 2 else None, _ORIGINS[kind >> 2])
+            at = Point(
+                get(0), get(1), get(2) if kind & 2 else None, _ORIGINS[kind >> 2],
+                get(4) if self._family.walker else None,
+                get(5).astype(int) if self._family.groups else None,
+            )  # fmt: skip
             found.append(Group("survival" if kind & 1 else "density", at, get(3)))
         return found
 

@@ -29,15 +29,17 @@ def campaigns(
 ) -> FatigueTests:
     """Simulated tests whose columns are (count, specimen); parameters may be (count, 1).
 
-    The paper's bootstrap keeps each specimen on its known branch and takes FGA sizes from its
-    Eq. 10. Otherwise both follow the law.
+    The groups' effects are (group,) or (count, group). The paper's bootstrap keeps each specimen
+    on its known branch and takes FGA sizes from its Eq. 10. Otherwise both follow the law.
     """
-    p, shape = {**family.anchors, **p}, (count, len(tests))
+    shape, index = (count, len(tests)), family.group_indices(tests)
+    p = {**p, **{effect.name: p[effect.name][..., index] for effect in family.effects}}
+    p, at = family.local(p, Point(np.log(tests.stress), ratio=family.ratio_offsets(tests)))
     batch: dict[str, Any] = {name: np.broadcast_to(getattr(tests, name), shape) for name in COLUMNS}
     size = np.full(shape, np.nan)
     if family.has_defects:
         size = defects.quantile(p, rng.uniform(1e-12, 1, shape), family.log_volume(tests.volume))
-    at = Point(np.log(batch["stress"]), size=np.log(size) if family.has_defects else None)
+    at = Point(np.broadcast_to(at.stress, shape), size=np.log(size) if family.has_defects else None)
     at = replace(at, origin=batch["origin"]) if as_bootstrap else at
     log_life, origin = family.law.simulate(p, family.life, at, rng)
     stop = stopping_lives(tests)

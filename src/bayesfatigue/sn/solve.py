@@ -11,8 +11,7 @@ from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.threads import in_parallel
 from bayesfatigue.sn import defects
 from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.law import Point, Values
-from bayesfatigue.sn.laws.linear import Linear
+from bayesfatigue.sn.law import ParallelLaw, Point, Values
 
 Unknown = Literal["stress", "cycles", "size"]
 AXES: tuple[Unknown, ...] = ("stress", "cycles", "size")
@@ -28,6 +27,7 @@ class Question:
     at: Point
     probability: float = 0.5
     volume: float = 0.0  # ln(component's volume / reference)
+    group: str | None = None
 
     def __len__(self) -> int:
         return max(np.size(getattr(self.at, axis)) for axis in AXES)
@@ -45,26 +45,32 @@ def solve(family: Family, p: Values, question: Question) -> np.ndarray:
     """Logs (parameter set, point), for parameters that are arrays of one length or numbers.
 
     The answer is the lowest value that reaches the probability: minus infinity if the whole
-    range does, infinity if none of it does.
+    range does, infinity if none of it does. Effects in `p` are those of the question's group.
     """
     sets = {name: np.reshape(value, (-1, 1)) for name, value in p.items()}
-    if type(family.law) is Linear and question.unknown in ("stress", "cycles"):
-        return _along_line(family, sets, question)
-    return _anywhere(family, sets, question)
-
-
-def _along_line(family: Family, p: Values, question: Question) -> np.ndarray:
-    """A straight line's quantiles are parallel to it, so one point fixes each."""
-    centre = np.log(family.anchors["reference_stress"])
-    at = Point(centre, size=question.at.size)
-    if family.is_latent(at):
-        life = _anywhere(family, p, replace(question, unknown="cycles", at=at))
+    stretch, shift = family.stress_map(sets, question.at)
+    local, at = family.local(sets, question.at)
+    sets = {name: local[name] for name in sets}
+    plain, question = Family(family.law, family.life, family.anchors), replace(question, at=at)
+    if family.law.has_parallel_quantiles and question.unknown in ("stress", "cycles"):
+        found = _along_parallels(plain, sets, question)
     else:
-        life = Linear().median({**family.anchors, **p}, at)
-        life = life + p["life_scatter"] * family.life.quantile(question.probability)
+        found = _anywhere(plain, sets, question)
+    return (found - shift) / stretch if question.unknown == "stress" else found
+
+
+def _along_parallels(family: Family, sets: Values, question: Question) -> np.ndarray:
+    law, p, at = family.law, {**family.anchors, **sets}, question.at
+    assert isinstance(law, ParallelLaw)
+    if family.is_latent(at):
+        cycles = np.log(p.get("reference_cycles", p["life"]))
+        pivot = replace(question, unknown="stress", at=Point(None, cycles))
+        excess = law.excess(p, np.clip(_anywhere(family, sets, pivot), -100, 100), cycles)
+    else:
+        excess = law.excess_quantile(p, family.life, at.size, question.probability)
     if question.unknown == "cycles":
-        return life - p["slope"] * (question.at.stress - centre)
-    return centre + (life - question.at.cycles) / p["slope"]
+        return law.cycles_at(p, at.stress, excess)
+    return law.stress_at(p, at.cycles, excess)
 
 
 def _anywhere(family: Family, p: Values, question: Question) -> np.ndarray:
@@ -73,10 +79,12 @@ def _anywhere(family: Family, p: Values, question: Question) -> np.ndarray:
     if question.unknown and max(map(len, p.values())) > _FEW and not family.has_defects:
         # The answers of many draws lie about that of a typical one.
         typical = {name: np.median(value, keepdims=True) for name, value in p.items()}
-        columns["@near"] = _anywhere(family, typical, question)
+        stress = question.at.stress
+        at = replace(question.at, stress=np.median(stress, 0) if np.ndim(stress) > 1 else stress)
+        columns["@near"] = _anywhere(family, typical, replace(question, at=at))
     arrays = np.broadcast_arrays(np.zeros((1, 1)), *columns.values())[1:]
     flat = {name: array.ravel() for name, array in zip(columns, arrays, strict=True)}
-    size = _CHUNK * (1 if family.has_defects or not isinstance(family.law, Linear) else 4)
+    size = _CHUNK * (1 if family.has_defects or not isinstance(family.law, ParallelLaw) else 4)
 
     def chunk(first: int) -> np.ndarray:
         part = {name: array[first : first + size] for name, array in flat.items()}
@@ -125,7 +133,7 @@ def _lowest_root(
         root[missed] = between(low, high, missed)
     if unknown == "size":  # where larger defects seem harmless, none counts as tolerable
         root[miss(low, rows) >= 0] = -np.inf
-    for probe in family.law.probes(columns) if unknown == "stress" else []:
+    for probe in family.law.turning_stresses(columns) if unknown == "stress" else []:
         lower = rows[probe < root]
         if lower.size and (reached := lower[miss(probe[lower], lower) >= 0]).size:
             root[reached] = between(low, probe[reached], reached)

@@ -58,11 +58,12 @@ def default_folder(path: str | os.PathLike[str]) -> Path:
 
 
 def run_model(
-    model: NotchModel | SNModel, folder: Path, seed: int | None
+    model: NotchModel | SNModel, folder: Path, seed: int | None, command: str | None = None
 ) -> NotchResult | SNResult:
     with staging(folder):  # an unwritable folder is better found before the fit
         pass
     result = model.fit(seed)
+    result._record(command=command)
     result._write_folder(folder, model._inputs.files)
     return result
 

@@ -12,11 +12,14 @@ from bayesfatigue.data.writing import csv_text
 from bayesfatigue.errors import InputError
 from bayesfatigue.results import storage
 from bayesfatigue.results.base import Result
+from bayesfatigue.results.inference_data import ArviZQuestions
 from bayesfatigue.results.notch.result import NotchAnswers
+from bayesfatigue.results.service import ServiceQuestions
 from bayesfatigue.results.sn.result import SNAnswers
+from bayesfatigue.sn.law import Law
 
 
-class Reportable(Result):
+class Reportable(ArviZQuestions):
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write the report: one HTML file that works offline."""
         return storage.write_file(path, self._page())
@@ -47,18 +50,18 @@ class Reportable(Result):
                 path.unlink()
 
 
-class SNResult(SNAnswers, Reportable):
+class SNResult(ServiceQuestions, SNAnswers, Reportable):
     """A fitted P-S-N law."""
 
 
-class NotchResult(NotchAnswers, Reportable):
+class NotchResult(ServiceQuestions, NotchAnswers, Reportable):
     """A fitted notch study."""
 
 
-def load(path: str | os.PathLike[str]) -> SNResult | NotchResult:
-    """Open a saved result, whole."""
+def load(path: str | os.PathLike[str], *, law: Law | None = None) -> SNResult | NotchResult:
+    """Open a saved result, whole. `law` is your own, where the file cannot restore it."""
     tree = storage.read_tree(Path(path))
-    return NotchResult(tree) if tree.attrs["kind"] == "notch" else SNResult(tree)
+    return NotchResult(tree) if tree.attrs["kind"] == "notch" else SNResult(tree, law=law)
 
 
 class NotConverged(UserWarning):

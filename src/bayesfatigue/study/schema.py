@@ -53,8 +53,9 @@ class Design(Table):
 
 class SNDesign(Design):
     cycles: Lives | None = None
+    design_ratio: float | None = None
     methods: Annotated[
-        list[Literal["posterior", "lrcb", "bootstrap"]], Listed, Field(min_length=1)
+        list[Literal["posterior", "lrcb", "bootstrap", "tolerance"]], Listed, Field(min_length=1)
     ] = ["posterior", "lrcb", "bootstrap"]
 
 
@@ -86,7 +87,12 @@ class SNStudy(Study, File):
     kind: Literal["sn"] = "sn"
     file: Any
     runout_at: Positive | None = None
-    law: str = "linear"
+    by: NameOrNumber | None = None
+    law: str = "auto"
+    material: Literal["metal", "weld", "composite"] | None = None
+    slope: Positive | None = None
+    design_ratio: float | None = None  # the same as under [design]
+    service: dict[str, Any] | None = None  # checked in `study.service`
     life: Literal["lognormal", "weibull"] = "lognormal"
     defects: Defects = Defects()
     design: SNDesign = SNDesign()

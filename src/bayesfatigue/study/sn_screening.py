@@ -6,30 +6,58 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.classical.maximum_likelihood import Surface
-from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.errors import InputError
+from bayesfatigue.data.tests import FatigueTests, read_tests
+from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.sn import fga
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Law
-from bayesfatigue.sn.laws import LAWS
-from bayesfatigue.sn.laws.limit import Limit
+from bayesfatigue.sn.laws import LINEAR
 from bayesfatigue.sn.life import LIVES
+from bayesfatigue.sn.mean_stress import Walker, tested_ratios
 from bayesfatigue.study.schema import Defects
 
 LEAST_SIZES = 4
 
 
-def for_law(tests: FatigueTests, law: Law, defects: Defects) -> FatigueTests:
+def grouped(tests: FatigueTests, by: str | None) -> FatigueTests:
+    """Tests that were read without `by` still hold the column."""
+    if by is None or tests.grouped_by is not None:
+        return tests
+    require_choice("by", by, tests.unused)
+    table = tests.to_dataframe().assign(**{by: tests.unused[by]})
+    again = read_tests(table, by=by)
+    said = [[text for text in texts if by in text] for texts in (again.notes, again.warnings)]
+    return replace(
+        tests, group=again.group, grouped_by=again.grouped_by,
+        unused={name: cells for name, cells in tests.unused.items() if name != by},
+        notes=(*(text for text in tests.notes if by not in text), *said[0]),
+        warnings=(*tests.warnings, *said[1]),
+    )  # fmt: skip
+
+
+def for_law(
+    tests: FatigueTests, law: Law, defects: Defects, slope_is_fixed: bool = False
+) -> FatigueTests:
     """The tests with every column blanked that will not be modelled, and a word on each."""
     if tests.measure is None:
         tests = _said(tests, note="Nothing says what the stresses are: taken as amplitudes.")
     tests = _defects(_origins(tests, law), law, defects)
     tests = _volumes(_fga(tests, law), defects)
-    require_enough(tests, law)
+    if len(tested_ratios(tests)) > 1 and Walker.of(tests) is None:
+        raise InputError(
+            f"{tests.source}: some of the load ratios are 1 or more, which is pure compression. "
+            "Walker's rule cannot join those to others: choose one ratio with --where."
+        )
+    require_enough(tests, law, slope_is_fixed)
     return tests
 
 
-def require_enough(tests: FatigueTests, law: Law) -> None:
+def require_enough(tests: FatigueTests, law: Law, slope_is_fixed: bool = False) -> None:
+    if np.isnan(tests.cycles).any():
+        raise InputError(
+            f"{tests.source}: the table has no lives, and the law '{law.name}' needs them. "
+            "Evaluate it with `bayesfatigue staircase`."
+        )
     failures, least = int(tests.failed.sum()), law.least_failures + _any(tests.defect_size)
     if not failures:
         raise InputError(
@@ -38,15 +66,15 @@ def require_enough(tests: FatigueTests, law: Law) -> None:
             "marks are read the right way round."
         )
     if failures < least:
-        simpler = "" if law.name == "linear" or failures < 3 else ", or use the law 'linear'"
+        simpler = "" if failures < LINEAR.least_failures else ", or use the law 'linear'"
         raise InputError(
             f"{tests.source}: only {failures} of the {len(tests)} tests failed, and the law "
             f"'{law.name}' needs at least {least} failures. Add tests at higher stresses{simpler}."
         )
-    if np.ptp(np.log(tests.stress)) < 1e-3:
+    if np.ptp(np.log(tests.stress)) < 1e-3 and not slope_is_fixed:
         raise InputError(
             f"{tests.source}: all tests are at one stress level, which gives no slope. "
-            "Add tests at a second level."
+            "Add tests at a second level, or fix the slope with --slope."
         )
     for origin in ("surface", "internal") if _any(tests.origin) else ():
         other = "internal" if origin == "surface" else "surface"
@@ -55,7 +83,7 @@ def require_enough(tests: FatigueTests, law: Law) -> None:
                 f"{tests.source}: the law '{law.name}' needs at least 3 failures of {origin} "
                 "origin. Use the law 'limit' or 'linear'."
             )
-    if _life_rises(tests):
+    if not slope_is_fixed and _life_rises(tests):
         raise InputError(
             f"{tests.source}: life does not fall as the stress rises, so no S-N curve fits. Check "
             "the columns and run-out marks with `bayesfatigue check`, or test over a wider range "
@@ -66,8 +94,11 @@ def require_enough(tests: FatigueTests, law: Law) -> None:
 def _life_rises(tests: FatigueTests) -> bool:
     """Neither with the defects taken into account, nor without."""
     bare = _without(tests, "origin", "fga_size", "volume")
+    bare = _without(
+        Family.around(bare, LINEAR, LIVES["lognormal"]).levelled(bare), "group", "ratio"
+    )
     for version in (bare, _without(bare, "defect_size"))[: 1 + _any(tests.defect_size)]:
-        family = Family.around(version, LAWS["linear"], LIVES["lognormal"])
+        family = Family.around(version, LINEAR, LIVES["lognormal"])
         line = Surface(family, family.parameters(version), version, {}).maximum()
         if line is None or line.values["slope"] > 0.11:
             return False
@@ -79,7 +110,8 @@ def _any(column: np.ndarray) -> bool:
 
 
 def _without(tests: FatigueTests, *columns: str) -> FatigueTests:
-    blank: Any = {name: np.full(len(tests), "" if name == "origin" else np.nan) for name in columns}
+    texts = ("origin", "group")
+    blank: Any = {name: np.full(len(tests), "" if name in texts else np.nan) for name in columns}
     return replace(tests, **blank)
 
 
@@ -130,8 +162,10 @@ def _fga(tests: FatigueTests, law: Law) -> FatigueTests:
     paired = tests.fga_size[~np.isnan(tests.fga_size) & ~np.isnan(tests.defect_size)]
     if not _any(tests.fga_size):
         return tests
-    if not isinstance(law, Limit):
+    if not law.takes_fga_sizes:
         reason = f"they bear on the fatigue limit of 'limit' and 'duplex', not on '{law.name}'"
+    elif _any(tests.group) or _any(tests.ratio):
+        reason = "they cannot be combined with groups or with several load ratios"
     elif len(np.unique(paired)) < fga.LEAST_SIZES:
         reason = f"{fga.LEAST_SIZES} different ones are needed, each with its defect's size"
     else:

@@ -1,7 +1,7 @@
 """Run the methods on a campaign, and gather all that the report and the tables show."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,14 @@ from bayesfatigue.bayes.sn import by_specimen
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results import storage
 from bayesfatigue.results.base import Margin, Row, distribution, summary_head
-from bayesfatigue.results.sn import checks, curves, weaknesses
-from bayesfatigue.results.sn.fits import Fits
+from bayesfatigue.results.sn import checks, curves, learned, ratios, restoring, weaknesses
+from bayesfatigue.results.sn import groups as grouping
+from bayesfatigue.results.sn.evaluation import Case, Evaluation
+from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
+from bayesfatigue.results.sn.woehler import DEFINITIONS, WoehlerCurve, basis_of, woehler_curve
+from bayesfatigue.sn.groups import AVERAGE
+
+_MOST_POINTWISE = 2_000_000  # draws × tests that are stored; beyond it, draws are thinned
 
 
 @dataclass(frozen=True)
@@ -25,134 +31,250 @@ class Request:
     sampling: Sampling
 
 
-def analyse(
-    fits: Fits,
-    as_read: FatigueTests,
-    title: str,
-    request: Request,
-    extended: Posterior | None,
-    remarks: list[str],
-) -> xr.DataTree:
-    """`as_read` has the columns that the model leaves out; `extended` replaces the posterior."""
-    model, margin, sampling = fits.model, request.margin, request.sampling
-    family, tests, estimate = model.family, model.tests, fits.estimate
+@dataclass(frozen=True)
+class Context:
+    """What a result records besides its fits."""
+
+    title: str
+    as_read: FatigueTests  # with the columns that the model leaves out
+    inputs: list[Row]
+    better_law: str | None  # than the named law, or than a line
+    extended: Posterior | None = None  # replaces the model's own posterior
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.DataTree:
+    fits, margin, sampling = evaluation.lead, request.margin, request.sampling
+    family, tests = fits.model.family, fits.model.tests
     groups = {
         "observed_data": storage.tests_dataset(tests),
-        "as_read": storage.tests_dataset(as_read),
+        "as_read": storage.tests_dataset(context.as_read),
     }
     diagnostics = {}
     if "posterior" in request.methods:
-        posterior = fits.run_posterior(sampling, extended)
+        posterior = fits.run_posterior(sampling, context.extended)
         diagnostics["posterior"] = posterior.diagnostics
         groups |= _posterior_groups(fits, posterior, sampling)
-    if "bootstrap" in request.methods:
-        fits.run_bootstrap(sampling, request.replicates)
-    if fits.replicates:
-        groups["bootstrap"] = xr.Dataset(
-            {k: ("replicate", v) for k, v in fits.replicates.values.items()}
-        )
+    for classical in evaluation.classical.values() if "bootstrap" in request.methods else ():
+        classical.run_bootstrap(sampling, request.replicates)
+    if (replicates := restoring.replicates_dataset(evaluation.classical)) is not None:
+        groups["bootstrap"] = replicates
     inside, around = curves.life_grid(tests)
     lives = inside if request.cycles is None else np.unique(request.cycles)
     drawn = curves.design_curves(
-        fits, request.methods, np.union1d(lives, around), margin, sampling.quiet
+        evaluation, request.methods, np.union1d(lives, around), margin, sampling.quiet
     )
-    below, design = curves.failures_below(fits, drawn, margin), drawn.sel(cycles=lives)
+    below, design = curves.failures_below(evaluation, drawn, margin), drawn.sel(cycles=lives)
+    residuals = checks.residuals(fits)
+    scores = checks.expected_scores(fits, residuals)
     groups["curves"] = drawn
     groups["fitted"] = xr.Dataset(
-        {"residual": ("test", checks.residuals(fits)), "below": (("method", "test"), below)},
+        {"residual": ("test", residuals), "below": (("method", "test"), below)},
         coords={"method": request.methods},
     )
+    average = Case(AVERAGE if family.groups else None, evaluation.ratios[0])
+    central = (fits.draws and evaluation.fits_for("posterior", average)) or fits
+    likeliest = evaluation.baseline.get(None)
     if family.has_defects:
-        groups["gumbel"] = checks.gumbel_plot(fits)
-        groups["size_curves"] = curves.size_curves(fits, margin, float(lives[len(lives) // 2]))
-    better = checks.better_law(family, tests)
+        middle = float(lives[len(lives) // 2])
+        groups["gumbel"] = checks.gumbel_plot(likeliest or fits)
+        groups["size_curves"] = curves.size_curves(central, margin, middle, average.load_ratio)
+    mean_stress, off_walker = None, []
+    if with_exponent := ratios.fits_with_exponent(evaluation):
+        mean_stress = ratios.mean_stress_summary(with_exponent, scores)
+        off_walker = ratios.walker_warnings(with_exponent, scores, mean_stress["walker_exponent"])
+        if fits.draws:
+            wanted = [ratio for ratio in evaluation.ratios if ratio is not None]
+            groups["haigh"] = ratios.haigh_curves(with_exponent, margin, float(lives[-1]), wanted)
+    strengths = grouping.log_strengths(central, lives, average.load_ratio) if family.groups else {}
+    group_rows = grouping.group_rows(fits, strengths, lives[-1])
+    pooled = evaluation.classical.get(None)
+    compared = pooled is fits or (pooled and {"lrcb", "bootstrap"} & set(request.methods))
+    # In the order of what each could cost: wrong input, a wrong model, then thin evidence.
     warnings = [
-        *remarks,
+        *context.warnings,
         *tests.warnings,
-        *weaknesses.of_campaign(fits),
-        *weaknesses.of_law(fits, groups, better),
-        *weaknesses.of_estimate(fits),
-        *weaknesses.of_design(design),
+        *grouping.pooling_warnings(fits, scores),
         *margin.warnings(),
+        *weaknesses.of_law(fits, groups, context.better_law if fits.has_estimate else None),
+        *off_walker,
+        *filter(None, [ratios.untested(tests, evaluation.design_ratio)]),
+        *weaknesses.of_defects(fits, groups),
+        *weaknesses.of_campaign(fits),
+        *grouping.group_warnings(group_rows),
+        *learned.outside_population(fits),
+        *weaknesses.of_design(design),
+        *(weaknesses.of_estimate(pooled) if pooled and compared else []),
     ]
+    notes = [*tests.notes, *context.notes, *_classical_notes(evaluation, request.methods)]
+    notes += [grouping.new_group_note(len(family.groups))] if family.groups else []
     summary = summary_head(
-        "sn", title, sampling, model.priors, diagnostics, warnings, [*tests.notes]
+        "sn", context.title, sampling, central.model.priors, diagnostics, warnings, notes
     )
+    woehler = woehler_curve(central, average)
+    parameters, of_shape = _parameter_rows(fits, likeliest)
     summary |= {
+        "inputs": context.inputs,
         "law": family.law.name,
         "life": family.life.name,
-        "stress": tests.measure or "amplitude",
-        "load_ratio": tests.load_ratio,
+        "material": getattr(family.law, "material", None),
+        **stress_keys(tests),
+        "by": tests.grouped_by if family.groups else None,
         **asdict(margin),
         "data": {"failures": tests.failed.sum(), "runouts": tests.runout.sum()},
         "defects": {"modelled": family.has_defects, **asdict(fits.part)},
-        "max_log_likelihood": estimate.log_likelihood,
-        "design": design_rows(design, margin),
+        "max_log_likelihood": likeliest and likeliest.estimate.log_likelihood,
+        "design": design_rows(design, margin, evaluation.cases, _laws(evaluation, request.methods)),
         "failures_below": dict(zip(request.methods, below.sum(1), strict=True)),
-        "bootstrap": fits.replicates
-        and {"replicates": fits.replicates.count, "failed": fits.replicates.failed},
-        "suggested_law": better,
+        "bootstrap": _bootstrap_counts(evaluation),
+        "suggested_law": context.better_law,
+        "woehler": woehler_summary(central, average, woehler),
+        "bend": None if family.law.has_classical_fits else _bend(woehler),
+        "straight_line": learned.straight_line(evaluation, lives, margin, sampling),
+        "learned_priors": learned.prior_source(fits),
+        "groups": group_rows,
+        "contrasts": grouping.contrast_rows(strengths, lives.tolist()),
+        "mean_stress": mean_stress,
         "anchors": family.anchors,
-        "parameters": _parameter_rows(fits),
+        "parameters": parameters,
+        "shape_parameters": of_shape,
         "latent_defects": _latent_rows(groups.get("latent_defects"), tests),
     }
-    return storage.assemble(groups, summary, {"source": tests.source, "fixed": model.priors.fixed})
+    return storage.assemble(groups, summary, restoring.described(evaluation))
 
 
-def design_rows(design: xr.Dataset, margin: Margin) -> list[Row]:
-    columns = {str(name): design[name].to_numpy() for name in design.data_vars}
+def stress_keys(tests: FatigueTests) -> Row:
+    """What the stresses of a summary are."""
+    return {
+        "stress": tests.measure or "amplitude",
+        "stress_assumed": tests.measure is None,
+        "unit": tests.unit,
+        "load_ratio": tests.load_ratio,
+    }
+
+
+def woehler_summary(fits: Fits, case: Case, curve: WoehlerCurve) -> Row:
+    return {"basis": basis_of(fits), **asdict(case), **curve.rows(), "definitions": DEFINITIONS}
+
+
+def _bend(curve: WoehlerCurve) -> Row:
+    return {
+        "shown": curve.bend,
+        "probability_flattening": curve.probability_flattening,
+        "probability_steepening": curve.probability_steepening,
+    }
+
+
+def _laws(evaluation: Evaluation, methods: list[str]) -> dict[str, str | None]:
+    """The law that each method uses."""
+    found: dict[str, str | None] = {}
+    for method in methods:
+        pool = evaluation.baseline if method == "tolerance" else evaluation.classical
+        fits = evaluation.lead if method == "posterior" else next(iter(pool.values()), None)
+        found[method] = fits.model.family.law.name if fits else None
+    return found
+
+
+def _classical_notes(evaluation: Evaluation, methods: list[str]) -> list[str]:
+    laws = _laws(evaluation, [method for method in methods if method != "posterior"])
+    own, found = evaluation.lead.model.family.law.name, []
+    for law in dict.fromkeys(law for law in laws.values() if law not in (own, None)):
+        named = " and the ".join(METHOD_WORDS[method] for method in laws if laws[method] == law)
+        found.append(f"The law '{law}' is used for the {named}.")
+    groups = evaluation.lead.model.family.groups
+    if laws and groups:
+        found.append("The classical methods fit each group alone.")
+        if missing := [group for group in groups if group not in evaluation.classical]:
+            found[-1] += f" There are too few tests for that in {grouping.listed(missing)}."
+    if laws and any(
+        case.group in evaluation.classical and not evaluation.fits_for("lrcb", case)
+        for case in evaluation.cases
+    ):
+        found.append("From tests at one load ratio, the classical methods cannot reach another.")
+    return found
+
+
+def _bootstrap_counts(evaluation: Evaluation) -> Row | None:
+    each = [fits.replicates for fits in evaluation.classical.values() if fits.replicates]
+    counts = {"replicates": sum(r.count for r in each), "failed": sum(r.failed for r in each)}
+    return counts if each else None
+
+
+def design_rows(
+    design: xr.Dataset, margin: Margin, cases: list[Case], laws: dict[str, str | None]
+) -> list[Row]:
+    """`cases` are in the order of the dimensions between method and life."""
+    shape, outside = (len(laws), len(cases), -1), design["extrapolated"].values
+    columns = {str(name): design[name].to_numpy().reshape(shape) for name in design.data_vars}
     return [
         {
             "cycles": cycles,
             "method": method,
             **asdict(margin),
-            **{name: values[row, column] for name, values in columns.items()},
-            "extrapolated": design["extrapolated"].values[column],
+            **{name: values[row, place, column] for name, values in columns.items()},
+            "extrapolated": outside[column],
+            "law": law,
+            **asdict(case),
         }
+        for place, case in enumerate(cases)
         for column, cycles in enumerate(design["cycles"].values)
-        for row, method in enumerate(design["method"].values)
+        for row, (method, law) in enumerate(laws.items())
     ]
 
 
 def _posterior_groups(
     fits: Fits, posterior: Posterior, sampling: Sampling
 ) -> dict[str, xr.Dataset]:
-    family, tests, shape = (
-        fits.model.family,
-        fits.model.tests,
-        (sampling.chains, sampling.draws, -1),
-    )
-    assert fits.draws is not None
-    terms, sizes = by_specimen(family, tests, fits.draws, sampling.rng(2))
+    family, tests = fits.model.family, fits.model.tests
+    with_origins = (tests.origin != "").any()
+    cells = sampling.chains * sampling.draws * len(tests) * (1 + family.has_defects + with_origins)
+    kept = np.arange(0, sampling.draws, math.ceil(cells / _MOST_POINTWISE))
+    draws = {name: np.concatenate(posterior.values[name][:, kept]) for name in fits.model.names}
+    shape, numbers = (sampling.chains, len(kept), -1), np.arange(1, len(tests) + 1)
+    terms, sizes = by_specimen(family, tests, draws, sampling.rng(2))
     pointwise = {"life": terms}
-    if (tests.origin != "").any():
+    if with_origins:
         # Laws are compared on the lives alone, but a test is left out together with its origin.
-        alone, _ = by_specimen(family, checks.without_origins(tests), fits.draws, sampling.rng(2))
+        alone, _ = by_specimen(family, checks.without_origins(tests), draws, sampling.rng(2))
         pointwise = {"life": alone, "life_and_origin": terms}
     in_log10 = tests.failed * math.log(math.log(10))
     densities = {name: (values + in_log10).reshape(shape) for name, values in pointwise.items()}
-    numbers = np.arange(1, len(tests) + 1)
     groups = {
-        "posterior": storage.draws_dataset(posterior.values),
+        "posterior": labelled_draws(fits, posterior),
         "sample_stats": storage.draws_dataset(posterior.statistics),
-        "log_likelihood": storage.draws_dataset(densities, "test").assign_coords(test=numbers),
+        "log_likelihood": storage.draws_dataset(densities, "test").assign_coords(
+            draw=kept, test=numbers
+        ),
         "checks": checks.predictive_checks(fits, sampling.rng(3)),
     }
     if (latent := ~np.isnan(sizes[0])).any():
         drawn = storage.draws_dataset({"defect_size": sizes[:, latent].reshape(shape)}, "test")
-        groups["latent_defects"] = drawn.assign_coords(test=numbers[latent])
+        groups["latent_defects"] = drawn.assign_coords(draw=kept, test=numbers[latent])
     return groups
 
 
-def _parameter_rows(fits: Fits) -> list[Row]:
-    return [
-        {
+def labelled_draws(fits: Fits, posterior: Posterior) -> xr.Dataset:
+    """The posterior, with the groups' effects along `group`."""
+    family, data = fits.model.family, storage.draws_dataset(posterior.values)
+    for effect in family.effects:
+        data[effect.name] = data[effect.name].rename({f"{effect.name}_0": "group"})
+    return data.assign_coords(group=list(family.groups)) if family.groups else data
+
+
+def _parameter_rows(fits: Fits, likeliest: Fits | None) -> tuple[list[Row], list[Row]]:
+    """Those that a line has as well, or all of a classical law; and those of the shape."""
+    estimates = likeliest.estimate.values if likeliest else {}
+    shape = {one.name for one in fits.model.parameters if one.of_shape}
+    rows: Any = {
+        name: {
             "name": name,
-            "maximum_likelihood": fits.estimate.values.get(name),
+            "maximum_likelihood": estimates.get(name),
             "posterior": fits.draws and distribution(fits.draws[name]),
         }
         for name in fits.model.priors
-    ]
+    }
+    return [rows[n] for n in rows if n not in shape], [rows[n] for n in rows if n in shape]
 
 
 def _latent_rows(latent: Any, tests: FatigueTests) -> list[Row]:

@@ -8,26 +8,60 @@ import xarray as xr
 from scipy import special
 
 from bayesfatigue.classical.maximum_likelihood import Surface
+from bayesfatigue.compute import ops
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.sn import likelihood
 from bayesfatigue.sn.family import Family
+from bayesfatigue.sn.groups import DEFECT_SIZE
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.simulate import campaigns
 
 _REPEATS = 500
+_CELLS_FOR_RESIDUALS = 6000  # draws × tests
 _MOST_SCREENED = 150  # tests on which rival laws are tried
 _CLEARLY_BETTER = 8.0  # in corrected AIC
 _GUMBEL_LIMIT = 1.038  # Anderson-Darling at 1 %, both parameters fitted (Stephens 1977)
 
 
 def residuals(fits: Fits) -> np.ndarray:
-    """Each life's normal score at the maximum likelihood; for a run-out, the least it can be."""
+    """Each life's normal score; for a run-out, the least it can be.
+
+    It is taken at the maximum likelihood where there is one, and otherwise over the posterior.
+    """
     family = fits.model.family
     specimens = likelihood.Specimens(family, without_origins(fits.model.tests))
     groups = [replace(group, outcome="survival") for group in specimens.groups()]
-    log_survival = specimens.unsorted(likelihood.log_terms(family, fits.estimate.values, groups))
+    draws = (
+        {name: np.array([value]) for name, value in fits.estimate.values.items()}
+        if fits.has_estimate
+        else fits.thinned(max(_CELLS_FOR_RESIDUALS // len(fits.model.tests), 20))
+    )
+    p = {name: values.reshape(len(values), 1, -1) for name, values in draws.items()}
+    terms = specimens.unsorted(likelihood.log_terms(family, p, groups))
+    log_survival = special.logsumexp(terms, axis=0, b=1 / len(terms))
     return -special.ndtri_exp(np.clip(log_survival, -700, -1e-15))
+
+
+def expected_scores(fits: Fits, residuals: np.ndarray) -> np.ndarray:
+    """The residuals, with each one that is only a bound replaced by its mean beyond that bound."""
+    tests = fits.model.tests
+    sign = np.where(tests.runout, 1.0, -1.0)
+    beyond = sign * np.exp(ops.log_normal_density(residuals) - special.log_ndtr(-sign * residuals))
+    return np.where(tests.failed & fits.model.family.law.uses_lives, residuals, beyond)
+
+
+def chance_of_gain(scores: np.ndarray, usual: np.ndarray, further: np.ndarray) -> float:
+    """The F test's p-value for the `further` columns of a regression, beside the `usual` ones."""
+    left, ranks = [], []
+    for design in (usual, np.column_stack([usual, further])):
+        fitted, _, rank, _ = np.linalg.lstsq(design, scores, rcond=1e-9)
+        left.append(np.sum((scores - design @ fitted) ** 2))
+        ranks.append(rank)
+    added, free = ranks[1] - ranks[0], len(scores) - ranks[1]
+    if added < 1 or free < 2:
+        return 1.0
+    return float(special.fdtrc(added, free, (left[0] - left[1]) / added / (left[1] / free + 1e-12)))
 
 
 def without_origins(tests: FatigueTests) -> FatigueTests:
@@ -37,11 +71,13 @@ def without_origins(tests: FatigueTests) -> FatigueTests:
 def predictive_checks(fits: Fits, rng: np.random.Generator) -> xr.Dataset:
     """Statistics of the tests, beside those of campaigns simulated from the posterior."""
     assert fits.draws is not None
-    tests = fits.model.tests.take(fits.surface.specimens.order[0])
+    family = fits.model.family
+    tests = fits.model.tests.take(likelihood.Specimens(family, fits.model.tests).order[0])
     chosen = rng.integers(len(next(iter(fits.draws.values()))), size=_REPEATS)
-    p = {name: values[chosen, None] for name, values in fits.draws.items()}
-    observed = _statistics(tests)
-    simulated = _statistics(campaigns(fits.model.family, p, tests, rng, _REPEATS))
+    p = {name: values[chosen].reshape(_REPEATS, -1) for name, values in fits.draws.items()}
+    stress = np.log(family.levelled(tests).stress)
+    observed = _statistics(tests, stress)
+    simulated = _statistics(campaigns(family, p, tests, rng, _REPEATS), stress)
     seen, repeats = np.array(list(observed.values())), np.array(list(simulated.values()))
     tails = [np.mean(sign * (repeats - seen[:, None]) > -1e-9, axis=1) for sign in (1, -1)]
     return xr.Dataset(
@@ -54,10 +90,10 @@ def predictive_checks(fits: Fits, rng: np.random.Generator) -> xr.Dataset:
     )
 
 
-def _statistics(tests: FatigueTests) -> dict[str, np.ndarray]:
+def _statistics(tests: FatigueTests, stress: np.ndarray) -> dict[str, np.ndarray]:
     """Along the last axis, with each run-out at its stopping life."""
-    stress, lives = np.log(np.atleast_2d(tests.stress)[0]), np.log10(tests.cycles)
-    stress = (stress - stress.mean()) / stress.std()
+    lives = np.log10(tests.cycles)
+    stress = (stress - stress.mean()) / stress.std() if np.ptp(stress) > 1e-9 else 0 * stress
     powers = np.vander(stress, 3, increasing=True)
     left = lives - lives @ np.linalg.pinv(powers[:, :2]).T @ powers[:, :2].T
     return {
@@ -69,9 +105,12 @@ def _statistics(tests: FatigueTests) -> dict[str, np.ndarray]:
 
 
 def gumbel_plot(fits: Fits) -> xr.Dataset:
-    """The measured sizes in order, moved to the reference volume, with their plotting positions."""
-    tests, p = fits.model.tests, fits.estimate.values
-    sizes = tests.defect_size - p["gumbel_scale"] * fits.model.family.log_volume(tests.volume)
+    """The measured sizes in order, as in the reference volume and the average group."""
+    tests, family, p = fits.model.tests, fits.model.family, fits.typical
+    sizes = tests.defect_size
+    if family.groups:
+        sizes = sizes / np.exp(p[DEFECT_SIZE.name])[family.group_indices(tests)]
+    sizes = sizes - p["gumbel_scale"] * family.log_volume(tests.volume)
     sizes = np.sort(sizes[~np.isnan(sizes)])
     count, rank = len(sizes), np.arange(1, len(sizes) + 1)
     log_below = -np.exp(-(sizes - p["gumbel_location"]) / p["gumbel_scale"])
@@ -93,7 +132,7 @@ def better_law(chosen: Family, tests: FatigueTests) -> str | None:
     for name, law in {**LAWS, chosen.law.name: chosen.law}.items():
         if (sized and not law.takes_defects) or 0 < sized < 3:
             continue
-        if tests.failed.sum() < law.least_failures:
+        if tests.failed.sum() < law.least_failures or not law.has_classical_fits:
             continue
         family = Family.around(tests, law, chosen.life)
         count = len(law.parameters(tests, family.anchors))

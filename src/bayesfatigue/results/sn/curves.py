@@ -1,5 +1,10 @@
 """The design curves of a fit, and the failures that lie below them."""
 
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -7,14 +12,15 @@ from bayesfatigue.bayes.sensitivity import LEANING, prior_shift
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results.base import Margin
-from bayesfatigue.results.sn.fits import Fits, order_statistic
+from bayesfatigue.results.sn.evaluation import Case, Evaluation
+from bayesfatigue.results.sn.fits import Fits, order_statistic, thinned
 from bayesfatigue.sn.solve import Question, solve
 
 # Round lives in each decade, from fine to coarse.
 _STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 _MOST_LIVES = 20
 _MOST_RECHECKED = 12
-_FOR_A_MEDIAN = 1000  # draws, at the least
+_FOR_A_MEDIAN = 1500  # draws, at the most: a median needs fewer than a bound in the tail
 
 
 def life_grid(tests: FatigueTests) -> tuple[np.ndarray, np.ndarray]:
@@ -35,46 +41,72 @@ def is_extrapolated(tests: FatigueTests, cycles: Value) -> Value:
 
 
 def design_curves(
-    fits: Fits, methods: list[str], cycles: np.ndarray, margin: Margin, quiet: bool
+    evaluation: Evaluation, methods: list[str], cycles: np.ndarray, margin: Margin, quiet: bool
 ) -> xr.Dataset:
-    """Median, quantile and design strength in MPa, by method and life."""
-    half, share = (fits.question("stress", r, cycles=cycles) for r in (0.5, margin.reliability))
-    likeliest = [fits.most_likely(half), fits.most_likely(share)]
-    logs, shifts = [], np.full((len(methods), len(cycles)), np.nan)
-    leaning = np.zeros(shifts.shape, bool)
-    for row, method in enumerate(methods):
-        if method != "posterior":
-            bound = fits.bound(method, share, margin.confidence, None if quiet else "LRCB")
-            logs.append([*likeliest, bound])
-            continue
-        answers = fits.answers(method, share)
-        medians = [order_statistic(a, 0.5) for a in (_for_a_median(fits, half), answers)]
-        logs.append([*medians, order_statistic(answers, 1 - margin.confidence)])
-        log_prior = fits.model.priors.log_density(fits.sample_for(method, share))
-        shifts[row] = [prior_shift(np.exp(a), log_prior, 1 - margin.confidence) for a in answers.T]
-        on_limit = _shift_with_open_limit(fits, share, answers, margin)
-        leaning[row] = np.maximum(np.abs(shifts[row]), on_limit) > LEANING
-    values = np.array(logs).transpose(1, 0, 2)
-    # A bound this far below every test is no bound.
-    sensible = np.isfinite(values) & (values > np.log(fits.model.tests.stress.min() / 1000))
-    strengths = np.where(sensible, np.exp(values), np.nan)
-    named = dict(zip(("median", "quantile", "strength"), strengths, strict=True))
-    named |= {"prior_shift": shifts, "rests_on_prior": leaning}
-    return xr.Dataset(
-        {name: (("method", "cycles"), v) for name, v in named.items()},
-        coords={
-            "method": methods,
-            "cycles": cycles,
-            "extrapolated": ("cycles", is_extrapolated(fits.model.tests, cycles)),
-        },
+    """Median, quantile and design strength by method and life, and by what else has a choice."""
+    cases, tests = evaluation.cases, evaluation.lead.model.tests
+    quiet = quiet or len(cases) > 1
+    found = np.array(
+        [
+            [_curve(evaluation.fits_for(m, case), m, case, cycles, margin, quiet) for case in cases]
+            for m in methods
+        ]
     )
+    choices: dict[str, Any] = {"group": evaluation.groups, "load_ratio": evaluation.ratios}
+    coords: dict[str, Any] = {
+        "method": methods,
+        **{k: v for k, v in choices.items() if len(v) > 1},
+        "cycles": cycles,
+    }
+    *logs, shifts, open_limit = (
+        values.reshape([len(labels) for labels in coords.values()])
+        for values in np.moveaxis(found, 2, 0)
+    )
+    # A bound this far below every test is no bound.
+    least = np.log(tests.stress.min() / 1000)
+    named = {
+        name: np.where(np.isfinite(values) & (values > least), np.exp(values), np.nan)
+        for name, values in zip(("median", "quantile", "strength"), logs, strict=True)
+    }
+    named |= {
+        "prior_shift": shifts,
+        "rests_on_prior": np.maximum(abs(shifts), open_limit) > LEANING,
+    }
+    outside = {"extrapolated": ("cycles", is_extrapolated(tests, cycles))}
+    return xr.Dataset({name: (list(coords), v) for name, v in named.items()}, coords | outside)
 
 
-def _for_a_median(fits: Fits, question: Question) -> np.ndarray:
-    """A median needs fewer draws than a bound in the tail."""
-    draws = fits.sample_for("posterior", question)
-    step = max(len(next(iter(draws.values()))) // _FOR_A_MEDIAN, 1)
-    return solve(fits.model.family, {name: v[::step] for name, v in draws.items()}, question)
+def of_case(curves: xr.Dataset, case: Case) -> xr.Dataset:
+    return curves.sel({key: value for key, value in asdict(case).items() if key in curves.dims})
+
+
+def _curve(
+    fits: Fits | None, method: str, case: Case, cycles: np.ndarray, margin: Margin, quiet: bool
+) -> list[np.ndarray]:
+    """Logs of the median, the quantile and the bound; and two measures of the prior's part."""
+    none = np.full(len(cycles), np.nan)
+    if fits is None:
+        return [none] * 5
+    half, share = (
+        fits.question("stress", r, cycles=cycles, **asdict(case)) for r in (0.5, margin.reliability)
+    )
+    if method != "posterior":
+        bound = fits.bound(method, share, margin.confidence, None if quiet else "LRCB")
+        return [fits.most_likely(half), fits.most_likely(share), bound, none, none]
+    answers = fits.answers(method, share)
+    log_prior = fits.model.priors.log_density(fits.sample_for(method, share))
+    return [
+        order_statistic(median_strengths(fits, half), 0.5),
+        order_statistic(answers, 0.5),
+        order_statistic(answers, 1 - margin.confidence),
+        np.array([prior_shift(np.exp(a), log_prior, 1 - margin.confidence) for a in answers.T]),
+        _shift_with_open_limit(fits, share, answers, margin),
+    ]
+
+
+def median_strengths(fits: Fits, question: Question, most: int = _FOR_A_MEDIAN) -> np.ndarray:
+    """Logs (draw, point), from fewer draws than a bound needs."""
+    return solve(fits.model.family, thinned(fits.sample_for("posterior", question), most), question)
 
 
 def _shift_with_open_limit(
@@ -84,40 +116,73 @@ def _shift_with_open_limit(
 
     Power-scaling misses this, since a wide prior of twice the weight is still wide.
     """
-    limit = fits.sample_for("posterior", question).get("limit")
-    belief = fits.model.priors["limit"].belief if limit is not None else None
-    if limit is None or np.log(limit).std() < getattr(belief, "log_sd", np.inf) / 4:
+    if (name := fits.model.fatigue_limit) is None:
+        return np.zeros(answers.shape[1])
+    limit = fits.sample_for("posterior", question)[name]
+    if np.log(limit).std() < getattr(fits.model.priors[name].distribution, "log_sd", np.inf) / 4:
         return np.zeros(answers.shape[1])
     highest = answers[limit >= np.quantile(limit, 0.8)]
     bounds = [order_statistic(a, 1 - margin.confidence) for a in (highest, answers)]
     return np.subtract(*np.clip(bounds, -700, 700))
 
 
-def failures_below(fits: Fits, curves: xr.Dataset, margin: Margin) -> np.ndarray:
-    """(method, test): whether it failed at a stress below the design curve at its life."""
-    tests, lives = fits.model.tests, np.log(curves["cycles"].to_numpy())
-    below = []
-    for method, curve in zip(curves["method"].values, curves["strength"].values, strict=True):
-        room = np.log(tests.stress) - np.interp(np.log(tests.cycles), lives, np.log(curve))
-        room[tests.runout] = np.inf
-        # The grid cuts the curve's corners, so the nearest failures are checked at their own life.
-        near = np.argsort(np.abs(room))[:_MOST_RECHECKED]
-        if (near := near[np.abs(room[near]) < 0.02]).size:
-            question = fits.question("stress", margin.reliability, cycles=tests.cycles[near])
-            exact = fits.bound(str(method), question, margin.confidence)
-            room[near] = np.log(tests.stress[near]) - exact
-        below.append(room < 0)
-    return np.array(below)
+def failures_below(evaluation: Evaluation, curves: xr.Dataset, margin: Margin) -> np.ndarray:
+    """(method, test): whether it failed below the design curve of its own group and load ratio."""
+    model, methods, drawn = evaluation.lead.model, curves["method"].values, set(evaluation.cases)
+    tests, lives = model.tests, curves["cycles"].to_numpy()
+    subsets: dict[Case, list[int]] = {}
+    for row in np.flatnonzero(tests.failed).tolist():
+        ratio = tests.load_ratio if np.isnan(tests.ratio[row]) else float(tests.ratio[row])
+        group = str(tests.group[row]) if model.family.groups else None
+        subsets.setdefault(Case(group, ratio), []).append(row)
+    below = np.zeros((len(methods), len(tests)), bool)
+    for case, rows in subsets.items():
+        for place, method in enumerate(methods):
+            if fits := evaluation.fits_for(method, case):
+                bound, curve = partial(design_strength, fits, method, case, margin), None
+                if case in drawn:
+                    curve = np.log(of_case(curves, case)["strength"].values[place])
+                below[place, rows] = _room(tests.take(rows), lives, curve, bound) < 0
+    return below
 
 
-def size_curves(fits: Fits, margin: Margin, cycles: float) -> xr.Dataset:
+def design_strength(
+    fits: Fits, method: str, case: Case, margin: Margin, cycles: np.ndarray
+) -> np.ndarray:
+    """Its log at each life."""
+    question = fits.question("stress", margin.reliability, cycles=cycles, **asdict(case))
+    return fits.bound(method, question, margin.confidence)
+
+
+def _room(
+    failures: FatigueTests,
+    lives: np.ndarray,
+    curve: np.ndarray | None,
+    bound: Callable[[np.ndarray], np.ndarray],
+) -> np.ndarray:
+    """ln(stress / design strength), from the curve's logs at `lives` where they are at hand."""
+    stress = np.log(failures.stress)
+    if curve is None and len(failures) <= len(lives):
+        return stress - bound(failures.cycles)
+    curve = bound(lives) if curve is None else curve
+    room = stress - np.interp(np.log(failures.cycles), np.log(lives), curve)
+    # The grid cuts the curve's corners, so the nearest failures are checked at their own life.
+    near = np.argsort(np.abs(room))[:_MOST_RECHECKED]
+    if (near := near[np.abs(room[near]) < 0.02]).size:
+        room[near] = stress[near] - bound(failures.cycles[near])
+    return room
+
+
+def size_curves(fits: Fits, margin: Margin, cycles: float, load_ratio: float | None) -> xr.Dataset:
     """Strength against defect size at one life: the posterior's, or else the most likely."""
     measured = fits.model.tests.defect_size
     sizes = np.geomspace(np.nanmin(measured) / 1.5, np.nanmax(measured) * 2, 15)
-    p = {name: v[::4] for name, v in fits.draws.items()} if fits.draws else fits.estimate.values
     half, share = (
-        solve(fits.model.family, p, fits.question("stress", r, cycles=cycles, size=sizes))
+        median_strengths(fits, question, 2500) if fits.draws else fits.most_likely(question)[None]
         for r in (0.5, margin.reliability)
+        for question in [
+            fits.question("stress", r, cycles=cycles, size=sizes, load_ratio=load_ratio)
+        ]
     )
     curves = {"median": order_statistic(half, 0.5), "quantile": order_statistic(share, 0.5)}
     if fits.draws:

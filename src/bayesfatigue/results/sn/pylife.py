@@ -1,43 +1,124 @@
-"""A linear fit as the Wöhler parameters of pyLife, whose loads are amplitudes."""
+"""A fit as the Wöhler parameters of pyLife, whose loads are amplitudes.
+
+pyLife's Miner rules take `SD` for a fatigue limit, and lengthen every life below it. So `SD` lies
+at the fit's own knee, and never above a tested stress at which the exported curve has a life.
+"""
+
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
 from bayesfatigue.data.strength import range_per_stress
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.base import Margin
+from bayesfatigue.results.base import Margin, figure
+from bayesfatigue.results.sn.curves import design_strength
+from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits
+from bayesfatigue.results.sn.woehler import woehler_curve
 from bayesfatigue.sn.law import Point
 
+_JUST_BELOW = 1e-6  # in ln stress or ln life, so that rounding cannot put a test on the wrong side
+_MOST_STRESSES = 60
 
-def woehler_parameters(fits: Fits, method: str | None, margin: Margin) -> pd.Series:
-    family, tests = fits.model.family, fits.model.tests
-    if family.law.name != "linear":
-        raise InputError(f"law: '{family.law.name}' has no Wöhler parameters. Fit 'linear'.")
-    lives = np.geomspace(tests.cycles.min(), tests.cycles.max(), 3)
-    if method is not None:
-        question = fits.question("stress", margin.reliability, cycles=lives)
-        stress, spread = fits.bound(method, question, margin.confidence), 0.0
-    elif family.life.name != "lognormal" or family.is_latent(Point(0, size=fits.part.defect_size)):
+
+def woehler_parameters(fits: Fits, method: str | None, case: Case, margin: Margin) -> pd.Series:
+    tests = fits.model.tests
+    if method is None:
+        slope, knee, cycles, beyond, scatters = _median_curve(fits, case)
+    else:
+        slope, knee, cycles, beyond = _under_the_design_curve(fits, method, case, margin)
+        scatters = 1.0, 1.0
+    ratio = tests.load_ratio if case.load_ratio is None else case.load_ratio
+    amplitude = np.exp(knee) * range_per_stress(tests.measure or "amplitude", ratio) / 2
+    exported = pd.Series(
+        {
+            "k_1": slope,
+            "k_2": beyond,  # left out, pyLife would assume a fatigue limit at SD
+            "ND": np.exp(cycles),
+            "SD": amplitude,
+            "TN": scatters[0],
+            "TS": scatters[1],
+            "failure_probability": 0.5,
+        }
+    )
+    exported.attrs["note"] = (
+        f"SD, an amplitude of {figure(amplitude)}, is the fit's knee or lies just below the tests. "
+        "It is no measured fatigue limit, although miner_original() and miner_haibach() take it "
+        "for one."
+    )
+    return exported
+
+
+def _tested(fits: Fits, case: Case) -> np.ndarray:
+    """The log stresses of the tests, moved to the case's load ratio."""
+    tests, family = fits.model.tests, fits.model.family
+    stress = np.log(tests.stress)
+    if family.walker and case.load_ratio is not None:
+        offset = family.ratio_offsets(tests) - family.walker.offset(case.load_ratio)
+        exponent = fits.draws["walker_exponent"] if fits.draws else fits.typical["walker_exponent"]
+        stress = stress + family.walker.shift(np.median(exponent), offset)
+    return stress
+
+
+def _median_curve(fits: Fits, case: Case) -> tuple[float, float, float, float, tuple[float, float]]:
+    family, tests, stress = fits.model.family, fits.model.tests, _tested(fits, case)
+    if family.life.name != "lognormal" or family.is_latent(Point(0, size=fits.part.defect_size)):
         raise InputError(
             "method: pyLife's scatter is lognormal, and that of this fit is not. Export a design "
             "curve instead, as with method='posterior'."
         )
-    else:
-        stress = fits.most_likely(fits.question("stress", cycles=lives))
+    knee = stress.min() - _JUST_BELOW
+    if family.law.is_straight and fits.has_estimate and "walker_exponent" not in (fits.draws or {}):
+        slope, question = (
+            fits.estimate.values["slope"],
+            fits.question("cycles", stress=np.exp(knee), **asdict(case)),
+        )
         spread = 2 * family.life.quantile(0.9) * fits.estimate.values["life_scatter"]
-    if not np.all(np.diff(stress) < 0):
+        cycles = fits.most_likely(question).item()
+        return slope, knee, cycles, slope, (np.exp(spread), np.exp(spread / slope))
+    curve = woehler_curve(fits, case)
+    slope = beyond = curve.median("slope")
+    if curve.has_knee:
+        knee = min(np.log(curve.median("knee_strength")), stress[tests.failed].min() - _JUST_BELOW)
+        beyond = curve.median("slope_after_knee")
+    rise = np.log(curve.numbers["basquin_coefficient"]) - knee
+    cycles = float(np.median(curve.numbers["slope"] * rise)) - np.log(2)
+    scatters = curve.median("life_scatter_ratio"), curve.median("strength_scatter_ratio")
+    return slope, knee, cycles, beyond, scatters
+
+
+def _under_the_design_curve(
+    fits: Fits, method: str, case: Case, margin: Margin
+) -> tuple[float, float, float, float]:
+    """The line that comes closest to the design lives at the tested stresses from below."""
+    tested, longest = np.unique(_tested(fits, case)), fits.model.tests.cycles.max()
+
+    def lives_at(stress: np.ndarray) -> np.ndarray:
+        question = fits.question(
+            "cycles", margin.reliability, stress=np.exp(stress), **asdict(case)
+        )
+        return fits.bound(method, question, margin.confidence)
+
+    end = design_strength(fits, method, case, margin, np.array([longest])).item()
+    lowest = min(tested[0], end) if np.isfinite(end) else tested[0]
+    exact = len(tested) <= _MOST_STRESSES
+    grid = np.linspace(lowest, tested[-1], 15 if exact else 2 * _MOST_STRESSES)
+    stress = np.unique(np.r_[grid, tested if exact else []])
+    lives = lives_at(stress)
+    finite = lives < np.inf
+    # Under a fatigue limit the knee is the highest of these stresses that has no life.
+    knee = (stress[0] if finite.all() else stress[~finite].max()) - _JUST_BELOW
+    stress, lives = stress[finite], lives[finite]
+    if len(stress) < 2 or not np.all(np.isfinite(lives)) or lives[0] <= lives[-1]:
         raise InputError(f"method: the {method} gives no falling curve here. Choose another.")
-    upper, lower = -np.diff(np.log(lives)) / np.diff(stress)
-    amplitude = range_per_stress(tests.measure or "amplitude", tests.load_ratio) / 2
-    return pd.Series(
-        {
-            "k_1": upper,
-            "k_2": lower,  # left out, pyLife would assume a fatigue limit at SD
-            "ND": lives[1],
-            "SD": amplitude * np.exp(stress[1]),
-            "TN": np.exp(spread),
-            "TS": np.exp(spread / upper),
-            "failure_probability": 0.5,
-        }
-    )
+    # Of all lines below the points, the highest at their middle is an edge of their hull.
+    middle = (stress[0] + stress[-1]) / 2
+    upper, lower = stress > middle, stress <= middle
+    slopes = (lives[lower, None] - lives[upper]) / (stress[upper] - stress[lower, None])
+    heights = lives[lower, None] - slopes * (middle - stress[lower, None])
+    slope = max(float(slopes.flat[heights.argmin()]), 0.1)
+    cycles = np.min(lives + slope * (stress - knee)) - (_JUST_BELOW if exact else 0.01)
+    below = knee - np.array([0.02, 0.05, 0.1, 0.2, 0.4, 0.7])
+    beyond = float(np.min((lives_at(below) - cycles) / (knee - below)))
+    return slope, knee, float(cycles), max(beyond, 0.1)

@@ -1,8 +1,9 @@
 """The questions that a fitted P-S-N law answers."""
 
-import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import cached_property
+from itertools import product
 from typing import Any
 from warnings import warn
 
@@ -10,32 +11,40 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue.bayes.sn import LifeModel, default_priors
-from bayesfatigue.classical.bootstrap import Replicates
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results import storage
-from bayesfatigue.results.base import MEASURE_WORDS, Labelled, Result, Row, figure, flattened
-from bayesfatigue.results.sn.analysis import design_rows
+from bayesfatigue.results.base import Labelled, Result, Row, flattened
+from bayesfatigue.results.sn import ratios, woehler, wording
+from bayesfatigue.results.sn.analysis import design_rows, woehler_summary
 from bayesfatigue.results.sn.curves import is_extrapolated
-from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits, Part
+from bayesfatigue.results.sn.evaluation import Case, Evaluation
+from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
 from bayesfatigue.results.sn.pylife import woehler_parameters
+from bayesfatigue.results.sn.restoring import restored
 from bayesfatigue.results.sn.weaknesses import of_part
-from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.laws import law_named
-from bayesfatigue.sn.life import LIVES
+from bayesfatigue.sn.groups import AVERAGE
+from bayesfatigue.sn.law import Law
 from bayesfatigue.sn.solve import Unknown
 
 Numbers = float | Sequence[float] | np.ndarray
-_UNITS = {"stress": "MPa", "cycles": "cycles", "size": "µm", None: "1"}
 _NAMES = {"stress": "strength", "cycles": "life", "size": "tolerable_defect"}
 
 
 class SNAnswers(Result):
     """Each question is answered by every fitted method, along the dimension `method`.
 
-    Stresses are in MPa, in the tests' own measure. Reliability and confidence default to the
-    fit's. `defect_size`, in µm, replaces the defect that the fit's curves refer to.
+    Stresses are in the tests' own unit and measure. Reliability and confidence default to the
+    fit's. `defect_size`, in µm, replaces the defect that the fit's curves refer to. Without a
+    `group` or a `load_ratio`, the answer has a dimension for each of which the fit has several.
     """
+
+    def __init__(
+        self, tree: xr.DataTree, evaluation: Evaluation | None = None, law: Law | None = None
+    ) -> None:
+        super().__init__(tree)
+        self._law = law
+        if evaluation:
+            self._evaluation = evaluation
 
     def design_curve(
         self,
@@ -44,19 +53,22 @@ class SNAnswers(Result):
         cycles: Numbers | None = None,
         *,
         defect_size: float | None = None,
+        group: str | None = None,
+        load_ratio: float | None = None,
     ) -> xr.DataArray:
         """The stress to design to, by method and life."""
         margin, stored = self._margin(reliability, confidence), self.tree["curves"]
         asked = sorted({row["cycles"] for row in self.summary["design"]})
-        lives = _positive("cycles", asked if cycles is None else cycles)
-        if (
-            margin == self._margin()
-            and defect_size is None
-            and np.isin(lives, stored["cycles"]).all()
-        ):
+        lives, case = (
+            _positive("cycles", asked if cycles is None else cycles),
+            Case(group, load_ratio),
+        )
+        if (margin, defect_size, case) == (self._margin(), None, Case()) and np.isin(
+            lives, stored["cycles"]
+        ).all():
             curve = stored["strength"].sel(cycles=lives).copy()
-            return Labelled(curve).assign_attrs(units="MPa", stress=self.summary["stress"])
-        return self._ask("stress", reliability, confidence, defect_size, cycles=lives)
+            return Labelled(curve).assign_attrs(self._attributes("stress"))
+        return self._ask("stress", reliability, confidence, defect_size, case, cycles=lives)
 
     def life(
         self,
@@ -65,9 +77,12 @@ class SNAnswers(Result):
         confidence: float | None = None,
         *,
         defect_size: float | None = None,
+        group: str | None = None,
+        load_ratio: float | None = None,
     ) -> xr.DataArray:
         """The cycles to design to at each stress; infinite below the fatigue limit."""
-        return self._ask("cycles", reliability, confidence, defect_size, stress=stress)
+        case = Case(group, load_ratio)
+        return self._ask("cycles", reliability, confidence, defect_size, case, stress=stress)
 
     def failure_probability(
         self,
@@ -76,9 +91,12 @@ class SNAnswers(Result):
         confidence: float | None = None,
         *,
         defect_size: float | None = None,
+        group: str | None = None,
+        load_ratio: float | None = None,
     ) -> xr.DataArray:
         """Its upper bound at `confidence`. Without one: the posterior mean, or the most likely."""
-        return self._ask(None, None, confidence, defect_size, stress=stress, cycles=cycles)
+        case = Case(group, load_ratio)
+        return self._ask(None, None, confidence, defect_size, case, stress=stress, cycles=cycles)
 
     def tolerable_defect(
         self,
@@ -86,20 +104,45 @@ class SNAnswers(Result):
         cycles: Numbers,
         reliability: float | None = None,
         confidence: float | None = None,
+        *,
+        group: str | None = None,
+        load_ratio: float | None = None,
     ) -> xr.DataArray:
         """The largest sqrt(area) in µm at which a part survives; zero if none does."""
-        return self._ask("size", reliability, confidence, None, stress=stress, cycles=cycles)
+        case = Case(group, load_ratio)
+        return self._ask("size", reliability, confidence, None, case, stress=stress, cycles=cycles)
+
+    def woehler(self, *, group: str | None = None, load_ratio: float | None = None) -> pd.DataFrame:
+        """Slope, knee, scatters and Basquin's constants, each with its 90 % interval.
+
+        Where the curve has no knee, those of the knee are NaN and `attrs["has_knee"]` is False.
+        """
+        found = self._woehler(group, load_ratio)
+        rows = {
+            name: {
+                **{key: (found[name] or {}).get(key, np.nan) for key in ("q50", "q05", "q95")},
+                "unit": self._full["unit"] * (name in woehler.STRESSES),
+                "definition": definition if found[name] else "The curve has no knee.",
+            }
+            for name, definition in woehler.DEFINITIONS.items()
+        }
+        table = pd.DataFrame.from_dict(rows, orient="index").rename(columns={"q50": "median"})
+        table.attrs = {key: found[key] for key in ("has_knee", "basis", "group", "load_ratio")}
+        return table
 
     def to_pylife(
         self,
         method: str | None = None,
         reliability: float | None = None,
         confidence: float | None = None,
+        *,
+        group: str | None = None,
+        load_ratio: float | None = None,
     ) -> pd.Series:
-        """A linear fit as pyLife's Wöhler parameters, in amplitudes.
+        """pyLife's Wöhler parameters, in amplitudes. `attrs["note"]` says where the knee was put.
 
-        Without `method`, the most likely line and its scatter. With one, that method's design
-        curve as two straight pieces that meet it at the shortest, middle and longest tested life.
+        Without `method`, the median curve and its scatter. With one, a line that stays below that
+        method's design curve at every tested stress, under each of pyLife's Miner rules.
         """
         if method is not None:
             require_choice("method", method, self._methods)
@@ -108,30 +151,79 @@ class SNAnswers(Result):
                 "method: missing. A reliability or a confidence belongs to a design curve, as in "
                 "to_pylife('posterior', reliability=0.99)."
             )
-        return woehler_parameters(self._fits, method, self._margin(reliability, confidence))
+        case = self._one_case(group, load_ratio)
+        fits = self._fits_for(method or self._lead_method, case)
+        return woehler_parameters(fits, method, case, self._margin(reliability, confidence))
+
+    def answer(self) -> list[str]:
+        return wording.answer(self._full)
+
+    @property
+    def _full(self) -> Row:
+        """The summary as the newest format has it."""
+        return wording.completed(self.summary)
 
     @property
     def _methods(self) -> list[str]:
         return [str(method) for method in self.tree["curves"]["method"].to_numpy()]
 
+    @property
+    def _lead_method(self) -> str:
+        return "posterior" if "posterior" in self._methods else self._methods[0]
+
     @cached_property
-    def _fits(self) -> Fits:
-        summary, study, tree = self.summary, json.loads(self.tree.attrs["study"]), self.tree
-        tests = storage.tests_from(
-            tree["observed_data"], source=study["source"],
-            measure=summary["stress"], load_ratio=summary["load_ratio"],
-        )  # fmt: skip
-        family = Family(law_named(summary["law"]), LIVES[summary["life"]], summary["anchors"])
-        parameters = family.parameters(tests)
-        priors = default_priors(parameters).overridden(study["fixed"])
-        part = Part(summary["defects"]["defect_size"], summary["defects"]["component_volume"])
-        fits = Fits(LifeModel(family, tests, parameters, priors), part)
-        if "posterior" in tree:
-            fits.draws = {name: tree["posterior"][name].to_numpy().ravel() for name in priors}
-        if "bootstrap" in tree:
-            values = {str(k): v.to_numpy() for k, v in tree["bootstrap"].data_vars.items()}
-            fits.replicates = Replicates(values, summary["bootstrap"]["failed"])
+    def _evaluation(self) -> Evaluation:
+        return restored(self.tree, self.summary, self._law)
+
+    def _fits_for(self, method: str, case: Case) -> Fits:
+        if (fits := self._evaluation.fits_for(method, case)) is None:
+            raise InputError(
+                f"method: the {METHOD_WORDS[method]} has no curve for this group and load ratio. "
+                "Use the posterior."
+            )
         return fits
+
+    def _choices(self, asked: Case) -> tuple[list[Any], list[Any]]:
+        """The groups and the load ratios that a question is about, checked."""
+        evaluation = self._evaluation
+        groups, load_ratios = evaluation.groups, evaluation.ratios
+        if asked.group is not None:
+            if groups == [None]:
+                raise InputError("group: this fit has no groups. Fit again with `by` (--by).")
+            groups = [str(asked.group)]
+            require_choice("group", str(asked.group), [*map(str, evaluation.groups), AVERAGE])
+        if asked.load_ratio is not None:
+            if np.ndim(asked.load_ratio):
+                raise InputError("load_ratio: give one ratio, and ask again for each other one.")
+            load_ratios = [float(asked.load_ratio)]
+            evaluation.require_ratio(load_ratios[0])
+            if doubt := ratios.untested(evaluation.lead.model.tests, load_ratios[0]):
+                warn(doubt, stacklevel=4)
+        return groups, load_ratios
+
+    def _one_case(self, group: str | None, load_ratio: float | None) -> Case:
+        """For a question that has one answer."""
+        groups, load_ratios = self._choices(Case(group, load_ratio))
+        for key, choices in (("group", groups), ("load_ratio", load_ratios)):
+            if len(choices) > 1:
+                named = ", ".join(
+                    map(repr, choices if len(choices) < 9 else [*choices[:7], choices[-1]])
+                )
+                flag = key.replace("_", "-")
+                raise InputError(f"{key}: missing. Choose one with --{flag}, such as {named}.")
+        return Case(groups[0], load_ratios[0])
+
+    def _woehler(self, group: str | None = None, load_ratio: float | None = None) -> Row:
+        if group is None and load_ratio is None and (stored := self.summary.get("woehler")):
+            return stored
+        groups, load_ratios = self._choices(Case(group, load_ratio))
+        case = Case(AVERAGE if len(groups) > 1 else groups[0], load_ratios[0])
+        fits = self._fits_for(self._lead_method, case)
+        return storage.strict(woehler_summary(fits, case, woehler.woehler_curve(fits, case)))
+
+    def _attributes(self, unknown: Unknown | None) -> Row:
+        units = {"stress": self.summary.get("unit", "MPa"), "cycles": "cycles", "size": "µm"}
+        return {"units": units.get(unknown or "") or "1", "stress": self.summary["stress"]}
 
     def _ask(
         self,
@@ -139,11 +231,12 @@ class SNAnswers(Result):
         reliability: float | None,
         confidence: float | None,
         size: float | None,
+        asked: Case,
         **axes: Numbers,
     ) -> xr.DataArray:
-        fits, margin = self._fits, self._margin(reliability, confidence)
-        tests = fits.model.tests
-        if (size is not None or unknown == "size") and not fits.model.family.has_defects:
+        evaluation, margin = self._evaluation, self._margin(reliability, confidence)
+        tests, (groups, load_ratios) = evaluation.lead.model.tests, self._choices(asked)
+        if (size is not None or unknown == "size") and not evaluation.lead.model.family.has_defects:
             raise InputError("defect_size: this fit has no defects. Fit tests with defect sizes.")
         if size is not None and np.size(size) != 1:
             raise InputError("defect_size: give one size in µm, and ask again for each other one.")
@@ -151,80 +244,51 @@ class SNAnswers(Result):
         grid = dict(zip(coords, np.meshgrid(*coords.values(), indexing="ij"), strict=True))
         given: dict[str, Any] = {name: values.ravel() for name, values in grid.items()}
         given["size"] = None if size is None else _positive("defect_size", size).item()
-        question = fits.question(unknown, margin.reliability, **given)
 
-        def answer(method: str) -> np.ndarray:
+        def answer(method: str, case: Case) -> np.ndarray:
+            fits = evaluation.fits_for(method, case)
+            sized = size is not None or unknown == "size"
+            if fits is None or (sized and not fits.model.family.has_defects):
+                return np.full(next(iter(grid.values())).size, np.nan)
+            question = fits.question(unknown, margin.reliability, **asdict(case), **given)
             if unknown is not None or confidence is not None:
                 return np.exp(fits.bound(method, question, margin.confidence))
             if method == "posterior":
                 return np.exp(fits.answers(method, question)).mean(0)
             return np.exp(fits.most_likely(question))
 
-        shape = (len(self._methods), *map(len, coords.values()))
+        choices: dict[str, Any] = {"group": groups, "load_ratio": load_ratios}
+        labels = {"method": self._methods, **{k: v for k, v in choices.items() if len(v) > 1}}
+        every = product(self._methods, groups, load_ratios)
         found = Labelled(
-            np.reshape([answer(method) for method in self._methods], shape),
-            {"method": self._methods, **coords},
+            np.reshape(
+                [answer(method, Case(*case)) for method, *case in every],
+                [len(values) for values in (*labels.values(), *coords.values())],
+            ),
+            {**labels, **coords},
             name=_NAMES.get(unknown or "", "failure_probability"),
-            attrs={"units": _UNITS[unknown], "stress": self.summary["stress"]},
+            attrs=self._attributes(unknown),
         )
         outside = is_extrapolated(tests, found if unknown == "cycles" else found["cycles"])
         if "stress" in coords and unknown != "cycles":
             stress = found["stress"]
             outside = outside | (stress < tests.stress.min()) | (stress > tests.stress.max())
+        if any(ratios.untested(tests, ratio) for ratio in load_ratios):
+            outside = outside | True
         if unknown == "size":
             sizes = tests.defect_size
             outside = outside | (found < np.nanmin(sizes)) | (found > np.nanmax(sizes))
-        elif size is not None and (beyond := of_part(fits, given["size"])):
+        elif size is not None and (beyond := of_part(evaluation.lead, given["size"])):
             outside = outside | True
             warn(beyond[0], stacklevel=3)
         return found.assign_coords(extrapolated=outside)
 
-    def answer(self) -> list[str]:
-        summary, design = self.summary, self.summary["design"]
-        lives = every = sorted({row["cycles"] for row in design})
-        if len(every) > 8:
-            decades = [life for life in every if np.log10(life) % 1 == 0]
-            lives = sorted({every[0], *decades, every[-1]})
-        rows = {(row["method"], row["cycles"]): row for row in design}
-        lead = "posterior" if "posterior" in self._methods else self._methods[0]
-        main = rows[lead, lives[-1]]
-        strength = (
-            f"is {figure(main['strength'])} MPa {MEASURE_WORDS[summary['stress']]}"
-            if main["strength"]
-            else "cannot be bounded"
-        )
-        lines = [
-            f"At {figure(lives[-1])} cycles the {self._margin()} design strength {strength} by "
-            f"the {METHOD_WORDS[lead]}{self._refers_to()}{_marks(main)}."
-        ]
-        for life in lives:
-            each = [f"{METHOD_WORDS[m]} {figure(rows[m, life]['strength'])}" for m in self._methods]
-            median = figure(rows[lead, life]["median"])
-            lines.append(
-                f"{figure(life)} cycles: {', '.join(each)} MPa; median {median} MPa"
-                f"{_marks(rows[lead, life])}."
-            )
-        if len(lives) < len(every):
-            lines.append(f"The table of design values has all {len(every)} lives.")
-        if self._methods != ["posterior"]:
-            advice = "Design to the" if lead == "posterior" else "Before you design, add the method"
-            lines.append(
-                f"{advice} posterior: on small samples the LRCB and the bootstrap tend "
-                "to be optimistic, and hold less often than their stated confidence."
-            )
-        return lines
-
-    def _refers_to(self) -> str:
-        defects = self.summary["defects"]
-        if defects["defect_size"]:
-            return f", for a defect of {defects['defect_size']:g} µm"
-        if defects["component_volume"]:
-            return f", over the defects of a {defects['component_volume']:g} mm³ component"
-        return ", over defects like the specimens'" if defects["modelled"] else ""
-
     def _tables(self) -> dict[str, list[Row]]:
-        measure = {"stress_measure": self.summary["stress"]}
-        drawn = storage.strict(design_rows(self.tree["curves"].to_dataset(), self._margin()))
+        summary = self._full
+        design, conditions = summary["design"], wording.condition_columns(summary)
+        cases = list(dict.fromkeys(Case(row["group"], row["load_ratio"]) for row in design))
+        laws = {row["method"]: row["law"] for row in design}
+        drawn = design_rows(self.tree["curves"].to_dataset(), self._margin(), cases, laws)
         fitted = self.tree["fitted"]
         tests = storage.tests_from(self.tree["as_read"]).rows()
         for row, residual, below in zip(
@@ -232,23 +296,19 @@ class SNAnswers(Result):
         ):
             row["residual"] = float(residual)
             row |= {f"below_{m}": int(b) for m, b in zip(self._methods, below, strict=True)}
-        for latent in self.summary["latent_defects"]:
+        for latent in summary["latent_defects"]:
             tests[latent["test"] - 1] |= flattened(latent["defect_size"], "latent_defect_")
-        return {
-            "design": [row | measure for row in self.summary["design"]],
+        tables = {
+            "design": [row | conditions for row in design],
             **{
-                f"curve_{m}": [r | measure for r in drawn if r["method"] == m]
+                f"curve_{m}": storage.strict([r | conditions for r in drawn if r["method"] == m])
                 for m in self._methods
             },
-            "parameters": [flattened(row) for row in self.summary["parameters"]],
+            "parameters": list(map(flattened, summary["parameters"] + summary["shape_parameters"])),
             "fitted_tests": tests,
+            "contrasts": list(map(flattened, summary["contrasts"])),
         }
-
-
-def _marks(row: Row) -> str:
-    words = {"extrapolated": "extrapolated", "rests_on_prior": "rests partly on the prior"}
-    marks = [text for key, text in words.items() if row[key]]
-    return f" ({'; '.join(marks)})" if marks else ""
+        return {name: rows for name, rows in tables.items() if rows}
 
 
 def _positive(key: str, values: Numbers) -> np.ndarray:

@@ -6,7 +6,7 @@ from scipy import special
 
 from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.results.base import figure
+from bayesfatigue.results.base import figure, quantity
 from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
 from bayesfatigue.sn import defects
 
@@ -15,18 +15,22 @@ _UNLIKELY = 0.01
 
 def name_of(tests: FatigueTests, row: int) -> str:
     name = f"specimen {tests.specimen[row]}" if tests.specimen[row] else f"test {row + 1}"
-    return f"{name} ({figure(tests.stress[row])} MPa, {figure(tests.cycles[row])} cycles)"
+    return f"{name} ({quantity(tests.stress[row], tests.unit)}, {figure(tests.cycles[row])} cycles)"
 
 
 def of_campaign(fits: Fits) -> list[str]:
-    tests, law = fits.model.tests, fits.model.family.law
-    failures = tests.take(tests.failed)
+    tests, family = fits.model.tests, fits.model.family
+    levelled = family.levelled(tests)
+    failures = levelled.take(tests.failed)
     stress, lives, found = np.log(failures.stress), np.log(failures.cycles), []
     if len(failures) < 6:
         found.append(
-            f"Only {len(failures)} specimens failed, so the slope and the scatter are barely known."
+            f"Only {len(failures)} specimens failed, so the slope and the scatter are barely "
+            "known. Add tests at stresses high enough to fail."
         )
-    if np.ptp(stress) == 0:
+    if "slope" in fits.model.priors.fixed:
+        pass
+    elif np.ptp(stress) == 0:
         found.append(
             "All failures are at one stress level, so the slope rests on the run-outs and the "
             "prior. Use the curve only near that level, and add tests at higher stresses."
@@ -40,7 +44,8 @@ def of_campaign(fits: Fits) -> list[str]:
     if tests.runout.mean() >= 0.75:
         found.append(
             f"{tests.runout.sum()} of {len(tests)} tests ran out. The median and the scatter then "
-            "follow from the assumed distribution more than from the tests."
+            "follow from the assumed distribution more than from the tests. Add tests at higher "
+            "stresses."
         )
     tied, counts = np.unique(failures.cycles, return_counts=True)
     if counts[counts > 1].sum() >= max(len(failures) / 2, 3) or counts.max() >= max(
@@ -51,12 +56,25 @@ def of_campaign(fits: Fits) -> list[str]:
             "cycles). Rounded lives understate the scatter, and unmarked run-outs distort the "
             "curve: check the table."
         )
-    if "limit" in fits.model.priors and not tests.runout.any():
+    if fits.model.fatigue_limit and not tests.runout.any():
         found.append(
-            f"The law '{law.name}' has a fatigue limit, but no test ran out, so nothing shows "
-            "directly that there is one. Do not rely on the curve's flat part."
+            f"The law '{family.law.name}' has a fatigue limit, but no test ran out, so nothing "
+            "shows directly that there is one. Do not rely on the curve's flat part."
         )
-    return found + of_part(fits) + _outlier(tests)
+    return _outlier(levelled, tests) + found + of_part(fits)
+
+
+def of_defects(fits: Fits, groups: dict[str, xr.Dataset]) -> list[str]:
+    found = []
+    # Beside a limit that depends on the defect, the line's own exponent may have either sign.
+    if not fits.model.fatigue_limit and fits.typical.get("defect_exponent", 0) < 0:
+        found.append("In these tests larger defects go with longer lives. Check the defect sizes.")
+    if "gumbel" in groups and not groups["gumbel"].attrs["fits"]:
+        found.append(
+            "The Gumbel law fits the defect sizes badly, as when kinds of defect are mixed. Prefer "
+            "a curve for a given defect size to the marginal one, or fit each kind alone."
+        )
+    return found
 
 
 def of_part(fits: Fits, size: float | None = None) -> list[str]:
@@ -70,7 +88,7 @@ def of_part(fits: Fits, size: float | None = None) -> list[str]:
             "defect, and the strength that it gains, are extrapolated."
         ]
     elif volume:
-        size = float(defects.quantile(fits.estimate.values, 0.5, fits.question(None).volume))
+        size = float(defects.quantile(fits.typical, 0.5, fits.question(None).volume))
         words = f"The median defect of a {volume:g} mm³ component, {figure(size)} µm,"
     else:
         return []
@@ -87,10 +105,10 @@ def _falls_clearly(stress: np.ndarray, lives: np.ndarray) -> bool:
     return special.stdtr(degrees, r * np.sqrt(degrees / (1 - r**2))) < 0.025
 
 
-def _outlier(tests: FatigueTests) -> list[str]:
+def _outlier(levelled: FatigueTests, tests: FatigueTests) -> list[str]:
     """One stray life inflates the scatter and so hides itself; judge it by the others alone."""
     rows = np.flatnonzero(tests.failed)
-    stress, lives = np.log(tests.stress[rows]), np.log(tests.cycles[rows])
+    stress, lives = np.log(levelled.stress[rows]), np.log(tests.cycles[rows])
     terms = min(len(np.unique(stress)), 3 if len(rows) > 15 else 2)
     if (degrees := len(rows) - terms - 1) < 2:
         return []
@@ -111,15 +129,15 @@ def _outlier(tests: FatigueTests) -> list[str]:
 def of_estimate(fits: Fits) -> list[str]:
     estimate, found = fits.estimate, []
     rest = set(estimate.at_bound)
-    for mean, scatter in fits.model.family.law.steps:
+    for mean, scatter in fits.model.family.law.thresholds:
         if mean in rest:
             found.append(f"The tests show no sign of a {mean}; at best they bound it.")
         elif scatter in rest and estimate.values[scatter] < 0.01:
             found.append(
                 f"At the maximum likelihood the scatter of the {mean} collapses to zero, since no "
                 f"tests overlap there. Of the equally likely values the lowest is taken, "
-                f"{figure(estimate.values[mean])} MPa. The classical curves near it are too sharp; "
-                "the posterior keeps the uncertainty."
+                f"{quantity(estimate.values[mean], fits.model.tests.unit)}. The classical curves "
+                "near it are too sharp; the posterior keeps the uncertainty."
             )
         else:
             continue
@@ -129,8 +147,6 @@ def of_estimate(fits: Fits) -> list[str]:
             f"The maximum likelihood lies at the bound of {', '.join(sorted(rest))}, which the "
             "tests do not determine. Do not trust the LRCB or the bootstrap here."
         )
-    if estimate.values.get("defect_exponent", 0) < 0 and fits.model.family.law.name == "linear":
-        found.append("In these tests larger defects go with longer lives. Check the defect sizes.")
     if (replicates := fits.replicates) and replicates.failed:
         outcome = "are left out" if replicates.usable else "leave it without a curve"
         found.append(
@@ -140,49 +156,56 @@ def of_estimate(fits: Fits) -> list[str]:
     return found
 
 
+def _lives(cycles: np.ndarray) -> str:
+    named = [figure(life) for life in cycles]
+    return ", ".join(named if len(named) < 7 else [*named[:3], "…", *named[-2:]]) + " cycles"
+
+
+def _anywhere(marks: xr.DataArray) -> np.ndarray:
+    """The lives at which any curve is marked."""
+    return marks["cycles"].values[marks.values.reshape(-1, marks.sizes["cycles"]).any(0)]
+
+
 def of_design(design: xr.Dataset) -> list[str]:
     """Of the curves at the lives that were asked for."""
-    cycles, found = design["cycles"].to_numpy(), []
-
-    def lives(mask: np.ndarray) -> str:
-        named = [figure(life) for life in cycles[mask]]
-        return ", ".join(named if len(named) < 7 else [*named[:3], "…", *named[-2:]]) + " cycles"
-
-    if (outside := design["extrapolated"].to_numpy()).any():
-        found.append(f"Extrapolated beyond the tested lives: {lives(outside)}.")
-    if (leaning := design["rests_on_prior"].to_numpy().any(0)).any():
+    found = []
+    if (outside := _anywhere(design["extrapolated"])).size:
         found.append(
-            f"At {lives(leaning)} the posterior design strength rests partly on the prior: another "
-            f"weak prior could move it by more than {100 * LEANING:g} %. Tests near there would "
-            "settle it."
+            f"Extrapolated beyond the tested lives: {_lives(outside)}. No test shows how the "
+            "curve runs there; design within the tested lives, or add tests."
+        )
+    if (leaning := _anywhere(design["rests_on_prior"])).size:
+        found.append(
+            f"At {_lives(leaning)} the posterior design strength rests partly on the prior: "
+            f"another weak prior could move it by more than {100 * LEANING:g} %. Tests near there "
+            "would settle it."
         )
     for method in design["method"].to_numpy():
         curve = design.sel({"method": method})
-        if (loose := ~(curve["strength"] > 0.2 * curve["quantile"]).to_numpy()).any():
+        # A classical method has no curve at all for some groups and ratios, which a note says.
+        tried = curve["quantile"].notnull().any("cycles") | (method == "posterior")
+        if (loose := _anywhere(~(curve["strength"] > 0.2 * curve["quantile"]) & tried)).size:
             found.append(
                 f"By the {METHOD_WORDS[method]}, the tests give no useful lower bound at "
-                f"{lives(loose)}. Add tests near these lives."
+                f"{_lives(loose)}. Add tests near these lives."
             )
     return found
 
 
 def of_law(fits: Fits, groups: dict[str, xr.Dataset], better: str | None) -> list[str]:
-    name, found = fits.model.family.law.name, []
-    checks = groups.get("checks")
+    """`better` is a law that beats the fitted one."""
+    law, checks = fits.model.family.law, groups.get("checks")
     unlikely = checks["statistic"][checks["p_value"] < _UNLIKELY] if checks else ()
     missed = " or ".join(statistic.item() for statistic in unlikely)
-    if better or missed:
-        signs = f" It does not reproduce the tests' {missed}." if missed else ""
+    if not (better or missed):
+        return []
+    signs = f" It does not reproduce the tests' {missed}." if missed else ""
+    remedy = "Check whether the table mixes series, or holds run-outs that are not marked."
+    if better:
+        remedy = f"The law '{better}' explains the lives clearly better: try it, or name no law."
+    elif law.has_classical_fits:
         remedy = (
-            f"The law '{better}' explains the lives clearly better: try it."
-            if better
-            else "No other law does clearly better: try the other life distribution, and check "
-            "whether the table mixes series."
+            "No other law does clearly better: try the law 'flexible' or the other life "
+            "distribution, and check whether the table mixes series."
         )
-        found.append(f"The law '{name}' fits these tests badly.{signs} {remedy}")
-    if "gumbel" in groups and not groups["gumbel"].attrs["fits"]:
-        found.append(
-            "The Gumbel law fits the defect sizes badly, as when kinds of defect are mixed. Prefer "
-            "a curve for a given defect size to the marginal one, or fit each kind alone."
-        )
-    return found
+    return [f"The law '{law.name}' fits these tests badly.{signs} {remedy}"]

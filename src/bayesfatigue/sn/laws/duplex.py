@@ -25,7 +25,8 @@ class Duplex(Limit):
     name = "duplex"
     takes_origins = True
     least_failures = 2 * LEAST_PER_BRANCH
-    steps = (*Limit.steps, ("transition", "transition_scatter"))
+    scatters = (*Limit.scatters, "surface_life_scatter")
+    thresholds = (*Limit.thresholds, ("transition", "transition_scatter"))
 
     def anchors(self, tests: FatigueTests) -> dict[str, float]:
         surface, internal = _divisions(tests)[0]
@@ -98,7 +99,7 @@ class Duplex(Limit):
             for scatter in (0.005, 0.04)
         ]
 
-    def probes(self, p: Values) -> list[Value]:
+    def turning_stresses(self, p: Values) -> list[Value]:
         margins = np.arange(-3.5, 3.1, 0.5)
         return [np.log(p["transition"]) + p["transition_scatter"] * m for m in margins]
 

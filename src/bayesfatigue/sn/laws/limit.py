@@ -24,7 +24,10 @@ STEP_SCATTER_BOUNDS = (1e-3, 1.0)
 class Limit(Linear):
     name = "limit"
     least_failures = 4
-    steps: tuple[tuple[str, str], ...] = (("limit", "limit_scatter"),)
+    takes_fga_sizes = True
+    default_draws = 1500
+    scatters: tuple[str, ...] = ("life_scatter", "limit_scatter")
+    thresholds: tuple[tuple[str, str], ...] = (("limit", "limit_scatter"),)
 
     def parameters(self, tests: FatigueTests, anchors: Values) -> list[Parameter]:
         found = super().parameters(tests, anchors)
@@ -33,14 +36,14 @@ class Limit(Linear):
             found.append(
                 Parameter("limit_exponent", meaning, MURAKAMI_EXPONENT, 0.2, (-1, 2), signed=True)
             )
-        stress, size = _failures(tests, anchors)
-        lowest = float(np.exp(np.min(stress + MURAKAMI_EXPONENT * size)))
+        failures, size = _failures(tests, anchors)
+        lowest = math.exp(_lowest(failures, size))
         return [
             *found,
             Parameter("limit_scatter", "sd of ln limit", 0.04, 1.0, STEP_SCATTER_BOUNDS),
             Parameter(
                 "limit", "median fatigue limit, MPa", 0.9 * lowest, 0.5, (lowest / 5, lowest * 5),
-                placement=below_the_wall(stress, size),
+                placement=below_the_wall(failures, size),
             ),
         ]  # fmt: skip
 
@@ -64,8 +67,7 @@ class Limit(Linear):
         return np.where(fails, cycles, np.inf), origin
 
     def starts(self, tests: FatigueTests, anchors: Values) -> list[dict[str, float]]:
-        stress, size = _failures(tests, anchors)
-        lowest, line = float(np.min(stress + MURAKAMI_EXPONENT * size)), line_start(tests, anchors)
+        lowest, line = _lowest(*_failures(tests, anchors)), line_start(tests, anchors)
         return [
             {**line, "limit": math.exp(lowest + margin * scatter), "limit_scatter": scatter}
             for margin, scatter in ((-2, 0.003), (-1, 0.02), (0, 0.05), (0, 0.2), (-4, 0.1))
@@ -78,17 +80,21 @@ class Limit(Linear):
         return [*super().size_edges(p, life, at), *step]
 
 
-def _failures(tests: FatigueTests, anchors: Values) -> tuple[np.ndarray, np.ndarray]:
-    """Log stress and log relative size, as columns, of the failures that bound the limit."""
+def _failures(tests: FatigueTests, anchors: Values) -> tuple[FatigueTests, np.ndarray]:
+    """The failures that bound the limit, and a column of their log relative defect sizes."""
     rows = tests.failed & ~np.isnan(tests.defect_size)
     if "reference_size" in anchors and rows.any():
         size = np.log(tests.defect_size[rows] / anchors["reference_size"])
     else:
         rows, size = tests.failed, np.zeros(tests.failed.sum())
-    return np.log(tests.stress[rows])[:, None], size[:, None]
+    return tests.take(rows), size[:, None]
 
 
-def below_the_wall(stress: np.ndarray, size: np.ndarray) -> Placement:
+def _lowest(failures: FatigueTests, size: np.ndarray) -> float:
+    return float(np.min(np.log(failures.stress) + MURAKAMI_EXPONENT * size[:, 0]))
+
+
+def below_the_wall(failures: FatigueTests, size: Value = 0.0) -> Placement:
     """The limit cannot lie far above the lowest failure: a wall that sharpens with its scatter.
 
     Near the wall the coordinate counts in scatters, and far below it in fixed steps.
@@ -96,7 +102,7 @@ def below_the_wall(stress: np.ndarray, size: np.ndarray) -> Placement:
 
     def place(u: Value, p: Values) -> tuple[Value, Value]:
         scatter = p["limit_scatter"]
-        level = stress + p.get("limit_exponent", 0.0) * size
+        level = p["log_stress_of"](failures) + p.get("limit_exponent", 0.0) * size
         wall = -scatter * ops.logsumexp(-level / scatter, -2)
         bend = -2.0 * u - 3.0
         rate = scatter + 0.2 * ops.exp(-ops.softplus(-bend))

@@ -11,29 +11,38 @@ import numpy as np
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.sn.law import Law, Parameter, Point, Values, geometric_mean
+from bayesfatigue.sn.law import ParallelLaw, Parameter, Point, Values, geometric_mean
 from bayesfatigue.sn.life import Life, Outcome
 
 WINDOW_DEPTH = 14.0  # a feature is followed until its log density has fallen this far
 
 
-class Linear(Law):
+class Linear(ParallelLaw):
     name = "linear"
     takes_defects = True
+    default_draws = 2500
+    is_straight = True
+    has_parallel_quantiles = True
 
     def parameters(self, tests: FatigueTests, anchors: Values) -> list[Parameter]:
-        found = line_parameters(tests)
-        if "reference_size" in anchors:
-            meaning = "fall of ln life per unit of ln defect size"
-            found.append(Parameter("defect_exponent", meaning, 1.0, 3.0, (-30, 30), signed=True))
-        return found
+        return line_parameters(tests) + defect_parameters(anchors)
 
     def median(self, p: Values, at: Point) -> Value:
         """The median of ln N."""
         median = line(p, at.stress)
-        if at.size is None:
-            return median
-        return median - p["defect_exponent"] * (at.size - ops.log(p["reference_size"]))
+        return median if at.size is None else median - defect_loss(p, at.size)
+
+    def excess(self, p: Values, stress: Value, cycles: Value) -> Value:
+        return cycles - line(p, stress)
+
+    def excess_quantile(self, p: Values, life: Life, size: Value, probability: Value) -> Value:
+        return p["life_scatter"] * life.quantile(probability) - defect_loss(p, size)
+
+    def cycles_at(self, p: Values, stress: Value, excess: Value) -> Value:
+        return line(p, stress) + excess
+
+    def stress_at(self, p: Values, cycles: Value, excess: Value) -> Value:
+        return stress_on_line(p, cycles - excess)
 
     def log_term(self, outcome: Outcome, p: Values, life: Life, at: Point) -> Value:
         return life.log_term(outcome, at.cycles - self.median(p, at), p["life_scatter"])
@@ -58,6 +67,22 @@ def line(p: Values, stress: Value, prefix: str = "") -> Value:
     """The median of ln N at a log stress, for the reference defect."""
     offset = stress - ops.log(p[f"{prefix}reference_stress"])
     return ops.log(p[f"{prefix}life"]) - p[f"{prefix}slope"] * offset
+
+
+def stress_on_line(p: Values, cycles: Value) -> Value:
+    """The inverse of `line`."""
+    return ops.log(p["reference_stress"]) + (ops.log(p["life"]) - cycles) / p["slope"]
+
+
+def defect_loss(p: Values, size: Value) -> Value:
+    """The ln N that a defect of this log size costs, beyond the reference defect."""
+    return 0.0 if size is None else p["defect_exponent"] * (size - ops.log(p["reference_size"]))
+
+
+def defect_parameters(anchors: Values) -> list[Parameter]:
+    meaning = "fall of ln life per unit of ln defect size"
+    exponent = Parameter("defect_exponent", meaning, 1.0, 3.0, (-30, 30), signed=True)
+    return [exponent] if "reference_size" in anchors else []
 
 
 def size_at(p: Values, change: Value, exponent: Value) -> Value:

@@ -27,6 +27,8 @@ DEPTH = 15.0
 class RandomLimit(Law):
     name = "random_limit"
     least_failures = 5
+    default_draws = 1000
+    scatters = ("life_scatter", "limit_scatter")
 
     def anchors(self, tests: FatigueTests) -> dict[str, float]:
         """Clear of the limit, where the curve has no life and no slope."""
@@ -34,8 +36,8 @@ class RandomLimit(Law):
         return {"reference_stress": max(central, 1.12 * float(tests.stress[tests.failed].min()))}
 
     def parameters(self, tests: FatigueTests, anchors: Values) -> list[Parameter]:
-        stress = tests.stress[tests.failed, None]
-        lowest = float(stress.min())
+        failures = tests.take(tests.failed)
+        lowest = float(failures.stress.min())
         # Either scatter can stand in for the other, so the usual priors let one of them vanish.
         # The bound at middling lives, where both count, would then hold too seldom.
         line = [
@@ -51,7 +53,7 @@ class RandomLimit(Law):
                 0.9 * lowest,
                 0.3,  # all low limits give nearly one straight line, which more width would favour
                 (lowest / 50, lowest * 3),
-                placement=below_the_wall(np.log(stress), np.zeros_like(stress)),
+                placement=below_the_wall(failures),
             ),
         ]
 

@@ -10,6 +10,8 @@ from bayesfatigue.bayes.sampling import sample
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results.sn.analysis import Request
+from bayesfatigue.results.sn.curves import design_strength
+from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits, Part
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Law
@@ -17,7 +19,8 @@ from bayesfatigue.sn.laws import law_named
 from bayesfatigue.sn.simulate import campaign
 from bayesfatigue.sn.solve import solve
 from bayesfatigue.study.schema import SNStudy, updated
-from bayesfatigue.study.sn import SNModel, life_model, request_for
+from bayesfatigue.study.sn import SNModel
+from bayesfatigue.study.sn_choices import evaluation_for, life_model, request_for
 from bayesfatigue.validation.coverage import trial
 
 
@@ -58,18 +61,20 @@ class LifeExperiment:
         tests = campaign(self.true_family, self.truth, self.template, sampling.rng(101))
         margin, verdicts = self.request.margin, []
         try:
-            fits = Fits(life_model(tests, self.law, self.study), self.part)
+            model = life_model(tests, self.law, self.study)
+            evaluation, _ = evaluation_for(model, self.study, self.request.methods, None, False)
         except InputError:
             return [trial.FAILED] * len(self.claims())
-        question = fits.question("stress", margin.reliability, cycles=self.lives)
         for method in self.request.methods:
             try:
+                if (fits := evaluation.fits_for(method, Case())) is None:
+                    raise InputError("The group has too few tests.")
                 converged = (
                     method != "posterior" or fits.run_posterior(sampling).diagnostics.converged
                 )
                 if method == "bootstrap":
                     fits.run_bootstrap(sampling, self.request.replicates)
-                bounds = np.exp(fits.bound(method, question, margin.confidence))
+                bounds = np.exp(design_strength(fits, method, Case(), margin, self.lives))
             except InputError:
                 converged, bounds = False, np.full(len(self.lives), np.nan)
             pairs = zip(self.true_strengths, bounds, strict=True)
@@ -86,6 +91,8 @@ def life_experiment(
     truth: Mapping[str, float],
 ) -> LifeExperiment:
     """The truth is the posterior median of the true law's fit to the study's own tests."""
+    if model._model.family.groups:
+        raise InputError("by: coverage is measured for one series. Choose a group with `where`.")
     law, request = model._model.family.law, request_for(model._model, study.design, study.sampling)
     other = law if true_law is None else law_named(true_law)
     priors = study.priors if other.name == law.name else {}

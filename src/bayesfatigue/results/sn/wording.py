@@ -1,0 +1,184 @@
+"""The answer of a P-S-N fit in sentences, each number with its conditions."""
+
+from bayesfatigue.results.base import MEASURE_WORDS, Margin, Row, figure, quantity
+from bayesfatigue.results.sn.fits import METHOD_WORDS
+from bayesfatigue.results.sn.groups import MOST_IN_PAIRS
+from bayesfatigue.sn.groups import AVERAGE, NEW
+
+SECTION = "unknown"  # a table of tests does not say whether its stresses are net or gross
+_MOST_LIVES = 8
+
+
+def completed(summary: Row) -> Row:
+    """The summary with the keys that format 1 lacks."""
+    own = {"law": summary["law"], "group": None, "load_ratio": summary["load_ratio"]}
+    lacking: Row = dict.fromkeys(("by", "bend", "mean_stress", "learned_priors", "woehler"))
+    lacking |= {key: [] for key in ("groups", "contrasts", "straight_line", "shape_parameters")}
+    assumed = any(note.startswith("Nothing says what the stresses") for note in summary["notes"])
+    lacking |= {"unit": "MPa", "stress_assumed": assumed}
+    return lacking | summary | {"design": [own | row for row in summary["design"]]}
+
+
+def condition_columns(summary: Row) -> Row:
+    """What every row of a table of stresses carries."""
+    return {"stress_measure": summary["stress"], "unit": summary["unit"], "section": SECTION}
+
+
+def at_ratio(ratio: float | None) -> str:
+    return "at an unknown load ratio" if ratio is None else f"at load ratio {ratio:g}"
+
+
+def conditions(summary: Row) -> str:
+    """The sentence that says what the numbers mean."""
+    measure = MEASURE_WORDS[summary["stress"]]
+    measure += " (assumed, since the table does not say)" * summary["stress_assumed"]
+    unit = f"in {summary['unit']}" if summary["unit"] else "without a unit"
+    return (
+        f"{Margin(summary['reliability'], summary['confidence'])} means that "
+        f"{100 * summary['reliability']:g} % of parts survive, with "
+        f"{100 * summary['confidence']:g} % confidence. Each stress is the {measure} {unit}, on "
+        "the same section as in the table (net or gross is unknown)."
+    )
+
+
+def answer(summary: Row) -> list[str]:
+    design, methods = summary["design"], list(summary["failures_below"])
+    lead = "posterior" if "posterior" in methods else methods[0]
+    last = max(row["cycles"] for row in design)
+    leading = [row for row in design if row["method"] == lead and row["cycles"] == last]
+    lines = [_headline(summary, leading), conditions(summary)]
+    lines += _shape(summary, last) + contrast_sentences(summary, last) + _mean_stress(summary)
+    if len(leading) == 1:
+        lines += _by_life(summary, methods, lead)
+    else:
+        lines.append("The table of design values has every curve, life and method.")
+    if methods != ["posterior"] and methods != ["tolerance"]:
+        advice = "Design to the" if lead == "posterior" else "Before you design, add the method"
+        lines.append(
+            f"{advice} posterior: on small samples the LRCB and the bootstrap tend "
+            "to be optimistic, and hold less often than their stated confidence."
+        )
+    return lines
+
+
+def _headline(summary: Row, rows: list[Row]) -> str:
+    first, margin = rows[0], Margin(summary["reliability"], summary["confidence"])
+    basis = f"by the {METHOD_WORDS[first['method']]} of the law '{first['law']}'"
+    if len(rows) == 1:
+        return (
+            f"At {figure(first['cycles'])} cycles the {margin} design strength "
+            f"{_is(summary, first)} {at_ratio(first['load_ratio'])}, {basis}"
+            f"{_refers_to(summary)}{_marks(first)}."
+        )
+    one_ratio = len({row["load_ratio"] for row in rows}) == 1
+    tested = [row for row in rows if row["group"] != NEW]
+    if len(tested) > MOST_IN_PAIRS:
+        weakest = min(tested, key=lambda row: row["strength"] or 0)
+        rows = [weakest, *(row for row in rows if row["group"] == NEW)]
+        basis += f", for the weakest of {len(summary['groups'])} groups and for a new one"
+    each = [
+        " ".join(
+            [quantity(row["strength"], summary["unit"])]
+            + [f"for '{row['group']}'"] * (row["group"] is not None)
+            + [at_ratio(row["load_ratio"])] * (not one_ratio)
+        )
+        for row in rows
+    ]
+    marks = {key: any(row[key] for row in rows) for key in ("extrapolated", "rests_on_prior")}
+    ratio = f" {at_ratio(first['load_ratio'])}" * one_ratio
+    return (
+        f"At {figure(first['cycles'])} cycles the {margin} design strength, as "
+        f"{MEASURE_WORDS[summary['stress']]}{ratio}, is {'; '.join(each)}; {basis}"
+        f"{_refers_to(summary)}{_marks(marks)}."
+    )
+
+
+def _is(summary: Row, row: Row) -> str:
+    if not row["strength"]:
+        return "cannot be bounded"
+    return f"is {quantity(row['strength'], summary['unit'])} {MEASURE_WORDS[summary['stress']]}"
+
+
+def _shape(summary: Row, cycles: float) -> list[str]:
+    if not summary["bend"]:
+        return []
+    shown, knee = summary["bend"]["shown"], summary["woehler"]["knee_cycles"]
+    text = "The tests show no clear bend, and the curve allows for one"
+    if shown:
+        near = f", with a knee near {figure(knee['q50'], 1)} cycles" if knee else ""
+        text = f"The tests show a bend: the curve {shown} towards long lives{near}"
+    for row in summary["straight_line"]:
+        if row["cycles"] == cycles:
+            ratio = f" {at_ratio(row['load_ratio'])}" * bool(summary["mean_stress"])
+            text += (
+                f". A straight line would have given {quantity(row['strength'], summary['unit'])} "
+                f"at {figure(cycles)} cycles{ratio}"
+            )
+    return [f"{text}."]
+
+
+def contrast_sentences(summary: Row, cycles: float | None) -> list[str]:
+    """Of the pairs, or of the groups that stand out most from the population."""
+    rows = [row for row in summary["contrasts"] if row["cycles"] == cycles]
+    rows.sort(key=lambda row: -abs(row["probability_stronger"] - 0.5))
+    at = "" if cycles is None else f"At {figure(cycles)} cycles, "
+    lines = []
+    for row in rows[:MOST_IN_PAIRS]:
+        other = "the population" if row["against"] == AVERAGE else f"'{row['against']}'"
+        ratio, stronger = row["ratio"], row["probability_stronger"]
+        chance = min(max(stronger, 1 - stronger), 0.99)
+        text = (
+            f"{at}the median strength of '{row['group']}' is {ratio['q50']:.2f} times that of "
+            f"{other} (90 % interval {ratio['q05']:.2f} to {ratio['q95']:.2f}); it is "
+            f"{'stronger' if stronger >= 0.5 else 'weaker'} with a probability of "
+            f"{'at least ' * (chance == 0.99)}{100 * chance:.0f} %."
+        )
+        lines.append(text[0].upper() + text[1:])
+    return lines
+
+
+def _mean_stress(summary: Row) -> list[str]:
+    if not (found := summary["mean_stress"]):
+        return []
+    exponent, count = found["walker_exponent"], len(found["tested_ratios"])
+    source = f"from tests at {count} load ratios"
+    if found["rests_on_prior"]:
+        source = f"from its prior alone, since all tests are {at_ratio(found['reference_ratio'])}"
+    return [
+        f"Walker's exponent is {exponent['q50']:.2f} (90 % interval {exponent['q05']:.2f} to "
+        f"{exponent['q95']:.2f}), {source}."
+    ]
+
+
+def _by_life(summary: Row, methods: list[str], lead: str) -> list[str]:
+    rows = {(row["method"], row["cycles"]): row for row in summary["design"]}
+    lives = every = sorted({life for _, life in rows})
+    if len(every) > _MOST_LIVES:
+        decades = [life for life in every if f"{life:e}".startswith("1.000000")]
+        lives = sorted({every[0], *decades, every[-1]})
+    lines = []
+    for life in lives:
+        each = [f"{METHOD_WORDS[m]} {figure(rows[m, life]['strength'])}" for m in methods]
+        lines.append(
+            f"{figure(life)} cycles: {', '.join(each)} {summary['unit']}".rstrip()
+            + f"; median {quantity(rows[lead, life]['median'], summary['unit'])}"
+            f"{_marks(rows[lead, life])}."
+        )
+    if len(lives) < len(every):
+        lines.append(f"The table of design values has all {len(every)} lives.")
+    return lines
+
+
+def _refers_to(summary: Row) -> str:
+    defects = summary["defects"]
+    if defects["defect_size"]:
+        return f", for a defect of {defects['defect_size']:g} µm"
+    if defects["component_volume"]:
+        return f", over the defects of a {defects['component_volume']:g} mm³ component"
+    return ", over defects like the specimens'" if defects["modelled"] else ""
+
+
+def _marks(row: Row) -> str:
+    words = {"extrapolated": "extrapolated", "rests_on_prior": "rests partly on the prior"}
+    marks = [text for key, text in words.items() if row[key]]
+    return f" ({'; '.join(marks)})" if marks else ""
