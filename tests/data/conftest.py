@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from bayesfatigue.cli import main
+
 
 @pytest.fixture
 def inputs():
@@ -19,3 +21,16 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def check(monkeypatch, capsys):
+    """Runs `bayesfatigue check`, and gives its status, output and messages."""
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["bayesfatigue", "check", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return (stop.value.code, *capsys.readouterr())
+
+    return run

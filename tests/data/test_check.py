@@ -9,21 +9,9 @@ import sys
 import numpy as np
 import pytest
 
-from bayesfatigue.cli import main
 from bayesfatigue.data.paths import read_path
 from bayesfatigue.data.tests import read_tests
 from bayesfatigue.data.writing import csv_text, unguarded
-
-
-@pytest.fixture
-def check(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr("sys.argv", ["bayesfatigue", "check", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return (stop.value.code, *capsys.readouterr())
-
-    return run
 
 
 def test_the_table_goes_to_stdout_and_the_assumptions_to_stderr(check, inputs):

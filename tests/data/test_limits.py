@@ -51,6 +51,12 @@ def test_each_limit(saved, tmp_path):
         (archive(tmp_path / "gigabytes", b" ", declared_size=4 * 10**9), "when unpacked"),
         (archive(tmp_path / "understated", blank, declared_size=100), "damaged"),
         (archive(tmp_path / "long", b"<row></row>" * (limits.MAX_ROWS + 1)), "100,000 rows"),
+        (
+            archive(tmp_path / "wide", b"<row>" + b"<c><v>1</v></c>" * 2_000_000 + b"</row>"),
+            "columns",
+        ),
+        (archive(tmp_path / "bare", b"<row>" + b"<c/>" * 10_000_000 + b"</row>"), "columns"),
+        (saved("S,N,count\n" + "420,41200,400\n" * 300, "counts"), "100,000 tests"),
     ]
     run = subprocess.run(
         [sys.executable, "-c", CAPPED_READER, *(path for path, _ in cases)],

@@ -38,6 +38,20 @@ ORDINARY = {
     "principal among others": "distance,S11,Mises,Max. Principal\n" + lines(DISTANCE, 5, 7, STRESS),
     "ansys listing": " PRINT ALONG PATH\n\n    S     S1\n" + lines(DISTANCE, STRESS, between="   "),
     "shared nodes": "distance,stress\n" + lines(DISTANCE.repeat(2), STRESS.repeat(2)),
+    "numbers that run together": "    S     S1     S3\n"
+    + "".join(
+        f" {at:.4E}{one:.4E}-0.12300E-01\n" for at, one in zip(DISTANCE, STRESS, strict=True)
+    ),
+    "pages": "".join(
+        f"1\n ***** MAPDL RESULTS *****\n CP= 1.15  2022\n\n   S    S1\n{page}"[2:]
+        for page in (
+            lines(DISTANCE[at : at + 2], STRESS[at : at + 2], between="  ") for at in (0, 2, 4)
+        )
+    ),
+    "comsol, axisymmetric": "% Length unit:        µm\n% r      z      solid.sp1Gp (N/m^2)\n"
+    + lines(5000 + DISTANCE * 1e3, 0, STRESS * 1e6, between="      "),
+    "paraview": "Points_0,Points_1,S1,vtkValidPointMask\n-1,0,0,0\n"
+    + lines(0, DISTANCE, STRESS, 1),
     "unnamed curve": abaqus("XYData-1", DISTANCE, STRESS),
 }
 
@@ -54,6 +68,9 @@ def test_layouts(saved, text):
         ("distance,stress\n" + lines(2 - DISTANCE, STRESS), "measured back"),
         ("distance,stress\n" + lines(1 + DISTANCE, STRESS), "first point"),
         (abaqus("S22", DISTANCE / 1e3, STRESS * 1e6), "taken as metres"),
+        ("distance,S11,S22,S12\n" + lines(DISTANCE, 30, STRESS, 1), "stress=S22"),
+        ("ABSC_CURV,PRIN_1,PRIN_3\n" + lines(DISTANCE, 0, STRESS), "stress=PRIN_3"),
+        ("distance,stress\n" + PLAIN + "3,nan\n", "row 8 as points off the mesh"),
         ("distance,von Mises stress\n" + PLAIN, "equivalent stress"),
     ],
 )
@@ -101,6 +118,7 @@ def test_several_paths_need_a_choice(saved, text, choice):
     [
         ("x,y,stress\n" + lines(DISTANCE, DISTANCE**2, STRESS), "straight line"),
         ("distance,stress\n" + lines(DISTANCE, -STRESS), "at the root is -300"),
+        ("distance,S11,S22,S12\n" + lines(DISTANCE, 30, STRESS, 90), "could each be the stress"),
         ("distance,stress\n0,300\n1,200\n", "at least 3"),
         ("distance,stress\n" + PLAIN + "1,200\n", "rows 6, 8"),
         ("distance,stress\n" + PLAIN + lines(DISTANCE + 0.01, 2 * STRESS), "several paths"),

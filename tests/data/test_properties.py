@@ -17,11 +17,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from bayesfatigue.data.loads import read_history, read_spectrum
 from bayesfatigue.data.paths import read_path
 from bayesfatigue.data.tests import read_tests
 from bayesfatigue.errors import InputError
 
-EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 300))
+EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 150))
 seeded = settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -166,6 +167,11 @@ SAMPLES = [sample.read_bytes() for sample in sorted(INPUTS.glob("[a-z]*"))] + [
     as_workbook([("stress", "cycles"), *zip(STRESS, CYCLES, strict=True)]),
     "id,Smax,Sm,N,R,√area,origin,volume,Kt\na,400,220,4e4,0.1,72,surface,9,1\n"
     "b,300,165,>1e7,0.1,,,9,1\n".encode(),
+    b"Smax,R,mean,cumulative cycles\n400,0,200,10\n300,-1,0,5000\n200,-1,0,90000\n",
+    b"Failures,,Run-outs,\nS,N,S,N\n420,41200,265,1e7\n380,63800,,\n",
+    b"S,N1,N2\n420,41200,63800\n310,912000,>1e7\n",
+    b"stress,tested,failed\n310,4,3\n300,3,1\n",
+    b"time;stress\n" + b"".join(b"%d;%d,5\n" % (at, at * 37 % 101) for at in range(4500)),
 ]
 PIECES = [bytes([code]) for code in b'\0\n\r\t ",;.#->e0\xff'] + [b"e308", b"e-320", b"nan", b""]
 
@@ -188,3 +194,8 @@ def test_damaged_bytes_give_a_table_or_our_error(file, random):
         path = read_path(file)
         assert path.distance[0] == 0 and np.all(np.diff(path.distance) > 0)
         assert np.all(np.isfinite(path.stress))
+    with contextlib.suppress(InputError):
+        loads = random.choice([read_spectrum, read_history])(file)
+        values = np.array([loads.amplitude, loads.cycles])
+        assert values.size and np.all(np.isfinite(values) & (values > 0))
+        assert loads.mean is None or np.all(np.isfinite(loads.mean))

@@ -51,6 +51,61 @@ def test_a_censor_flag_is_read_from_the_lives_and_said_so(inputs):
     assert not told.warnings
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "failures", "runouts", "warned"),
+    [
+        ("quantity.csv", {}, 13, 2, []),
+        ("remarks.csv", {}, 4, 2, ["rows 4, 9 as invalid", "stopped in row 7"]),
+        ("runouts_beside.csv", {}, 6, 3, []),
+        ("retested.csv", {}, 5, 2, ["tested twice or more: 'A7', 'A8'"]),
+        ("censor_two_limits.csv", {}, 6, 5, ["1 or yes marks a failure"]),
+        ("asterisk.csv", {}, 3, 2, []),
+        ("right_censored.csv", {}, 3, 2, []),
+        ("runout_without_life.csv", {"runout_at": 1e7}, 3, 2, []),
+        ("staircase.csv", {}, 8, 7, []),
+        ("one_level.csv", {}, 8, 0, []),
+        ("knee.csv", {}, 44, 16, []),
+    ],
+)
+def test_counts_of_failures_and_runouts(inputs, name, options, failures, runouts, warned):
+    tests = read_tests(inputs / name, **options)
+    assert (tests.failed.sum(), tests.runout.sum()) == (failures, runouts)
+    assert all(words in warning for words, warning in zip(warned, tests.warnings, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "values"),
+    [
+        ("protocol.xlsx", "cycles", [5000180, 251000, 1610000, 5000160, 104000]),
+        ("composition.csv", "cycles", [100000, 310000, 1200000]),
+        ("compression.csv", "stress", [225, 202.5, 180]),
+        ("compression.csv", "load_ratio", 10),
+        ("load_ratio_name.csv", "ratio", [0.1] * 8 + [-1] * 2),
+    ],
+)
+def test_values(inputs, name, field, values):
+    assert_array_equal(getattr(read_tests(inputs / name), field), values)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("one_specimen_log.csv", "record of one test"), ("conflicting_marks.csv", "row 4.*'>12")],
+)
+def test_samples_that_are_refused(inputs, name, message):
+    with pytest.raises(InputError, match=message):
+        read_tests(inputs / name)
+
+
+@pytest.mark.parametrize(
+    "name", ["apdl_banner.lis", "code_aster.resu", "comsol.csv", "paraview.csv"]
+)
+def test_the_layouts_of_other_solvers(inputs, name):
+    path = read_path(inputs / f"path_{name}")
+    radius = 1 + path.distance
+    assert path.distance[-1] == 1.6
+    assert_allclose(path.stress, 100 * (1 + 0.5 / radius**2 + 1.5 / radius**4), atol=5.1e-3)
+
+
 @pytest.mark.parametrize("name", ["clean.csv", "abaqus.rpt", "calculix.out", "coordinates.txt"])
 def test_paths_give_the_field_of_a_hole(inputs, name):
     path = read_path(inputs / f"path_{name}")

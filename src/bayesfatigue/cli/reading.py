@@ -12,7 +12,7 @@ Column = Annotated[
         "--column",
         metavar="ROLE=NAME",
         help="Which column holds what, such as stress=Sa. Roles: stress, cycles, runout, failure, "
-        "defect_size, fga_size, origin, volume, specimen, load_ratio, mean, minimum. "
+        "defect_size, fga_size, origin, volume, specimen, load_ratio, mean, minimum, count. "
         "May be repeated.",
     ),
 ]

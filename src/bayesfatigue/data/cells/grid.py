@@ -18,6 +18,7 @@ class Row(NamedTuple):
     number: int  # as an editor or a spreadsheet shows it
     cells: list[str]
     line: str = ""  # kept where the position of a cell may be needed
+    merged: tuple[int, ...] = ()  # the positions that a merged cell above fills
 
 
 @dataclass
@@ -30,6 +31,7 @@ class Grid:
     labelled: bool = False  # the first row is known to be the header
     sheet: str | None = None
     checksum: str | None = None  # SHA-256 of the file's bytes
+    caveat: str = ""  # why a cell may be empty that does not look it
     bulk: "Bulk | None" = None  # the middle of a long record, which is not among the rows
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

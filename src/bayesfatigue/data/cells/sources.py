@@ -13,9 +13,9 @@ from bayesfatigue.data.cells.grid import Grid, Row, as_cell
 from bayesfatigue.data.cells.splitting import split_text
 from bayesfatigue.errors import InputError
 
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 OTHER_FORMATS = {
     b"%PDF": "a PDF. Copy its table into a text file or a workbook",
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
     b"\x1f\x8b": "a compressed file. Unpack it first",
     b"<?xml": "XML. Save it as .xlsx or CSV",
     b"<html": "a web page. Save it as .xlsx or CSV",
@@ -44,7 +44,7 @@ def load(source: Any, sheet: str | int | None, long: bool = False) -> list[Grid]
 
 
 def _from_bytes(content: bytes, name: str, sheet: str | int | None, long: bool) -> list[Grid]:
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(WORKBOOKS):
         from bayesfatigue.data.cells.workbook import read_workbook
 
         limits.require_within(name, len(content), limits.MAX_FILE_BYTES, "bytes")

@@ -1,62 +1,70 @@
 """Which columns of a finite-element export hold the position and the stress."""
 
-import re
+import numpy as np
 
 from bayesfatigue.data.cells.numerals import is_number
 from bayesfatigue.data.tables.headers import Header
+from bayesfatigue.data.tables.number_columns import rough_numbers
 from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.vocabulary import solvers
+from bayesfatigue.data.vocabulary.names import MEANINGS
 from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, STRESS_UNITS
+from bayesfatigue.data.wording import pair_option
 
 ROLES = ("distance", "stress")
-COMPONENT = re.compile(r"s(?:ig|igma)?(?:[123]{1,2}|[xyz]{1,2}|int)|ps1|dat")
-AXIS = re.compile(r"(?:coord?|loc)?([xyz])|coord?([123])")
+DOMINANT = 1.5  # times any other normal stress at the root, and
+LITTLE_SHEAR = 0.1  # of that: then one component is the largest principal stress there
+
+
+def bare_name(header: Header) -> str:
+    """The words of a name without its units, as the patterns in `solvers` expect them."""
+    return " ".join(word for word in header.words if word not in LENGTH_UNITS | STRESS_UNITS)
 
 
 def is_nominal(header: Header) -> bool:
-    return bool({"nominal", "nom", "snom", "nennspannung"} & set(header.words))
+    return bool(solvers.NOMINAL & set(header.words))
 
 
 def stress_rank(header: Header) -> int:
     """Highest for the largest principal stress, which the critical distance methods use."""
     if is_nominal(header) or header.has("other"):
         return 0
-    component = any(COMPONENT.fullmatch(word) for word in header.words)
+    component = any(solvers.STRESS.fullmatch(word) for word in header.words)
     if not (component or header.has("stress") or header.units(STRESS_UNITS)):
         return 0
     if header.units(LENGTH_UNITS) and not header.units(STRESS_UNITS):
         return 0
     if header.words == ("s",):
         return 1
-    largest = header.has("principal") and header.has("maximum")
-    return 3 if largest or {"s1", "ps1", "sigma1"} & set(header.words) else 2
+    largest = header.has("principal") and (header.has("maximum") or "first" in header.words)
+    return 3 if largest or solvers.LARGEST_PRINCIPAL & set(header.words) else 2
 
 
 def axis_of(header: Header) -> str | None:
     """'x', 'y' or 'z' for a coordinate."""
-    rest = [word for word in header.words if word not in LENGTH_UNITS]
-    axes = [found for word in rest if (found := AXIS.fullmatch(word))]
-    others = set(header.unknown) - {found[0] for found in axes}
-    if len(axes) != 1 or others or not header.meanings <= {"coordinate", "site", "node"}:
+    found = solvers.AXIS.fullmatch(
+        " ".join(
+            word for word in bare_name(header).split() if word in "xyz" or MEANINGS.get(word, True)
+        )
+    )
+    if found is None or header.units(STRESS_UNITS):
         return None
-    return axes[0][1] or "xyz"[int(axes[0][2]) - 1]
+    return found["letter"] or "xyz"[int(found["index"] or int(found["number"]) - 1)]
 
 
 def distance_rank(header: Header) -> int:
     if stress_rank(header) > 1 or header.has("other") or axis_of(header):
         return 0
-    if header.has("distance"):
+    if header.has("distance") or solvers.DISTANCE.fullmatch(bare_name(header)):
         return 2 if {"length", "depth"} & set(header.words) else 3
-    # Ansys calls the length along a path S.
-    bare = [word for word in header.words if word not in LENGTH_UNITS]
-    return int(bare in (["s"], ["r"], ["d"], ["position"]))
+    return int(bool(solvers.BARE_DISTANCE.fullmatch(bare_name(header))))
 
 
 def required_role(header: Header) -> str | None:
     """'distance' or 'stress' for a name by which the header of a path is known."""
     if distance_rank(header) or axis_of(header):
         return "distance"
-    # Abaqus heads each curve with the name that its user gave it, or with one of these.
-    return "stress" if stress_rank(header) or {"xydata", "temp"} & set(header.words) else None
+    return "stress" if stress_rank(header) or solvers.UNNAMED_CURVE & set(header.words) else None
 
 
 def choose_columns(table: Table, named: dict[str, int]) -> tuple[list[int], int]:
@@ -86,12 +94,18 @@ def choose_columns(table: Table, named: dict[str, int]) -> tuple[list[int], int]
             for axis in "xyz"
         ]
         position = [at for at in axes if at is not None]
+        if position and axes[0] is None:
+            # An axisymmetric model has r for x.
+            position = [at for at in free if bare_name(headers[at]) == "r"][:1] + position
         if max(distances) > 1 or not position:
             position = [table.require("distance", table.best("distance", distances))]
     free = [at for at in free if at not in position]
     stress = named.get("stress")
     if stress is None:
-        stress = table.best("stress", ranks([stress_rank(header) for header in headers]))
+        stresses = ranks([stress_rank(header) for header in headers])
+        tied = [at for at, rank in enumerate(stresses) if rank == max(stresses) > 0]
+        stress = _opening_component(table, tied) if len(tied) > 1 else None
+        stress = table.best("stress", stresses) if stress is None else stress
     if stress is None:
         rest = [
             at for at in free if not headers[at].has("node other") and not is_nominal(headers[at])
@@ -105,3 +119,27 @@ def choose_columns(table: Table, named: dict[str, int]) -> tuple[list[int], int]
             stress = position.pop()
             table.warnings.append(f"Column {table.label(stress)} was taken as the stress.")
     return position, table.require("stress", stress)
+
+
+def _opening_component(table: Table, columns: list[int]) -> int | None:
+    """Among the components of one tensor, the one that is plainly the largest principal stress."""
+    headers = table.headers
+    columns = [at for at in columns if not solvers.EQUIVALENT & set(headers[at].words)]
+    found = [solvers.COMPONENT.fullmatch(bare_name(headers[at])) for at in columns]
+    axes = [one["axes"] or one["principal"] for one in found if one]
+    units = {tuple(headers[at].units(STRESS_UNITS)) for at in columns}
+    if len(set(axes)) < max(2, len(columns)) or len(units) > 1:
+        return None
+    values = np.nan_to_num([rough_numbers(table, at) for at in columns])
+    normal = np.array([len(set(pair)) == 1 for pair in axes])
+    best, root = np.unravel_index(np.abs(values).argmax(), values.shape)
+    shares = np.abs(np.delete(values[:, root], best))
+    allowed = np.where(np.delete(normal, best), 1 / DOMINANT, LITTLE_SHEAR) * values[best, root]
+    if not normal[best] or np.any(shares >= allowed):
+        return None
+    table.warnings.append(
+        f"Of the components {table.labels(columns)}, {table.label(columns[best])} was taken as the "
+        "stress that opens the notch, being much the largest at the root. Confirm it with "
+        f"{pair_option('column', 'stress', table.key(columns[best]))}."
+    )
+    return columns[best]

@@ -11,14 +11,24 @@ from bayesfatigue.data.paths.points import along_line, from_root, stacked_paths
 from bayesfatigue.data.paths.record import StressPath
 from bayesfatigue.data.stresses import HIGHEST_STRESS, read_stress
 from bayesfatigue.data.tables.form import Form
+from bayesfatigue.data.tables.headers import fold
 from bayesfatigue.data.tables.layout import read_table
-from bayesfatigue.data.tables.number_columns import Floats, read_numbers, survey_marks, tidy
+from bayesfatigue.data.tables.number_columns import (
+    Floats,
+    read_numbers,
+    rough_numbers,
+    survey_marks,
+    tidy,
+)
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tables.units import unit_of, unit_option
+from bayesfatigue.data.vocabulary import solvers
 from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option, quoted
 
-FORM = Form(path_columns.required_role, path_columns.ROLES, divisible=True)
+FORM = Form(
+    path_columns.required_role, path_columns.ROLES, banner=solvers.PAGE_BANNER, divisible=True
+)
 LARGEST = 1e15  # in any unit; beyond it a number is a slip, and its square may overflow
 
 
@@ -42,7 +52,7 @@ def read_path(
         f"Positions are in {table.labels(position_columns)}, stresses in "
         f"{table.label(stress_column)}."
     )
-    _drop_gaps(table, stress_column)
+    masks = _drop_gaps(table, stress_column)
     survey_marks(table, used)
     _require_one_label(table, used)
     stress = read_stress(table, stress_column)
@@ -61,22 +71,38 @@ def read_path(
             f"The path is {distance[-1]:g} mm long. If its unit is another, give it as in "
             f"{unit_option(table, position_columns[0], 'distance', 'm')}."
         )
-    if table.headers[stress_column].has("mises"):
+    if solvers.EQUIVALENT & set(table.headers[stress_column].words):
         table.warnings.append(
             f"Column {table.label(stress_column)} is an equivalent stress. The critical distance "
             "methods are calibrated on the largest principal stress."
         )
-    table.note_unused(used)
+    table.note_unused(used + masks)
     notes, warnings = tuple(table.notes), tuple(table.warnings)
     return StressPath(distance, stress, table.source, notes, warnings, nominal)
 
 
-def _drop_gaps(table: Table, column: int) -> None:
-    """Abaqus lists curves against all their distances together, with NoValue in the gaps."""
-    gaps = [at for at, cell in enumerate(table.cells(column)) if cell.lower() == "novalue"]
-    if 0 < len(gaps) < len(table.rows):
-        table.notes.append(f"Skipped {table.rows_at(gaps)}, where this curve has no value.")
-        table.rows = [row for row in table.rows if row.cells[column].lower() != "novalue"]
+def _drop_gaps(table: Table, column: int) -> list[int]:
+    """Leave out the points at which the program had no stress. Returns the columns that say so."""
+    names = map(path_columns.bare_name, table.headers)
+    masks = [at for at, name in enumerate(names) if solvers.ON_MESH.fullmatch(name)]
+    cells = np.array([cell[:20].lower() for cell in table.cells(column)])
+    absent = cells == solvers.NO_VALUE
+    outside = np.any([cells == "nan", *(rough_numbers(table, at) == 0 for at in masks)], axis=0)
+    if np.all(absent | outside):
+        raise table.error("no point has a stress. Export a line that lies in the part.", column)
+    if absent.any():
+        rows = table.rows_at(np.flatnonzero(absent))
+        table.notes.append(f"Skipped {rows}, where this curve has no value.")
+    if outside.any():
+        inside = np.flatnonzero(~outside)
+        crosses = outside[inside[0] : inside[-1]].any()
+        (table.warnings if crosses or not masks else table.notes).append(
+            f"Skipped {table.rows_at(np.flatnonzero(outside))} as points off the mesh."
+            + " The line leaves the part and enters it again: check that it is one path."
+            * int(crosses)
+        )
+    table.rows = [row for row, gap in zip(table.rows, absent | outside, strict=True) if not gap]
+    return masks
 
 
 def _require_one_label(table: Table, used: list[int]) -> None:
@@ -84,7 +110,7 @@ def _require_one_label(table: Table, used: list[int]) -> None:
     headers = table.headers
     for column in set(table.filled()) - set(used):
         header, labels = headers[column], set(table.cells(column))
-        naming = header.has("geometry path group") or {"case", "step", "frame"} & set(header.words)
+        naming = header.has("geometry path group") or solvers.SELECTORS & set(header.words)
         wordy = not any(is_number(label) or is_missing(label) for label in labels)
         if (naming or wordy) and 1 < len(labels) <= len(table.rows) / 3:
             raise table.mixed("paths", column)
@@ -116,6 +142,13 @@ def _assumed_units(
         if stated := unit_of(table, column, LENGTH_UNITS):
             return factor, stated
     first = position_columns[0]
+    if declared := solvers.LENGTH_UNIT.search(table.remarks):
+        if fold(declared[1]) not in LENGTH_UNITS:
+            raise table.error(
+                f"the file's length unit, {quoted(declared[1])}, is not known. Export it in mm."
+            )
+        table.notes.append(f"Positions are in {declared[1]}, as the text above the table says.")
+        return factor, fold(declared[1])
     if unit in (None, "mpa"):
         table.notes.append("Positions have no unit: mm is assumed.")
         return factor, "mm"
@@ -163,6 +196,8 @@ def _nominal(table: Table, used: list[int], assumed_factor: float) -> float | No
     for column, header in enumerate(table.headers):
         if column in used or not path_columns.is_nominal(header) or header.units(LENGTH_UNITS):
             continue
+        if not any(map(is_number, table.cells(column))):
+            continue  # Code_Aster's NOM_CHAM is the name of a field
         values = read_stress(table, column, required=False)
         known = np.unique(values[~np.isnan(values)])
         if known.size > 1:

@@ -1,5 +1,6 @@
 """What a reader tells the search for its table. The search itself knows no subject."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -16,6 +17,7 @@ class Form:
     names: int = 2  # a header has at least this many of them
     numbers: int = 2  # and a row of data at least this many numbers
     is_mark: Callable[[str], bool] = lambda cell: False  # a word that may stand for a number
+    banner: re.Pattern[str] | None = None  # what starts a new page of a printed listing
     divisible: bool = False  # the reader can tell apart the tables that share one header
     long: bool = False  # a record whose middle is read in bulk; the reader selects its rows
     named: Mapping[str, str] = field(default_factory=dict)  # the user's columns, by role

@@ -10,7 +10,7 @@ from bayesfatigue.data.cells.spacing import fit_to_header, header_splits
 from bayesfatigue.data.tables.form import Form
 from bayesfatigue.data.tables.headers import Header, parse_header
 from bayesfatigue.data.vocabulary.names import OFTEN_EMPTY, QUALIFIERS, SUBJECTS
-from bayesfatigue.data.vocabulary.units import OTHER_UNITS
+from bayesfatigue.data.vocabulary.units import KNOWN_UNITS, OTHER_UNITS
 
 COMMENT = re.compile(r"(?:#(?!N/A|NV|DIV/0|VALUE|WERT|REF|NUM|NAME|##+$)|//|%|!|\*)+ ?")
 BRACKETED = re.compile(r"[\[(].*[\])]|-")
@@ -23,6 +23,7 @@ class Heading:
     end: int  # the position after its last row
     names: list[str]
     line: str = ""
+    dropped: tuple[str, ...] = ()  # numbers in its row of units, such as a limit or a set value
 
 
 def find_headings(grid: Grid, form: Form) -> list[Heading]:
@@ -31,7 +32,11 @@ def find_headings(grid: Grid, form: Form) -> list[Heading]:
     pending: Heading | None = None
     searched = 0
     for at, row in enumerate(grid.rows):
-        if holds_numbers(row.cells, form.numbers) and not is_comment(row):
+        if pending and at == pending.end and _has_units_and_settings(pending, row, form):
+            units = ["" if is_number(cell) else cell for cell in row.cells]
+            pending.names, pending.end = _joined(pending.names, units), at + 1
+            pending.dropped = tuple(filter(is_number, row.cells))
+        elif holds_numbers(row.cells, form.numbers) and not is_comment(row):
             if pending:
                 headings.append(pending)
             pending = None
@@ -142,6 +147,21 @@ def _continues(heading: Heading, grid: Grid, row: Row, form: Form) -> bool:
     if renames and len(filled) > sum(map(bool, heading.names)):
         return False
     return any(BRACKETED.fullmatch(cell) or not parse_header(cell).unknown for _, cell in pairs)
+
+
+def _has_units_and_settings(heading: Heading, row: Row, form: Form) -> bool:
+    """Whether a row of units also has numbers, such as a limit under the name that it limits."""
+    if row.line or not any(is_number(cell) and not parse_header(cell).power for cell in row.cells):
+        return False
+    words = {
+        at: parse_header(cell)
+        for at, cell in enumerate(row.cells[:100])
+        if cell and not is_number(cell)
+    }
+    essential = [
+        one for at, one in words.items() if at < len(heading.names) and form.role(heading.names[at])
+    ]
+    return any(one.units(KNOWN_UNITS) and _is_unit(one) for one in essential)
 
 
 def _is_unit(header: Header) -> bool:

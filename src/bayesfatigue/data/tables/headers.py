@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -32,7 +33,7 @@ class Header:
         """Whether every word is understood, and has one of these meanings or none."""
         return not self.unknown and self.meanings <= set(meanings.split())
 
-    def units(self, known: dict[str, float]) -> list[str]:
+    def units(self, known: Container[str]) -> list[str]:
         return [word for word in self.words if word in known]
 
 

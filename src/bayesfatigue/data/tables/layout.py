@@ -18,6 +18,7 @@ from bayesfatigue.data.tables.header_search import (
     unknown_heading,
 )
 from bayesfatigue.data.tables.headers import fold
+from bayesfatigue.data.tables.pages import join_pages
 from bayesfatigue.data.tables.table import Table, matching
 from bayesfatigue.data.vocabulary.names import SUMMARY
 from bayesfatigue.data.wording import SHEET, listed, pair_option, quoted, rows_named
@@ -36,7 +37,11 @@ def read_table(
 ) -> Table:
     """The selected rows under their header, in the first of these forms that the source has."""
     forms = [replace(form, named=columns) for form in forms]
-    grid, headings, form = _choose_sheet(load(source, sheet, forms[0].long), forms)
+    grids = load(source, sheet, forms[0].long)
+    for grid in grids:
+        if forms[0].banner:
+            join_pages(grid, forms[0].banner)
+    grid, headings, form = _choose_sheet(grids, forms)
     where = dict(where)
     has_column = any(matching(heading.names, "table") for heading in headings)
     chosen = None if has_column else where.pop("table", None)
@@ -53,7 +58,8 @@ def _choose_sheet(grids: list[Grid], forms: list[Form]) -> tuple[Grid, list[Head
     filled = [grid for grid in grids if grid.rows]
     if not filled:
         name = grids[0].source if grids else "The workbook"
-        raise InputError(f"{name}: it is empty. Give a table with a header and rows of numbers.")
+        remedy = (grids and grids[0].caveat) or "Give a table with a header and rows of numbers."
+        raise InputError(f"{name}: it is empty. {remedy}")
     for grid in filled:
         widest = max(len(row.cells) for row in grid.rows)
         limits.require_within(grid.source, widest, limits.MAX_COLUMNS, "columns")
@@ -106,6 +112,10 @@ def _assemble(grid: Grid, headings: list[Heading], chosen: object, form: Form) -
     heading = blocks[0][0]
     names = [" ".join(name.split()) for name in heading.names]
     table = Table(grid.source, names, [], grid.delimiter, "", grid.notes, grid.warnings)
+    table.caveat = grid.caveat
+    table.warnings += filter(None, [grid.caveat])
+    if heading.dropped:
+        table.notes.append(f"Numbers among the units are not used: {listed(heading.dropped)}.")
     _set_aside(table, above, "above the table", doubtful=any(map(_is_data, above)))
     body = [row for heading, end in blocks for row in grid.rows[heading.end : end]]
     if grid.delimiter == SPACES and names:

@@ -30,6 +30,7 @@ class Table:
     part: str | None = None  # the number of a wanted table that has no header of its own
     decimal_marks: set[str] = field(default_factory=set)  # that the columns in use show
     checksum: str | None = None
+    caveat: str = ""  # why a cell may be empty that does not look it
     bulk: Bulk | None = None  # the middle of a long record, which is not among the rows
 
     @property
@@ -65,7 +66,7 @@ class Table:
             place.append(f"row {self.rows[at].number}")
         if column is not None:
             place.append(f"column {self.label(column)}")
-        return InputError(f"{', '.join(place)}: {message}")
+        return InputError(f"{', '.join(place)}: {message} {self.caveat}".strip())
 
     def find(self, name: str, option: str) -> int:
         """The column of this name, with or without its unit, or of this number."""
@@ -168,7 +169,7 @@ class Table:
         cells = self.cells(column)
         gaps = [at for at, cell in enumerate(cells) if not cell]
         repeats = any(one == other for one, other in pairwise(filter(None, cells)))
-        if not cells[0] or repeats or sum(bool(cells[at - 1]) for at in gaps) < 2:
+        if self.caveat or not cells[0] or repeats or sum(bool(cells[at - 1]) for at in gaps) < 2:
             return
         for at in gaps:
             self.rows[at].cells[column] = self.rows[at - 1].cells[column]

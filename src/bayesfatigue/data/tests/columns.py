@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from bayesfatigue.data import stresses
 from bayesfatigue.data.cells import limits
 from bayesfatigue.data.cells.numerals import is_missing, is_number
@@ -12,11 +14,17 @@ from bayesfatigue.data.tests.roles import FLAGS, SIZES
 from bayesfatigue.data.vocabulary.units import CYCLE_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option
 
+MOST_ALIKE = 500  # specimens that one row may stand for, unless the user names the column
+
 
 def choose_columns(
-    table: Table, named: dict[str, int], measure: str | None
+    table: Table, named: dict[str, int], settled: dict[str, int], measure: str | None
 ) -> tuple[dict[str, int], dict[int, str]]:
-    """The column of each role, and the polarity of each flag column."""
+    """The column of each role, and the polarity of each flag column.
+
+    The user has `named` some, and the table's arrangement may have `settled` others.
+    """
+    named = settled | named
     chosen = {role: column for role, column in named.items() if role not in FLAGS}
     flags = {column: role for role, column in named.items() if role in FLAGS}
     headers, filled = table.headers, set(table.filled())
@@ -33,6 +41,9 @@ def choose_columns(
         found.pop(lives)
         flags.pop(lives, None)
     _say_what_was_chosen(table, chosen, named)
+    for at in (at for at, role in found.items() if role == "count" and at in filled):
+        if headers[at].has("plural") and not _optional_rank(table, at, "count"):
+            found[at] = "specimen"
     for role in (role for role in roles.ROLES[4:] if role not in chosen):
         ranks = [
             _optional_rank(table, at, role) if found.get(at) == role and at in filled else 0
@@ -90,10 +101,23 @@ def _life_column(table: Table, free: list[int], has_outcomes: bool) -> int | Non
         credible = [rank and _may_be_lives(table, at) and rank for at, rank in enumerate(ranks)]
         ranks = credible if any(credible) else ranks
     column = table.best("cycles", ranks)
+    if (
+        column is not None
+        and headers[column].words in (("n",), ("nb",))
+        and not _may_be_lives(table, column)
+    ):
+        # A bare symbol may be a count or an element, if the lives have a name that is not known.
+        rivals = (
+            at for at in free if not roles.is_harmless(headers[at]) and looks_like_lives(table, at)
+        )
+        column = None if any(at != column for at in rivals) else column
     if column is not None and not all(map(is_missing, table.cells(column))):
         return column
-    for at in (at for at in free if at in table.filled() and at != column):
-        if headers[at].has("cycles") or looks_like_lives(table, at):
+    for at in sorted(set(free) & set(table.filled()) - {column}):
+        header = headers[at]
+        worded = header.has("cycles") and not header.has("other plural") and len(header.name) > 2
+        long = np.any(rough_numbers(table, at, counts=True) >= 1000)
+        if worded or (long and not (roles.is_harmless(header) or stresses.stress_rank(header))):
             option = pair_option("column", "cycles", table.key(at))
             raise table.lacks("cycles", f"If they are in {table.label(at)}, give {option}.")
     return None if has_outcomes else table.require("cycles", column)
@@ -153,6 +177,18 @@ def _optional_rank(table: Table, column: int, role: str) -> int:
         if not header.has("size area diameter") and not any(map(is_number, table.cells(column))):
             return 0
         return 3 if header.has("root") else 2 if header.has("size") else 1
+    if role == "count":
+        # 'Count' may also number the rows, and 'Specimens' name them.
+        values = rough_numbers(table, column)
+        known = values[~np.isnan(values)]
+        numbering = (
+            len(known) > 2
+            and len(np.unique(known)) == len(known)
+            and np.ptp(known) < 2 * len(known)
+            and np.all(np.diff(known) > 0)
+        )
+        worded = len(known) < sum(not is_missing(cell) for cell in table.cells(column))
+        return int(not (numbering or worded or known.max(initial=0) > MOST_ALIKE))
     if role in ("specimen", "origin"):
         # The first will do, unless its very name comes twice.
         first = table.names.index(header.name)

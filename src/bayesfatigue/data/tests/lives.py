@@ -1,5 +1,8 @@
 """The life of each test, of which a run-out's may be marked, or missing."""
 
+import re
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,23 +10,39 @@ from bayesfatigue.data.cells.numerals import is_missing, is_number
 from bayesfatigue.data.tables.number_columns import Floats
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests import quantities
-from bayesfatigue.data.tests.marks import split_life
+from bayesfatigue.data.tests.marks import plain, split_life, worded_outcome
+from bayesfatigue.data.tests.stopping import CLEAR, outlives
+from bayesfatigue.data.vocabulary.marks import FOOTNOTE, FOOTNOTE_SIGN
 from bayesfatigue.data.vocabulary.units import CYCLE_UNITS
-from bayesfatigue.data.wording import RUNOUT_AT
+from bayesfatigue.data.wording import RUNOUT_AT, quoted
 
 Mask = NDArray[np.bool_]
 FAR_BEYOND = 500  # times the other lives: a run-out in cycles among kilocycles or millions
 
 
-def read_marked_lives(table: Table, column: int | None) -> tuple[Floats, Mask]:
-    """The lives, NaN where there is none, and which of them carry a run-out's mark."""
+class Lives(NamedTuple):
+    column: int | None
+    cycles: Floats  # NaN where there is none
+    marked: Mask  # as a run-out's, such as '>1e7'
+
+
+def read_marked_lives(table: Table, column: int | None, flags: set[str]) -> Lives:
+    """The lives as the column has them. `flags` are the polarities of the table's flags."""
     if column is None:
-        return np.full(len(table.rows), np.nan), np.zeros(len(table.rows), bool)
-    lives, marks = zip(*map(split_life, table.cells(column)), strict=True)
+        return Lives(None, np.full(len(table.rows), np.nan), np.zeros(len(table.rows), bool))
+    texts, marks = zip(*map(split_life, table.cells(column)), strict=True)
+    signs = [
+        None if text[-1:].isdigit() and text[0] != "*" else FOOTNOTE_SIGN.fullmatch(text[:80])
+        for text in texts
+    ]
+    lives = [
+        sign[sign.lastindex or 0].strip() if sign else text
+        for sign, text in zip(signs, texts, strict=True)
+    ]
     marked, absent = np.array(marks), np.array(list(map(is_missing, lives)))
     if absent.all():
-        return np.full(len(lives), np.nan), marked
-    for at in np.flatnonzero(absent & ~marked).tolist():
+        return Lives(column, np.full(len(lives), np.nan), marked)
+    for at in () if "failure" in flags else np.flatnonzero(absent & ~marked).tolist():
         # Without so much as a word or a flag, the row cannot be a run-out.
         if all(
             is_missing(cell) or (is_number(cell) and len(cell) > 1) for cell in table.rows[at].cells
@@ -42,17 +61,50 @@ def read_marked_lives(table: Table, column: int | None) -> tuple[Floats, Mask]:
                 column,
                 at,
             )
-    return cycles, marked
+    if (signed := np.array(list(map(bool, signs))) & ~marked).any():
+        marked |= signed & _sign_marks_runouts(table, column, signed, cycles, marked, bool(flags))
+    return Lives(column, cycles, marked)
 
 
-def complete_lives(
-    table: Table, column: int | None, cycles: Floats, runout: Mask, runout_at: float | None
-) -> Floats:
+def _sign_marks_runouts(
+    table: Table, column: int, signed: Mask, cycles: Floats, marked: Mask, has_flags: bool
+) -> bool:
+    """Whether a star or brackets mark run-outs, by the footnote or else by the lives."""
+    rows = np.flatnonzero(signed)
+    cells = [table.rows[at].cells[column] for at in rows]
+    lines = [*table.remarks.splitlines(), table.names[column]]
+    footnotes = [
+        line for line in lines if FOOTNOTE.search(plain(line)) and re.search(r"[^\W\d]{2}", line)
+    ]
+    one_sign = len({re.sub(r"[^*†(\[]", "", cell) for cell in cells}) == 1
+    explained = [line for line in footnotes if worded_outcome(plain(line)) == "runout"]
+    shown = f"The sign on {quoted(cells[0])} ({table.rows_at(rows)})"
+    if one_sign and len(footnotes) == len(explained) > 0:
+        table.notes.append(f"{shown} marks a run-out, by {quoted(explained[0])}.")
+        return True
+    if has_flags:
+        table.warnings.append(f"{shown} was not acted on. Remove a test that is not valid.")
+        return False
+    if footnotes or marked.any() or not one_sign or not outlives(signed, cycles) >= CLEAR:
+        raise table.error(
+            f"it is not clear what the sign on {quoted(cells[0])} means. Write a run-out as in "
+            "'>1e7' and a failure as a plain number, and remove a test that is not valid.",
+            column,
+            rows[0],
+        )
+    table.warnings.append(
+        f"{shown} goes with the longest lives, and was taken to mark run-outs. If it does not, "
+        "remove it."
+    )
+    return True
+
+
+def complete_lives(table: Table, lives: Lives, runout: Mask, runout_at: float | None) -> Floats:
     """With `runout_at` for each run-out that has no life.
 
     A failure may lack its life only if all do, as in a staircase that records only outcomes.
     """
-    absent = np.isnan(cycles)
+    column, cycles, absent = lives.column, lives.cycles, np.isnan(lives.cycles)
     timed = not absent[~runout].all()
     for at in np.flatnonzero(absent & ~runout & timed)[:1]:
         raise table.error("the value is missing. Fill it in or remove the row.", column, at)

@@ -28,7 +28,6 @@ def read_loading(
 ) -> Loading:
     """`measure` and `load_ratio` are the user's. A second stress that is used joins `chosen`."""
     column = chosen["stress"]
-    table.fill_down(column)
     stress = stresses.read_load(table, column)
     unit = stresses.review_unit(table, column, np.abs(stress).max())
     kind = _measure(table, chosen, measure)

@@ -5,10 +5,12 @@ import re
 from bayesfatigue.data.cells.numerals import is_missing, is_number, numeral
 from bayesfatigue.data.tables.headers import fold
 from bayesfatigue.data.vocabulary.marks import (
+    APPROVED,
     CROSSES,
     FAILURE_WORDS,
     FALSE,
     LIFE_MARK,
+    REJECTED,
     RUNOUT_WORDS,
     SHORT_FAILURES,
     SHORT_RUNOUTS,
@@ -69,6 +71,15 @@ def flag_meanings(cells: list[str]) -> dict[str, str | None]:
     return meanings
 
 
+def verdicts(cells: list[str]) -> set[str]:
+    """The cells that approve a test, if every cell approves or rejects one and both occur."""
+    texts = {cell: plain(cell) for cell in set(cells)}
+    approved = {cell for cell, text in texts.items() if text in APPROVED}
+    rest = [text for cell, text in texts.items() if cell not in approved]
+    judged = all(text in REJECTED or FAILURE_WORDS.fullmatch(text) for text in rest)
+    return approved if rest and judged else set()
+
+
 def split_life(cell: str) -> tuple[str, bool]:
     """The life without its mark, and whether it had one: '>1e7', '1e7+', '1e7 (run-out)'."""
     if cell.isdigit() or len(cell) > 60:
@@ -83,7 +94,10 @@ def split_life(cell: str) -> tuple[str, bool]:
 def is_mark(cell: str) -> bool:
     """Whether the cell is a word for an outcome, or a life with one."""
     text = plain(cell)
-    if text in SHORT_RUNOUTS | SHORT_FAILURES | TRUE | FALSE | TICKS | CROSSES:
+    if (
+        text
+        in SHORT_RUNOUTS | SHORT_FAILURES | TRUE | FALSE | TICKS | CROSSES | APPROVED | REJECTED
+    ):
         return True
     life, marked = split_life(cell)
     return bool(FAILURE_WORDS.fullmatch(text)) or (marked and (not life or is_number(life)))

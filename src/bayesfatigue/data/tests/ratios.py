@@ -57,7 +57,9 @@ def _stated(table: Table, chosen: dict[str, int]) -> Floats:
     ratios, column = np.full(len(table.rows), np.nan), chosen.get("load_ratio")
     if column is not None:
         table.fill_down(column)
-        ratios = read_numbers(table, column, plausible=(0, 100), required=False)
+        ratios = read_numbers(
+            table, column, plausible=(0, 100), required=False, suffixes={"percent": 0.01}
+        )
     if in_name is not None and np.isnan(ratios).all():
         ratios[:] = in_name
     for at in np.flatnonzero((ratios == 1) | (np.abs(ratios) > 1e6))[:1]:
@@ -126,7 +128,11 @@ def _implied(
         )
         return unknown
     if np.isinf(ratios).any():
-        raise table.mixed("load ratios, of which one is not finite, going by this stress", column)
+        raise table.error(
+            f"the cycles in {table.rows_at(np.flatnonzero(np.isinf(ratios)))} peak at zero, where "
+            "the load ratio is not finite. Move these tests to a table of their own.",
+            column,
+        )
     for at in np.flatnonzero(ratios == 1)[:1]:
         raise table.error("with this stress the test has no amplitude. Correct it.", column, at)
     ratios = _gathered(ratios, slack, computed=True)
@@ -191,10 +197,12 @@ def _review_several(
         )
     shown = listed((f"{ratio:g}" for ratio in np.unique(ratios)), most=6)
     if given is not None:
-        selection = pair_option("where", table.key(column), table.cells(column)[0])
+        cell, remedy = table.cells(column)[np.abs(ratios - given).argmin()], "Leave it out"
+        if len(set(table.cells(column))) == len(np.unique(ratios)):
+            remedy += f", or select with {pair_option('where', table.key(column), cell)}"
         raise table.error(
-            f"the table has several load ratios ({shown}), but {LOAD_RATIO} says {given:g}. Leave "
-            f"it out, or select with {selection}.",
+            f"the table has several load ratios ({shown}), but {LOAD_RATIO} says {given:g}. "
+            f"{remedy}.",
             column,
         )
     table.notes.append(f"By column {table.label(column)}, the load ratios are {shown}.")

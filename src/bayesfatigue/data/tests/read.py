@@ -1,7 +1,6 @@
 """Fatigue tests from a table as a lab keeps it."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,9 @@ from bayesfatigue.data.tables.layout import read_table
 from bayesfatigue.data.tables.number_columns import survey_marks
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests import roles
+from bayesfatigue.data.tests.arrangement import unfold
 from bayesfatigue.data.tests.columns import choose_columns
+from bayesfatigue.data.tests.doubts import doubt_columns
 from bayesfatigue.data.tests.findings import read_findings
 from bayesfatigue.data.tests.groups import read_groups
 from bayesfatigue.data.tests.lives import complete_lives, read_marked_lives
@@ -22,7 +23,9 @@ from bayesfatigue.data.tests.loading import read_loading
 from bayesfatigue.data.tests.marks import is_mark
 from bayesfatigue.data.tests.outcomes import read_runouts
 from bayesfatigue.data.tests.record import FatigueTests
+from bayesfatigue.data.tests.remarks import doubt_remarks, doubt_surroundings, leave_out_invalid
 from bayesfatigue.data.tests.series import require_one_series
+from bayesfatigue.data.tests.specimens import doubt_names, drop_vacant, read_counts, refuse_log
 from bayesfatigue.data.wording import RUNOUT_AT, STRESS
 from bayesfatigue.errors import InputError, require_choice
 
@@ -59,37 +62,49 @@ def read_tests(
     table = read_table(source, FORMS, columns or {}, where or {}, sheet)
     grouping = None if by is None else table.find(str(by).strip(), "by")
     named = table.assign(columns or {}, roles.ROLES)
-    chosen, flags = choose_columns(table, named, stress)
+    chosen, flags = choose_columns(table, named, unfold(table, named), stress)
     if grouping is not None and grouping in (chosen["stress"], chosen.get("cycles"), *flags):
         raise table.error(
             "it holds the stresses, lives or outcomes. Give --by (in a study: by) another column.",
             grouping,
         )
+    used = [
+        *flags,
+        *_leave_out_rows(table, chosen, grouping),
+        *([] if grouping is None else [grouping]),
+    ]
     survey_marks(table, [chosen[role] for role in NUMERIC_ROLES if role in chosen])
     loading = read_loading(table, chosen, stress, load_ratio)
-    others = [at for at in table.filled() if at not in (*chosen.values(), *flags, grouping)]
+    others = [at for at in table.filled() if at not in (*chosen.values(), *used)]
     require_one_series(table, others)
 
-    cycles, marked = read_marked_lives(table, chosen.get("cycles"))
-    comments = others + [chosen[role] for role in ("origin",) if role in chosen]
+    lives = read_marked_lives(table, chosen.get("cycles"), set(flags.values()))
+    comments = _worded_columns(table, chosen, used)
     is_named = any(role in named for role in roles.FLAGS)
-    # Among tests with lives, one without is taken to have lasted as long as any.
-    longest = max(np.nanmax(cycles, initial=0), runout_at or 0) if np.any(cycles > 0) else math.nan
-    ranked = np.where(np.isnan(cycles), longest, cycles)
-    runout, telling = read_runouts(
-        table, flags, is_named, comments, ranked, marked, runout_at, np.isnan(cycles)
-    )
-    cycles = complete_lives(table, chosen.get("cycles"), cycles, runout, runout_at)
-
+    runout, telling = read_runouts(table, flags, is_named, comments, lives, runout_at)
+    cycles = complete_lives(table, lives, runout, runout_at)
     findings = read_findings(table, chosen)
     if grouping is not None:
-        findings |= {
-            "group": read_groups(table, grouping),
-            "grouped_by": table.names[grouping] or table.key(grouping),
-        }
-        telling.append(grouping)
-    unused = table.note_unused([*chosen.values(), *telling])
-    return FatigueTests.of(
+        findings["group"] = read_groups(table, grouping)
+        findings["grouped_by"] = table.names[grouping] or table.key(grouping)
+    counts = read_counts(table, chosen["count"]) if "count" in chosen else 1
+
+    # Nothing below changes the tests. It accounts for what was not used.
+    unused = table.note_unused([*chosen.values(), *telling, *(set(used) - set(flags))])
+    named_apart = len(set(findings.get("specimen", ()))) == len(cycles)
+    if lives.column is not None and not named_apart:
+        refuse_log(table, lives.column, loading.stress, cycles, bool(telling or lives.marked.any()))
+    if "specimen" in chosen:
+        series = [
+            at
+            for at in table.filled()
+            if at == grouping or table.headers[at].has("group condition")
+        ]
+        doubt_names(table, chosen["specimen"], series, loading.stress, runout)
+    doubt_remarks(table, [*comments, *flags], others, runout)
+    doubt_surroundings(table, runout)
+    doubt_columns(table, unused, chosen, named, cycles)
+    tests = FatigueTests.of(
         cycles=cycles,
         runout=runout,
         **vars(loading),
@@ -100,6 +115,26 @@ def read_tests(
         notes=tuple(table.notes),
         warnings=tuple(table.warnings),
     )
+    return tests.take(np.arange(len(tests)).repeat(counts))
+
+
+def _leave_out_rows(table: Table, chosen: dict[str, int], grouping: int | None) -> list[int]:
+    """Drop the rows that are no tests, or no valid ones. Returns the columns that say which."""
+    if "cycles" in chosen:
+        drop_vacant(table, [chosen["stress"], chosen["cycles"]])
+    table.fill_down(chosen["stress"])
+    return leave_out_invalid(table, _worded_columns(table, chosen, [grouping]))
+
+
+def _worded_columns(table: Table, chosen: dict[str, int], used: Sequence[int | None]) -> list[int]:
+    """Those that may hold a remark on a test. An operator whose initials are RO is none."""
+    taken = {*chosen.values(), *used} - {chosen.get("origin")}
+    headers = table.headers
+    return [
+        at
+        for at in table.filled()
+        if at not in taken and (headers[at].has("remark") or not headers[at].has("logistics"))
+    ]
 
 
 def _as_text(table: Table, columns: list[int]) -> dict[str, NDArray[np.str_]]:

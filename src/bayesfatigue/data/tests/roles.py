@@ -6,9 +6,9 @@ from bayesfatigue.data.vocabulary.units import STRESS_UNITS
 
 ROLES = (
     "stress", "cycles", "runout", "failure", "defect_size", "fga_size", "origin", "volume",
-    "specimen", "load_ratio", "mean", "minimum",
+    "specimen", "load_ratio", "mean", "minimum", "count",
 )  # fmt: skip
-CYCLE_MEANINGS = "cycles symbol reversals log natural failure label"
+CYCLE_MEANINGS = "cycles symbol reversals log natural failure label count"
 FLAGS = ("runout", "failure", "outcome")
 SIZES = ("defect_size", "fga_size")
 SIZE_MEANINGS = "defect fga size root area diameter radius maximum origin"
@@ -16,7 +16,7 @@ SIZE_MEANINGS = "defect fga size root area diameter radius maximum origin"
 
 def cycles_rank(header: Header) -> int:
     """How surely this is the life; 0 if it is not. A bare N may also count the rows."""
-    if not header.has("cycles") or header.has("other foreign") or header.units(STRESS_UNITS):
+    if not header.has("cycles") or header.has("other foreign plural") or header.units(STRESS_UNITS):
         return 0
     if not header.only(CYCLE_MEANINGS):
         return 0 if header.has("stress") else GUESSED
@@ -30,7 +30,7 @@ def optional_role(header: Header) -> str | None:
     if header.has("runout failure outcome") and header.only(
         "runout failure outcome flag negation specimen"
     ):
-        return _polarity(header)
+        return polarity(header)
     if header.only(SIZE_MEANINGS):
         if header.has("fga"):
             return "fga_size"
@@ -44,12 +44,38 @@ def optional_role(header: Header) -> str | None:
         return "origin"
     if header.words[:1] == ("v90",) or (header.has("volume") and header.only("volume stressed")):
         return "volume"
+    if _is_count(header):
+        return "count"
     if header.has("specimen label") and header.only("specimen label"):
         return "specimen"
     return "load_ratio" if is_load_ratio(header) else None
 
 
-def _polarity(header: Header) -> str:
+def _is_count(header: Header) -> bool:
+    counted = header.has("count plural") or header.words in (("anzahl",), ("tested",))
+    return counted and header.only(
+        "count plural specimen label" + " cycles symbol" * ("n" in header.words)
+    )
+
+
+def tallied(header: Header) -> str | None:
+    """What a column may count at each level: 'failure', 'runout', or 'count' for all tests."""
+    if header.has("runout failure") and header.only(
+        "runout failure negation count label specimen plural"
+    ):
+        return None if polarity(header) == "outcome" else polarity(header)
+    return "count" if _is_count(header) or header.words in (("n",), ("total",)) else None
+
+
+def is_harmless(header: Header) -> bool:
+    """Whether the name says that the column holds something other than loads, lives or outcomes."""
+    sized = "diameter area volume size radius distance"
+    sorting = "group condition geometry site type specimen label"
+    return header.has(f"other foreign {sized} {sorting}") and not header.has("runout plural remark")
+
+
+def polarity(header: Header) -> str:
+    """'runout' or 'failure' if the name says one of them, and otherwise 'outcome'."""
     if header.has("runout") == header.has("failure"):
         return "outcome"
     negated = header.has("negation") and not {"yes", "ja"} & set(header.words)

@@ -1,10 +1,15 @@
 """The check that the tests of a table form one series."""
 
+import numpy as np
+
 from bayesfatigue.data.cells.numerals import is_missing, numeral
 from bayesfatigue.data.tables.headers import Header
+from bayesfatigue.data.tables.number_columns import rough_numbers
 from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.vocabulary.names import TEMPERATURE
 from bayesfatigue.data.wording import by_option, listed, pair_option, quoted
 
+SAME_TEMPERATURE = 10  # degrees, by which a laboratory drifts
 SAME_SIZE = 1.15  # the measured notch radii of one series differ by a smaller factor
 
 
@@ -15,6 +20,8 @@ def require_one_series(table: Table, others: list[int]) -> None:
         header, cells = headers[column], table.cells(column)
         # One value in the first row alone stands for all, as a merged cell does.
         if not any(cells[1:]) or not _differ(cells):
+            continue
+        if header.has("logistics frequency") or _is_room_temperature(table, column):
             continue
         if _is_geometry(header):
             raise table.mixed("geometries", column)
@@ -27,6 +34,11 @@ def require_one_series(table: Table, others: list[int]) -> None:
                 f"{pair_option('where', table.key(column), 'VALUE')}, or compare them with "
                 f"{by_option(table.key(column))}."
             )
+
+
+def _is_room_temperature(table: Table, column: int) -> bool:
+    words = set(table.headers[column].words)
+    return bool(words & TEMPERATURE and np.ptp(rough_numbers(table, column)) <= SAME_TEMPERATURE)
 
 
 def _is_geometry(header: Header) -> bool:

@@ -8,6 +8,7 @@ from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.wording import RUNOUT_AT
 
 Mask = NDArray[np.bool_]
+CLEAR = 0.9  # the share of pairs in which one group must outlive the other to be the run-outs
 OVERSHOOT = 2e-3  # a machine stops a little off the count that it was given
 
 
@@ -35,9 +36,9 @@ def reached_limit(table: Table, cycles: Floats, failed: Mask, limit: float) -> M
 def infer_runouts(table: Table, cycles: Floats) -> Mask:
     """The run-outs of a table without marks: the longest lives, if they are one round number."""
     longest = cycles >= cycles.max() * (1 - OVERSHOOT)
-    one_digit = _is_round(cycles, 1)
+    one_digit = is_round(cycles, 1)
     if longest.sum() > 1:
-        stopped = _is_round(cycles[longest], 2).all()
+        stopped = is_round(cycles[longest], 2).all()
     else:
         stopped = cycles.max() >= 1e6 and one_digit[longest].all() and one_digit.mean() < 0.5
     runout = longest & stopped
@@ -73,7 +74,7 @@ def _just_past_a_round_life(cycles: Floats) -> NDArray[np.intp]:
 
 def doubt_failures(table: Table, cycles: Floats, settled: Mask) -> None:
     """Warn of failures that share one long and round life, with each other or with run-outs."""
-    suspect = ~settled & _is_round(cycles, 1) & (cycles >= 1e6 * (1 - OVERSHOOT))
+    suspect = ~settled & is_round(cycles, 1) & (cycles >= 1e6 * (1 - OVERSHOOT))
     lives = _rounded(cycles, 1)
     for life in np.unique(lives[suspect]):
         rows = np.flatnonzero(suspect & (lives == life))
@@ -89,5 +90,15 @@ def _rounded(cycles: Floats, digits: int) -> Floats:
     return np.round(cycles / step) * step
 
 
-def _is_round(cycles: Floats, digits: int) -> Mask:
+def is_round(cycles: Floats, digits: int) -> Mask:
+    """Whether each life is a number of so many digits, give or take a machine's overshoot."""
     return np.abs(cycles - _rounded(cycles, digits)) <= OVERSHOOT * cycles
+
+
+def outlives(group: Mask, cycles: Floats) -> float:
+    """The share of pairs in which the group's test outlives the other. NaN without pairs."""
+    inside, outside = cycles[group], np.sort(cycles[~group])
+    if not (inside.size and outside.size) or np.isnan(cycles).any():
+        return float("nan")
+    ranks = np.searchsorted(outside, inside, "left") + np.searchsorted(outside, inside, "right")
+    return float(ranks.mean() / 2 / outside.size)

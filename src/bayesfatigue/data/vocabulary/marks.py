@@ -21,9 +21,28 @@ FAILURE_WORDS = re.compile(rf"\b(?:{_FAILED}|uncensored)\b")
 # These say enough in a column of outcomes, but not in one of comments.
 SHORT_RUNOUTS = {
     "ro", "r.o.", "r/o", "r", "dl", "d", "s", "c", "dnf", "nf", "stopped", "pass", "passed",
+    "right", "rc", "bestanden",
     "o.b.", "o. b.", "nr", "discontinued", ">", "→", "->", "↑",
 }  # fmt: skip
-SHORT_FAILURES = {"f", "b", "br", "br.", "surface", "internal"}
+SHORT_FAILURES = {"f", "b", "br", "br.", "surface", "internal", "exact", "observed", "event"}
+# A verdict on a test may say that it lasted, or that it was sound. The lives tell which.
+PASSED = {"pass", "passed", "bestanden"}
+APPROVED = PASSED | {
+    "ok",
+    "o.k.",
+    "okay",
+    "good",
+    "gut",
+    "io",
+    "i.o.",
+    "i. o.",
+    "i.o",
+    "in ordnung",
+}
+REJECTED = {
+    "fail", "failed", "nok", "not ok", "n.o.k.", "ng", "bad", "schlecht", "nio", "n.i.o.", "n.i.o",
+    "n. i. o.", "nicht i.o.", "nicht in ordnung", "nicht bestanden", "not passed", "durchgefallen",
+}  # fmt: skip
 TRUE = {
     "true", "yes", "y", "t", "wahr", "w", "ja", "j", "vrai", "oui", "vero", "si", "verdadero",
     "verdadeiro", "sim", "waar", "sant", "tak", "prawda", "ano", "pravda", "да", "истина", "是",
@@ -35,6 +54,36 @@ FALSE = {
 TICKS = {"✓", "✔", "☑", "✅", "sqrt", "+", "*", "•"}
 CROSSES = {"x", "×", "✗", "✘", "☒", "❌"}
 LIFE_MARK = re.compile(r"^(?:>=?|≥|＞)\s*|\s*(?:\+|→|->|\(?\bR\.?O\b\.?\)?|\(?\bDL\b\)?)$")
+# A sign that the table's footnote or the lives must explain, and how a footnote refers to it.
+FOOTNOTE_SIGN = re.compile(r"[(\[]([^()\[\]]+)[)\]]|(.*\d) ?(?:\*{1,3}\)?|†)|\*(.+)")
+FOOTNOTE = re.compile(r"[*†]|\( ?\.* ?\)|\[ ?\]|bracket|parenthes|klammer|asterisk")
+
+# Remarks beside a test.
+INVALID = re.compile(
+    r"(?<!not )(?<!no )\b(?:invalid(?:ated)?|(?:not|non)[ -]valid|ungu?e?ltig|nicht (?:gue?ltig"
+    r"|gewertet|werten|verwertbar|auswertbar)|discard(?:ed)?|excluded?|disregard(?:ed)?|ignored?"
+    r"|verworfen|voided|test void|do not use)\b"
+)
+STOPPED = re.compile(
+    r"\b(?:stopped|aborted|interrupted|terminated|discontinued|halted|abgebrochen|abbruch"
+    r"|gestoppt|unterbrochen)\b"
+)
+NOT_JUST_STOPPED = re.compile(
+    r"restart|resum|\bcontinued|fortgesetzt|weiter|stiffness|steifigkeit|drop|abfall|leak|criteri"
+    r"|kriterium|\b(?:not|never|nicht) (?:stop|abort|interr|abge|gest|unter)"
+)
+TROUBLE = re.compile(
+    r"\b(?:grips?|gripping|clamp\w*|thread|shoulder|fixture|outside|outlier|overload\w*|buckl\w*"
+    r"|slip(?:ped|page)|misalign\w*|malfunction|fault|power|suspect|doubtful|questionable"
+    r"|rejected|einspann\w*|gewinde\w*|ausreisser|uberlast\w*|stromausfall|storung|fraglich)\b"
+)
+RETESTED = re.compile(r"\bre-?(?:test|run|use|load)\w*|hochgesetzt|wiederverwendet")
+RETEST_SUFFIX = re.compile(r"[ _./-]*\(?(?:re-?test\w*|rt?|[bh*'+])\)?$|[ _./-]+\(?[12]\)?$")
+ALL_WELL = re.compile(r"(?:test )?(?:ok|o\.k\.|okay|valid|good|fine|normal|i\.? ?o\.?|gue?ltig)\.?")
+UNBROKEN_IN_PROSE = re.compile(
+    r"did not (?:fail|break)|\b(?:was|were|is|are) (?:an? )?(?:run[ -]?outs?|stopped|unbroken)"
+    r"|nicht gebrochen|(?:ist|sind|war|waren) (?:ein )?durchla"
+)
 # Outcomes of two words, which a table split by spaces keeps in one cell.
 TWO_WORDS = "run out|no failure|not failed|kein bruch|ohne bruch"
 

@@ -42,11 +42,16 @@ _WORDS = {
     "log natural": "ln",
     "cycles log": "logn lognf lgn",
     "runout": "runout runouts ro durchlaufer durchlaeufer durchlauf dl survived survivor "
-    "survival suspended suspension unbroken unfailed stopped censored zensiert",
+    "survival suspended suspension unbroken unfailed stopped censored zensiert survivors",
     "failure": "failure failures failed fail fracture fractured broken broke rupture bruch "
-    "gebrochen ausfall ausgefallen versagen event uncensored",
+    "gebrochen ausfall ausgefallen versagen event uncensored fractures bruche brueche",
     "negation": "not no non kein ohne nicht without",
-    "outcome": "status state result outcome ergebnis resultat befund censor censoring cens",
+    "outcome": "status state result outcome ergebnis resultat befund censor censoring cens "
+    "assessment verdict bewertung beurteilung",
+    "remark": "remark remarks comment comments note notes observation observations bemerkung "
+    "bemerkungen kommentar anmerkung anmerkungen notiz hinweis",
+    "valid": "valid validity gultig gueltig gewertet",
+    "invalid": "invalid ungultig ungueltig exclude excluded discard discarded",
     "flag": "flag indicator is did right yes ja nein",
     "defect": "defect defects flaw pore inclusion defekt fehler fehlstelle einschluss",
     "defect size": "defektgrosse defektgroesse fehlergrosse fehlergroesse porengrosse "
@@ -64,6 +69,7 @@ _WORDS = {
     "site": "site location position mode crack ort",
     "volume": "volume volumen vol risikovolumen",
     "stressed": "risk stressed highly loaded",
+    "specimen plural": "specimens samples coupons tests proben versuche",
     "specimen": "specimen sample coupon probe probennummer probennr versuch spec",
     "label": "id name label nr number nummer bezeichnung",
     "ratio": "ratio verhaltnis verhaeltnis",
@@ -72,7 +78,8 @@ _WORDS = {
     "probenform probengeometrie kerbformzahl kerbfaktor",
     "type": "type typ",
     "condition": "material werkstoff alloy temperature temperatur temp loading environment",
-    "group": "group batch series lot charge serie gruppe orientation condition",
+    "group": "group batch series lot charge serie gruppe orientation condition supplier finish "
+    "heat",
     "distance": "distance dist length depth abstand weg pfadlange lange tiefe",
     "path": "path pfad along from",
     "coordinate": "coord coordinate coordinates koordinate loc",
@@ -83,8 +90,11 @@ _WORDS = {
     "other strain": "strain dehnung eps epsilon dehnungsamplitude dehnungsschwingbreite "
     "microstrain",
     "other relative": "normalized normalised relative bezogene dimensionless",
-    "other frequency": "frequency",
+    "other frequency": "frequency freq",
     "other time": "time zeit timestamp",
+    "other logistics": "date datum day year operator technician tester engineer prufer pruefer "
+    "bearbeiter machine maschine rig prufstand lab laboratory labor order auftrag serial station "
+    "humidity hardness harte roughness rauheit width thickness breite dicke duration dauer",
     "other": "yield ultimate uts tensile strength limit residual "
     "modulus intensity concentration gradient hz frequenz rate displacement predicted error sd std "
     "ramp nramp rampe target planned required soll grenzlastspielzahl grenzschwingspielzahl",
@@ -116,6 +126,8 @@ PHRASES = [
         (r"(?<![a-z])run(?:ned)?[ _-]*out", "runout"),
         (r"(?<![a-z])log_? ?10", "log "),
         (r"(?<![a-z])(?:no|nr)\.? of", ""),
+        (r"(?:tested|checked|run|done) by|gepruft von", "operator"),
+        (r"(?<![a-z])(?:probenanzahl|probenzahl|versuchsanzahl)", "count"),
         (r"(?<![a-z])(?:no\.|no$)|^#$", " nr "),
         (r"peak[ _-]*(?:to)?[ _-]*peak", "range"),
         (r"(?<![\d.^])2[ *·]*(?=n[ _]?f?(?![a-z]))", " reversals "),
@@ -130,6 +142,7 @@ PHRASES = [
         (r"(?<![a-z])n[ _,{]*[fb](?![a-z])", "nf"),
     )
 ]
+TEMPERATURE = {"temperature", "temperatur", "temp"}
 RATIO_WORDS = re.compile(r"r?(?:value|ratio|wert|factor)?\d?")  # as in R1, R.1 and R-value1
 RATIO_IN_NAME = re.compile(r"(?<![a-z])r ?= ?([+-]?\d+(?:[.,]\d+)?)")
 # What a name may say in passing: a load ratio, or a legend such as '(1 = yes)'.
@@ -138,8 +151,14 @@ ASIDES = (
     re.compile(r"[\[(][^\[(]*(?:[01] ?=|= ?[01]|0/1|1/0|y/n|j/n)[^\])]*[\])]|\b[yj]/n\b"),
 )
 # The meanings that the first line of a name on two lines may have, and those of a title.
-QUALIFIERS = "amplitude range maximum minimum mean log symbol cycles"
-SUBJECTS = "cycles"
+QUALIFIERS = "amplitude range maximum minimum mean log symbol cycles runout failure negation"
+SUBJECTS = "cycles runout failure"
+# One of several columns of lives in a row, and what their names share.
+REPLICATE = re.compile(
+    r"((?:n|nf|life|cycles?|cycles to failure|specimen|sample|test|rep|replicate|run|trial|probe"
+    r"|versuch|lastspiele|lastspielzahl|schwingspiele|schwingspielzahl|zyklen|lw))"
+    r"(?:[ _.#-]*\d{1,2}|[ _][a-e])"
+)
 # The name of a last column that most rows leave empty.
 OFTEN_EMPTY = re.compile(r"(?i)run|durchl|comment|note|remark|bemerk")
 # One name in a header whose names are parted by single spaces, as their own words are.
