@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bayesfatigue.data.tables.number_columns import Floats
+from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests.flags import Mask, Votes, either, flag_votes, says_failure
 from bayesfatigue.data.tests.lives import Lives
@@ -131,7 +131,8 @@ def _doubt_unknown_flags(table: Table, others: list[int], cycles: Floats) -> Non
         mark = cells[cycles.argmax()]
         group = np.array([cell == mark for cell in cells])
         remark = mark[:1].isalpha() and (group.sum() > 1 or plain(mark) in SHORT_RUNOUTS)
-        if (len(set(cells)) == 2 or remark) and outlives(group, cycles) >= CLEAR:
+        two_valued = len(set(cells)) == 2 and not np.all(rough_numbers(table, column) > 2)
+        if (two_valued or remark) and outlives(group, cycles) >= CLEAR:
             table.warnings.append(
                 f"Column {table.label(column)} sets the longest lives apart, but was not "
                 f"read as a flag. If it is one, give {either(table, column)}."
