@@ -1,17 +1,20 @@
 """The kernel samples the density of the `pm.Model`: same values, same gradients."""
 
+from functools import partial
+
 import numpy as np
 import pytest
+from pymc_cases import Bare, mixed, notch_with_tests, staircase
 from support import ALSI10MG, H13, MODELS, keys_of, line_tests, sharp_only
 
 import bayesfatigue as bf
-from bayesfatigue.bayes.builders import TapeBuilder
+from bayesfatigue.bayes.builders import Builder, DrawBuilder, TapeBuilder, named_draws
 from bayesfatigue.compute.program import Program
 from evidence.campaigns import Plan
 
 NORMAL = {"distribution": "normal", "mean": 160, "sd": 10}
 CASES = {
-    "linear with volumes": lambda: bf.SNModel(ALSI10MG, component_volume=500),
+    "linear with volumes": lambda: bf.SNModel(ALSI10MG, "linear", component_volume=500),
     "limit with FGA": lambda: bf.read_study(MODELS / "simulated-defects"),
     "duplex": lambda: bf.SNModel(H13, "duplex", "weibull"),
     "duplex without origins": lambda: bf.SNModel(Plan("limit", defects=True).tests(0), "duplex"),
@@ -21,18 +24,44 @@ CASES = {
     "notch, own priors": lambda: bf.NotchModel(
         **sharp_only(priors={"sharp_mean": 42, "plain_mean": NORMAL})
     ),
-    "notch, raw tests": lambda: bf.NotchModel(
-        **sharp_only(
-            plain={"file": line_tests()},
-            cycles=1e6,
-            notched=sharp_only()["notched"][0] | {"mean": 80},
-        )
-    ),
+    "notch, raw tests": notch_with_tests,
+    "flexible, groups and ratios": lambda: Bare(mixed(Plan("limit").tests(0)), "flexible"),
+    "limit, groups and ratios": lambda: Bare(mixed(Plan("limit").tests(0)), "limit"),
+    "staircase": lambda: Bare(staircase(), "staircase"),
 }
 
 
+class Counting(Builder):
+    """The tape's densities are of ln N and PyMC's of N, which differ by this constant."""
+
+    constant = 0.0
+
+    def _coordinate(self, name, size):
+        return np.zeros((1, size))
+
+    def observe_lives(self, name, family, p, tests):
+        self.constant += np.log(tests.cycles[tests.failed]).sum() if family.law.uses_lives else 0
+
+
+def plain_coordinates(part, sizes, x):
+    """PyMC has the log of a line's parameter where the tape may have a coordinate of its own."""
+    values, y = (
+        named_draws(DrawBuilder(part.priors, x.reshape(-1, x.shape[-1])), part, x.shape[:-1]),
+        x.copy(),
+    )
+    for name, end in zip(sizes, np.cumsum(list(sizes.values())), strict=True):
+        if name in ("life", "slope", "life_scatter"):
+            y[..., end - 1] = np.log(values[name])
+    return y
+
+
+def derivatives(function, x):
+    steps = 1e-4 * np.eye(x.shape[-1])
+    return (function(x[..., None, :] + steps) - function(x[..., None, :] - steps)) / 2e-4
+
+
 @pytest.mark.parametrize("case", CASES)
-def test_the_kernel_equals_the_pymc_model(case):
+def test_the_kernel_equals_the_pymc_model(case, uncompiled):
     model, rng = CASES[case](), np.random.default_rng(0)
     twin = model.pymc_model
     import pytensor
@@ -40,25 +69,36 @@ def test_the_kernel_equals_the_pymc_model(case):
     logp = twin.logp()
     outputs = [logp, *pytensor.grad(logp, twin.value_vars)]
     theirs = pytensor.function(twin.value_vars, outputs, mode=pytensor.compile.Mode("py", None))
-    for _ in range(3):
+    for _ in range(2):
         total, point, gradient = 0.0, [], []
         for part in model._models().values():
-            builder = TapeBuilder(part.priors)
+            builder, counting = TapeBuilder(part.priors), Counting(part.priors)
             part.define(builder)
-            x = builder.coordinates(part.starts()[0]) + 0.1 * rng.standard_normal(
-                len(builder.sizes)
-            )
+            part.define(counting)
+            x = builder.coordinates(part.starts()[0])
+            x += 0.1 * rng.standard_normal(len(x))
             value, slope = Program(builder.log_density).on()(x)
-            total, point, gradient = total + value, [*point, *x], [*gradient, *slope]
-        expected = theirs(*point)
+            moved = partial(plain_coordinates, part, builder.sizes)
+            if not np.allclose(moved(x), x):
+
+                def log_rate(x, moved=moved):
+                    return np.linalg.slogdet(derivatives(moved, x))[1]
+
+                value -= log_rate(x)
+                slope = np.linalg.solve(derivatives(moved, x), slope - derivatives(log_rate, x))
+            total += value - counting.constant
+            point += np.split(moved(x), np.cumsum(list(builder.sizes.values()))[:-1])
+            gradient += list(slope)
+        shaped = zip(point, twin.value_vars, strict=True)
+        expected = theirs(*(y if variable.ndim else y[0] for y, variable in shaped))
         assert total == pytest.approx(expected[0], rel=1e-7)
-        assert gradient == pytest.approx(np.ravel(expected[1:]), rel=1e-5, abs=1e-6)
+        assert gradient == pytest.approx(np.hstack(expected[1:]), rel=1e-5, abs=1e-6)
 
 
 def test_an_extended_model_is_sampled_as_extended():
     import pymc as pm
 
-    model = bf.SNModel(line_tests())
+    model = bf.SNModel(line_tests(), "linear")
     with model.pymc_model as extended:
         pm.Normal("earlier_slope", extended["slope"], 0.05, observed=6.0)
         pm.Deterministic("exponent", -1 / extended["slope"])

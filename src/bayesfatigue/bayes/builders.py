@@ -7,18 +7,26 @@ which needs no compiling. `DrawBuilder` turns sampled coordinates back into name
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
 from bayesfatigue.bayes.distributions import Distribution, JohnsonSU, LogNormal, Normal
+from bayesfatigue.bayes.lives import Lives
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.trace import Tape
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.sn import defects, likelihood
+from bayesfatigue.sn.family import Family
+from bayesfatigue.sn.law import Values
 
 # From a free coordinate to a positive parameter's log, and the log of that map's derivative.
 Placing = Callable[[Value], tuple[Value, Value]]
+# Users fix and observe these, which PyMC allows best for plain variables.
+_NEVER_PLACED_IN_PYMC = ("life", "slope", "life_scatter")
 
 
 class Model(Protocol):
@@ -73,9 +81,27 @@ class Builder:
     def factor(self, name: str, log_density: Callable[[], Value]) -> None:
         """Add a scalar to the log density."""
 
-    def observe(self, name: str, distribution: Distribution, value: Any) -> None:
-        """`value` is a number or a column."""
+    def observe(
+        self, name: str, distribution: Distribution, value: Any, dim: str | None = None
+    ) -> None:
+        """`value` is a number, by default along "series", or a column, along "specimen"."""
         self.factor(name, lambda: _summed(distribution.log_density(value), -2, np.size(value)))
+
+    def observe_lives(self, name: str, family: Family, p: Values, tests: FatigueTests) -> None:
+        """Lives with their run-outs, or only the outcomes under a law that ignores lives.
+
+        Defect sizes that were measured are observed with them, as `defect_sizes`.
+        """
+        groups = likelihood.Specimens(family, tests).groups()
+        self.factor(name, lambda: likelihood.total(likelihood.log_terms(family, p, groups)))
+
+        def of_sizes(group: likelihood.Group) -> Value:
+            local, _ = family.local(p, group.at)
+            return defects.log_density(local, np.exp(group.at.size), group.volume)
+
+        measured = [group for group in groups if group.at.size is not None]
+        if measured and family.has_defects:
+            self.factor("defect_sizes", lambda: likelihood.total([*map(of_sizes, measured)]))
 
     def _coordinate(self, name: str, size: int) -> Value:
         raise NotImplementedError
@@ -101,6 +127,12 @@ class Builder:
         log_density = distribution.log_density(value) + log_value + log_rate
         self.factor(f"{name}_prior", lambda: _summed(log_density, -1, size))
         return value
+
+
+def dimension_of(name: str, dim: str) -> str:
+    """Series differ in their specimens, so `plain_lives` lies along `plain_specimen`."""
+    owner = name.rpartition("_")[0]
+    return f"{owner}_{dim}" if owner and dim == "specimen" else dim
 
 
 def _summed(terms: Value, axis: int, count: int) -> Value:
@@ -177,11 +209,10 @@ class PymcBuilder(Builder):
     def __init__(self, priors: Priors, prefix: str = "") -> None:
         import pymc
 
-        super().__init__(priors)
-        self._pm, self._prefix = pymc, prefix
+        from bayesfatigue.bayes import variables
 
-    def _coordinate(self, name: str, size: int) -> Value:
-        return self._pm.Flat(f"{self._prefix}{name}_free")
+        super().__init__(priors)
+        self._pm, self._variables, self._prefix = pymc, variables, prefix
 
     def _centred(self, name: str, sd: Value, size: int) -> Value:
         shape = () if name in self.priors else (size,)
@@ -189,6 +220,7 @@ class PymcBuilder(Builder):
 
     def keep_row(self, name: str, row: Value, groups: Sequence[str]) -> Value:
         self._pm.modelcontext(None).add_coord("group", list(groups))
+        row = self._variables.of_length(row, len(groups))
         kept = self._pm.Deterministic(self._prefix + name, row, dims="group")
         return super().keep_row(name, kept, groups)
 
@@ -200,8 +232,10 @@ class PymcBuilder(Builder):
         placing: Placing | None,
         size: int,
     ) -> Value:
-        if placing:
-            return self.keep(name, super()._free(name, distribution, positive, placing, size))
+        if placing and positive and name not in _NEVER_PLACED_IN_PYMC:
+            free = f"{self._prefix}{name}_free"
+            u = self._variables.placed_coordinate(free, distribution, placing)
+            return self.keep(name, ops.exp(placing(u)[0]))
         options: dict[str, Any] = {"shape": size} if size > 1 else {}
         if positive and isinstance(distribution, Normal):
             options["lower"] = 0.0
@@ -212,10 +246,27 @@ class PymcBuilder(Builder):
         return super().keep(name, self._pm.Deterministic(self._prefix + name, scalar))
 
     def factor(self, name: str, log_density: Callable[[], Value]) -> None:
-        self._pm.Potential(self._prefix + name, self._pm.math.sum(log_density()))
+        # PyMC warns of any potential when it draws, so one that is only a number is left out.
+        if hasattr(term := log_density(), "owner"):
+            self._pm.Potential(self._prefix + name, self._pm.math.sum(term))
 
-    def observe(self, name: str, distribution: Distribution, value: Any) -> None:
-        distribution.in_pymc(self._prefix + name, observed=value)
+    def observe(
+        self, name: str, distribution: Distribution, value: Any, dim: str | None = None
+    ) -> None:
+        dim = dimension_of(name, dim or ("specimen" if np.ndim(value) else "series"))
+        rows = {k: v[:, 0] for k, v in vars(distribution).items() if getattr(v, "ndim", 0) == 2}
+        along = self._variables.dimension(dim, np.arange(1, np.size(value) + 1))
+        flat: Any = distribution
+        replace(flat, **rows).in_pymc(self._prefix + name, observed=np.ravel(value), dims=along)
+
+    def observe_lives(self, name: str, family: Family, p: Values, tests: FatigueTests) -> None:
+        lives, sizes, variables = Lives(family, tests), np.empty(0), self._variables
+        if len(lives.measured):
+            sizes = variables.observed_sizes(
+                f"{self._prefix}defect_sizes", lives, p, "measured_specimen"
+            )
+        dim = dimension_of(name, "specimen")
+        variables.observed_lives(self._prefix + name, lives, p, sizes, dim)
 
 
 def named_draws(builder: Builder, model: Model, shape: tuple[int, ...]) -> dict[str, np.ndarray]:

@@ -15,7 +15,7 @@ from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.threads import in_parallel
 from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.sn import defects, fga, likelihood
+from bayesfatigue.sn import fga, likelihood
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Parameter, Placement, Point, Values
 
@@ -104,24 +104,14 @@ class LifeModel:
 
     def define(self, builder: Builder) -> None:
         family, p = self.family, self.latents(builder)
-        groups = likelihood.Specimens(family, self.tests).groups()
-        builder.factor("lives", lambda: likelihood.total(likelihood.log_terms(family, p, groups)))
+        builder.observe_lives("lives", family, p, self.tests)
 
         def penalty() -> Value:
+            groups = likelihood.Specimens(family, self.tests).groups()
             failures = [family.local(p, g.at)[1] for g in groups if g.outcome == "density"]
             return -family.law.penalty(p, failures)
 
         builder.factor("penalty", penalty)
-        if measured := [group for group in groups if group.at.size is not None]:
-            builder.factor(
-                "defect_sizes",
-                lambda: likelihood.total(
-                    [
-                        defects.log_density(family.local(p, g.at)[0], np.exp(g.at.size), g.volume)
-                        for g in measured
-                    ]
-                ),
-            )
         if family.has_fga:
             seen = self.tests.take(~np.isnan(self.tests.fga_size))
             logs = [np.log(column)[:, None] for column in (seen.stress, seen.fga_size)]
