@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, MOST_R_HAT
 from bayesfatigue.bayes.sensitivity import LEANING
-from bayesfatigue.report.page import Page, Section, Table
+from bayesfatigue.report.basis import rests_on
+from bayesfatigue.report.page import Block, Command, Page, Picture, Section, Table
 from bayesfatigue.results.base import MEASURE_WORDS, Result, Row, figure
 
 SENSITIVITY = (
@@ -15,16 +16,39 @@ SENSITIVITY = (
 
 
 def result_page(result: Result, sections: Sequence[Section]) -> Page:
+    """The sections' first picture is moved up beside the answer."""
     summary = result.summary
-    versions = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
+    first = next((b for s in sections for b in s.blocks if isinstance(b, Picture)), None)
+    rest = [Section(s.title, [b for b in s.blocks if b is not first]) for s in sections]
+    understood = Section("What was understood", summary["notes"])
     return Page(
         summary["title"],
         result.answer(),
-        [*sections, Section("What was understood", summary["notes"]), _sampler(summary)],
+        [*rest, understood, _sampler(summary), _provenance(summary)],
         result.warnings,
         "" if result.converged else "The sampler did not converge. Do not design to these numbers.",
-        f"Seed {summary['seed']}. {versions}. This report claims compliance with no standard.",
+        "This report claims compliance with no standard.",
+        first,
+        rests_on(result),
     )
+
+
+def _provenance(summary: Row) -> Section:
+    versions = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
+    blocks: list[Block] = []
+    if inputs := summary.get("inputs"):
+        rows = [[row["file"], row["sha256"]] for row in inputs]
+        blocks.append(Table(["Input file", "SHA-256 checksum"], rows))
+    else:
+        blocks.append("No input file was recorded.")
+    if command := summary.get("command"):
+        # Without a seed of its own, the command would draw another one.
+        seeded = any(word.split("=")[0] == "--seed" for word in command.split())
+        again = command if seeded else f"{command} --seed {summary['seed']}"
+        blocks += ["This command repeats the result:", Command(again)]
+    else:
+        blocks.append("No command was recorded. From Python, the same seed repeats the result.")
+    return Section("Inputs and how to repeat", [*blocks, f"Seed {summary['seed']}. {versions}."])
 
 
 def _sampler(summary: Row) -> Section:
@@ -39,9 +63,11 @@ def _sampler(summary: Row) -> Section:
         f"R-hat below {MOST_R_HAT}, {LEAST_EFFECTIVE_DRAWS} effective draws and no divergence."
     )
     priors = [list(row.values()) for row in summary["priors"]]
+    learned = summary.get("learned_priors")
     return Section(
         "Priors and diagnostics",
         [
+            *([f"{learned['description']} {learned['credit']}"] if learned else []),
             Table(["Parameter", "Prior", "Meaning"], priors),
             Table(
                 ["Model", "Largest R-hat", "Fewest effective draws", "Divergences"], checks, caption
@@ -51,11 +77,14 @@ def _sampler(summary: Row) -> Section:
 
 
 def stress_label(summary: Row) -> str:
-    word = MEASURE_WORDS[summary["stress"]]
+    """Loads in another unit than MPa may be forces or strains, and are not called stresses."""
+    word, unit = MEASURE_WORDS[summary["stress"]], summary.get("unit", "MPa")
+    if unit != "MPa":
+        return f"{summary['stress'].capitalize()}, {unit or 'no unit'}"
     label = word if "stress" in word else f"stress {word}"
     if summary.get("loading") == "torsion":
         label = label.replace("stress", "shear stress")
-    return f"{label.capitalize()}, MPa"
+    return f"{label.capitalize()}, {unit}"
 
 
 def interval(spread: Row | None) -> str:

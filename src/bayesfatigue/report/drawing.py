@@ -5,6 +5,7 @@ import io
 import unicodedata
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -36,6 +37,7 @@ _STYLE = {
     "grid.color": "#e6e9ee",
     "legend.frameon": False,
 }
+_COUNT, _ARROW = "count", 17  # the length of a run-out's arrow, in points
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -59,6 +61,7 @@ def picture(draw: Callable[[Axes], object], caption: str, wide: bool = False) ->
         left = min(max(0.8, 0.085 * longest + (0.35 if axes.get_ylabel() else 0.2)), width / 2)
         figure.set_size_inches(width, height)
         figure.subplots_adjust(left / width, below / height, 1 - 0.3 / width, 1 - 0.15 / height)
+        _place_counts(axes)
         if labels:
             figure.legend(
                 loc="lower center", ncols=2, fontsize=font, columnspacing=1.2, borderaxespad=0.1
@@ -69,6 +72,31 @@ def picture(draw: Callable[[Axes], object], caption: str, wide: bool = False) ->
         )
     source = "data:image/svg+xml;base64," + base64.b64encode(text.getvalue()).decode()
     return Picture(source, caption, wide)
+
+
+def count_beside(axes: Axes, count: int, x: float, y: float) -> None:
+    """Write "3×" behind the arrow that starts at a point."""
+    axes.annotate(
+        f"{count}×", (x, y), (_ARROW, 0), textcoords="offset points", va="center", gid=_COUNT
+    )
+
+
+def _place_counts(axes: Axes) -> None:
+    """Move a count to the right while it would cover another; leave it out at the edge."""
+    counts: list[Any] = [text for text in axes.texts if text.get_gid() == _COUNT]
+    if not counts:
+        return
+    axes.autoscale_view()
+    points = 72 / axes.figure.dpi
+    taken: list[tuple[float, float, float]] = []
+    for text in counts:
+        x, y = axes.transData.transform(text.xy) * points
+        left, width = x + _ARROW, 6.5 * len(text.get_text()) + 4
+        for start, end, height in sorted(taken):
+            if abs(height - y) < 10 and start < left + width and left < end:
+                left = end
+        taken.append((left, left + width, y))
+        text.set(x=left - x, visible=left + width < axes.figure.bbox.width * points)
 
 
 def short(text: str, most: int = 22) -> str:

@@ -21,7 +21,12 @@ class Picture:
     wide: bool = False
 
 
-Block = str | Table | Picture  # a text is a paragraph
+@dataclass(frozen=True)
+class Command:
+    command: str
+
+
+Block = str | Table | Picture | Command  # a text is a paragraph
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,8 @@ class Page:
     warnings: Sequence[str] = field(default_factory=list)
     alarm: str = ""  # stands above everything
     footer: str = ""
+    picture: Picture | None = None  # stands beside the answer
+    basis: Sequence[str] = ()  # what the answer rests on
 
     def html(self) -> str:
         text = Path(__file__).with_name("page.html").read_text(encoding="utf-8")

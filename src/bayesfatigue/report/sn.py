@@ -1,135 +1,123 @@
 """The report of a P-S-N fit."""
 
+from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from bayesfatigue.report import service, sn_plots
-from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
+from bayesfatigue.report import service, sn_design, sn_groups, sn_plots, sn_ratios
+from bayesfatigue.report.common import interval, result_page
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
-from bayesfatigue.results.base import Margin, Result, figure
-from bayesfatigue.results.sn.fits import METHOD_WORDS
+from bayesfatigue.report.sn_view import MOST_ROWS, View, cut
+from bayesfatigue.results.base import Result, Row, figure
+from bayesfatigue.results.sn import wording
 from bayesfatigue.results.sn.weaknesses import name_of
-from bayesfatigue.results.storage import tests_from
 
-_MOST_ROWS = 300  # of a list of specimens; the CSV has them all
-_OPEN_LIMIT = "So is one that depends on a fatigue limit which the tests bound only from above."
+_MOST_CONTRASTS = 1  # beside the answer, so that the warnings stay in sight
+_MOST_COLUMNS = 10  # of the table of tests, which must fit the paper
 
 
 def page(result: Result) -> Page:
-    sections = [_curves, service.section, _below, _defects, _fit, _tests]
-    return result_page(result, [section(result) for section in sections])
+    view = View(result)
+    sections = [
+        sn_design.design_section(view),
+        service.section(result),
+        sn_design.woehler_section(view),
+        sn_groups.section(view),
+        sn_ratios.section(view),
+        _defects(view),
+        sn_design.below_section(view),
+        _fit(view),
+        sn_design.methods_section(view),
+        _tests(view),
+    ]
+    whole, tabled = result_page(result, sections), wording.details(view.summary)
+    tabled += wording.contrast_sentences(view.summary, view.leading[0]["cycles"])[_MOST_CONTRASTS:]
+    return replace(whole, answer=[line for line in whole.answer if line not in tabled])
 
 
-def _curves(result: Result) -> Section:
-    summary, methods = result.summary, list(result.summary["failures_below"])
-    margin, rows = Margin(summary["reliability"], summary["confidence"]), []
-    for first in range(0, len(summary["design"]), len(methods)):
-        each = {row["method"]: row for row in summary["design"][first : first + len(methods)]}
-        lead = each.get("posterior", each[methods[0]])
-        marks = ["extrapolated"] * lead["extrapolated"] + ["prior"] * lead["rests_on_prior"]
-        strengths = [lead["median"], lead["quantile"], *(row["strength"] for row in each.values())]
-        shift = percent(lead["prior_shift"], 1, "+")
-        rows.append([figure(lead["cycles"]), *map(figure, strengths), shift, ", ".join(marks)])
-    header = ["Cycles", "Median", f"R{100 * margin.reliability:g}"]
-    header += [*(f"{margin} {METHOD_WORDS[m]}" for m in methods), "Prior sensitivity", "Marks"]
-    basis = "posterior medians" if "posterior" in methods else "at the maximum likelihood"
-    caption = (
-        f"The law '{summary['law']}' with {summary['life']} life, fitted to "
-        f"{summary['data']['failures']} failures and {summary['data']['runouts']} run-outs. "
-        f"The median and the quantile are {basis}."
-    )
-    return Section(
-        "Design curves",
-        [
-            picture(partial(sn_plots.sn_plot, result=result), caption, wide=True),
-            f"{margin} is the stress that {100 * margin.reliability:g} % of parts survive, stated "
-            f"with {100 * margin.confidence:g} % confidence. The posterior keeps that promise most "
-            "closely. The likelihood-ratio bound (LRCB) and the bootstrap of Tridello et al. 2023 "
-            "are optimistic on small samples: with twelve tests, their 90 % bounds hold about 81 % "
-            "and 69 % of the time. The command 'validate coverage' measures this for a campaign.",
-            Table(header, rows, f"{stress_label(summary)}. {SENSITIVITY} {_OPEN_LIMIT}"),
-            "Where rare large defects govern, R90C90 may not be margin enough. Higher levels help, "
-            "but above 95 % they rest on the assumed distributions more than on tests.",
-        ],
-    )
-
-
-def _below(result: Result) -> Section:
-    tests, below = tests_from(result.tree["as_read"]), result.tree["fitted"]["below"]
-    rows = []
-    for method, marks in zip(below["method"].to_numpy(), below.to_numpy(), strict=True):
-        names = [name_of(tests, row) for row in np.flatnonzero(marks).tolist()]
-        listed = "; ".join(names[:20] + ["…"] * (len(names) > 20))
-        rows.append([METHOD_WORDS[method], f"{len(names)} of {tests.failed.sum()}", listed or "–"])
-    text = "A few may: the curve is meant to lie below a stated share of parts, not below all."
-    return Section(
-        "Failures below the design curve", [text, Table(["Method", "Count", "Which"], rows)]
-    )
-
-
-def _defects(result: Result) -> Section:
-    if "gumbel" not in result.tree:
+def _defects(view: View) -> Section:
+    if "gumbel" not in view.tree:
         return Section("Defects", [])
-    life = figure(result.tree["size_curves"].attrs["cycles"])
+    life = figure(view.tree["size_curves"].attrs["cycles"])
     blocks: list[Block] = [
         picture(
-            partial(sn_plots.gumbel_plot, result=result),
+            partial(sn_plots.gumbel_plot, result=view.result),
             "Gumbel plot. Points on a line follow the law. If only failures were measured they "
             "lean to large sizes, which the posterior corrects.",
         ),
         picture(
-            partial(sn_plots.size_plot, result=result),
-            f"Strength at {life} cycles against the size of a part's defect.",
+            partial(sn_plots.size_plot, result=view.result),
+            f"Strength at {life} cycles {wording.at_ratio(view.ratios[0])} against the size of a "
+            f"part's defect{', in the average group' * bool(view.groups)}.",
         ),
     ]
-    if latent := result.summary["latent_defects"]:
-        tests = tests_from(result.tree["as_read"])
+    if latent := view.summary["latent_defects"]:
+        tests = view.read("as_read")
         rows = [[name_of(tests, r["test"] - 1), interval(r["defect_size"])] for r in latent]
         caption = "Defects that were not measured: posterior median and 90 % interval."
-        blocks.append(Table(["Specimen", "√area, µm"], rows[:_MOST_ROWS], caption))
+        caption += cut(latent, "fitted_tests.csv")
+        blocks.append(Table(["Specimen", "√area, µm"], rows[:MOST_ROWS], caption))
     return Section("Defects", blocks)
 
 
-def _fit(result: Result) -> Section:
-    summary = result.summary
+def _fit(view: View) -> Section:
     blocks: list[Block] = [
         picture(
-            partial(sn_plots.residual_plot, result=result),
-            "Residuals at the maximum likelihood, cut at ±4. A trend or a funnel speaks against "
+            partial(sn_plots.probability_plot, view=view),
+            "Probability plot of the residuals. Failures near the line follow the law's "
+            "distribution of life. The run-outs count in the ranks, by Johnson's method.",
+        ),
+        picture(
+            partial(
+                sn_plots.residual_plot,
+                view=view,
+                against=view.tests.stress,
+                label=view.stress_label,
+            ),
+            "A residual says by how many standard deviations a life exceeds the law's median. "
+            f"Both plots cut them at ±{sn_plots.MOST_RESIDUAL}. A trend or a funnel speaks against "
             "the law.",
-        )
+        ),
     ]
-    if "checks" in result.tree:
+    if "checks" in view.tree:
         blocks.append(
             picture(
-                partial(sn_plots.checks_plot, checks=result.tree["checks"].to_dataset()),
+                partial(sn_plots.checks_plot, checks=view.tree["checks"].to_dataset()),
                 "Posterior predictive checks. A dot outside its line is a feature of the tests "
                 "that the law does not reproduce.",
             )
         )
+    return Section("Does the law fit?", [*blocks, _parameters(view.summary)])
+
+
+def _parameters(summary: Row) -> Table:
     rows = [
         [row["name"], figure(row["maximum_likelihood"], 4), interval(row["posterior"])]
-        for row in summary["parameters"]
+        for row in summary["parameters"] + summary["shape_parameters"]
     ]
     anchors = ", ".join(f"{name} {figure(value, 4)}" for name, value in summary["anchors"].items())
-    caption = (
-        f"Maximum log-likelihood {figure(summary['max_log_likelihood'], 5)} (density of log10 N). "
-        f"Anchors: {anchors}."
-    )
+    caption = f"The parameters of the law '{summary['law']}'. Anchors: {anchors}."
+    if (height := summary["max_log_likelihood"]) is not None:
+        caption += f" Maximum log-likelihood {figure(height, 5)} (density of log10 N)."
     if counts := summary["bootstrap"]:
         caption += f" Bootstrap: {counts['replicates']} replicates, {counts['failed']} failed."
-    header = ["Parameter", "Maximum likelihood", "Posterior median (90 % interval)"]
-    return Section("Does the law fit?", [*blocks, Table(header, rows, caption)])
+    # A law that is free to bend has no maximum-likelihood fit of its own.
+    likeliest = "Maximum likelihood" + " of a straight line" * bool(summary["bend"])
+    return Table(["Parameter", likeliest, "Posterior median (90 % interval)"], rows, caption)
 
 
-def _tests(result: Result) -> Section:
-    rows = tests_from(result.tree["as_read"]).rows()
+def _tests(view: View) -> Section:
+    rows, stored = view.read("as_read").rows(), view.tree["as_read"].to_dataset()
+    header = ["Test", *rows[0]]
     cells = [
         [number, *(v if isinstance(v, str) else "" if v != v else f"{v:.9g}" for v in row.values())]
-        for number, row in enumerate(rows[:_MOST_ROWS], start=1)
+        for number, row in enumerate(rows[:MOST_ROWS], start=1)
     ]
-    more = f" The first {_MOST_ROWS} of {len(rows)}." if len(rows) > _MOST_ROWS else ""
-    caption = f"Stress in MPa, sizes in µm, volume in mm³.{more}"
-    return Section("The tests as read", [Table(["Test", *rows[0]], cells, caption)])
+    caption = f"{view.stress_label}; sizes in µm, volume in mm³.{cut(rows, 'fitted_tests.csv')}"
+    if "unused" in stored:
+        unused = stored["unused"][:MOST_ROWS, : max(_MOST_COLUMNS - len(header), 1)]
+        header += [f"{name} (not used)" for name in unused["column"].to_numpy()]
+        cells = [[*own, *more] for own, more in zip(cells, unused.values.tolist(), strict=True)]
+        if others := stored["column"].values[unused.sizes["column"] :].tolist():
+            caption += f" Neither used nor shown: {', '.join(others)}."
+    return Section("The tests as read", [Table(header, cells, caption)])

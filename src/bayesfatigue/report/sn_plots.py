@@ -1,33 +1,32 @@
-"""The plots of a P-S-N fit."""
+"""The plots that check a P-S-N fit: its defects, its residuals and its predictions."""
 
 import numpy as np
 import xarray as xr
+from matplotlib import ticker
 from matplotlib.axes import Axes
+from scipy import special
 
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.report.common import stress_label
-from bayesfatigue.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY, logarithmic
-from bayesfatigue.results.base import Margin, Result, Row, figure
-from bayesfatigue.results.sn.fits import METHOD_WORDS
-from bayesfatigue.results.storage import tests_from
+from bayesfatigue.report.drawing import BLUE, GREY, ORANGE, SKY, count_beside, logarithmic
+from bayesfatigue.report.sn_view import View
+from bayesfatigue.results.base import Margin, Result, figure
 
-_LOOKS = {
-    "posterior": (BLUE, "-", 2.4),
-    "lrcb": (ORANGE, "--", 1.5),
-    "bootstrap": (GREEN, "-.", 1.5),
-}
+MOST_RESIDUAL = 4
+_SAME = np.array([0.03, 0.002])  # run-outs this near in ln N and ln S coincide
+_PERCENTS = np.array([0.01, 0.1, 1, 10, 50, 90, 99, 99.9, 99.99])
 
 
 def specimens(axes: Axes, tests: FatigueTests, colour: str = "black", label: str = "") -> None:
     """Failures as dots, whose area shows a measured defect, and run-outs with an arrow."""
     sized = ~np.isnan(tests.defect_size)
-    area = np.full(len(tests), 22.0 if len(tests) < 300 else 6.0)
+    area = np.full(len(tests), marker_area(tests))
     if sized.any():
         area[sized] = 8 + 110 * tests.defect_size[sized] / tests.defect_size[sized].max()
     kinds = (
         (tests.failed & ~sized & (tests.origin != "surface"), "o", colour, "failure"),
         (tests.failed & (tests.origin == "surface"), "s", colour, "surface failure"),
-        (tests.failed & sized, "o", SKY, "failure, area by defect size"),
+        (tests.failed & sized, "o", SKY, "failure, area by defect"),
         (tests.runout, "o", "white", "run-out"),
     )
     for number, (rows, marker, face, name) in enumerate(kinds):
@@ -37,67 +36,39 @@ def specimens(axes: Axes, tests: FatigueTests, colour: str = "black", label: str
                 edgecolors=colour, linewidths=0.7,
                 label=(None if number else label) if label else name,
             )  # fmt: skip
-    stopped = np.unique(np.c_[tests.cycles, tests.stress][tests.runout], axis=0)
-    if len(stopped):
-        axes.quiver(
-            *stopped.T, 1, 0, color=colour, units="inches", scale=5, scale_units="inches",
-            width=0.009, headwidth=6, headlength=6, headaxislength=5.5,
-        )  # fmt: skip
+    arrows(axes, tests, colour)
 
 
-def sn_plot(axes: Axes, result: Result) -> None:
-    summary, curves = result.summary, result.tree["curves"].to_dataset()
-    tests, cycles = tests_from(result.tree["observed_data"]), curves["cycles"].to_numpy()
-    margin, methods = Margin(summary["reliability"], summary["confidence"]), curves["method"].values
-    lead = curves.sel({"method": "posterior" if "posterior" in methods else methods[0]})
-    axes.plot(cycles, lead["median"], color=GREY, lw=1.2, label="median")
-    axes.plot(cycles, lead["quantile"], ":", color=GREY, label=f"R{100 * margin.reliability:g}")
-    for method in methods:
-        colour, dashes, width = _LOOKS[method]
-        strength = curves["strength"].sel({"method": method})
-        axes.plot(
-            cycles,
-            strength,
-            dashes,
-            color=colour,
-            lw=width,
-            label=f"{margin} {METHOD_WORDS[method]}",
-        )
-    specimens(axes, tests)
-    below = result.tree["fitted"]["below"].sel({"method": lead["method"]}).to_numpy()
-    if below.any():
-        marks: Row = {"color": RED, "marker": "x", "s": 70, "zorder": 4, "linewidths": 1.2}
-        axes.scatter(
-            tests.cycles[below], tests.stress[below], label="below the design curve", **marks
-        )
-    left, right = cycles[0], max(cycles[-1], tests.cycles.max() * (cycles[-1] / cycles[0]) ** 0.05)
-    shade: Row = {"color": "#f0f0f0", "zorder": 0, "lw": 0}
-    axes.axvspan(left, tests.cycles.min(), label="extrapolated", **shade)
-    axes.axvspan(tests.cycles.max(), right, **shade)
-    shown = np.r_[tests.stress, curves["strength"].values.ravel(), lead["median"]]
-    low, high = (
-        max(np.nanmin(shown), tests.stress.min() / 3),
-        min(np.nanmax(shown), tests.stress.max() * 3),
-    )
-    room = (high / low) ** 0.05
-    axes.set(
-        xlim=(left, right),
-        ylim=(low / room, high * room),
-        xlabel="Cycles",
-        ylabel=stress_label(summary),
-    )
-    logarithmic(axes.xaxis)
-    logarithmic(axes.yaxis)
+def marker_area(tests: FatigueTests) -> float:
+    return 22.0 if len(tests) < 150 else 6.0
+
+
+def arrows(axes: Axes, tests: FatigueTests, colour: str = "black") -> None:
+    """One arrow for the run-outs that coincide, with their number if there are several."""
+    stopped = np.c_[tests.cycles, tests.stress][tests.runout]
+    if not len(stopped):
+        return
+    cells = np.round(np.log(stopped / stopped.max(0)) / _SAME)
+    _, first, counts = np.unique(cells, axis=0, return_index=True, return_counts=True)
+    axes.quiver(
+        *stopped[first].T, 1, 0, color=colour, units="inches", scale=4.5, scale_units="inches",
+        width=0.009, headwidth=6, headlength=6, headaxislength=5.5, clip_on=False,
+    )  # fmt: skip
+    for count, point in zip(counts[counts > 1], stopped[first][counts > 1], strict=True):
+        count_beside(axes, count, *point)
 
 
 def gumbel_plot(axes: Axes, result: Result) -> None:
     plot = result.tree["gumbel"]
     fitted = {row["name"]: row for row in result.summary["parameters"]}
     location, scale = fitted["gumbel_location"], fitted["gumbel_scale"]
-    reduced = np.array([plot["reduced"].min() - 0.2, plot["reduced"].max() + 0.5])
-    line = location["maximum_likelihood"] + scale["maximum_likelihood"] * reduced
+    reduced = np.array([plot["reduced"].min() - 0.3, plot["reduced"].max() + 0.5])
     axes.plot(plot["size"], plot["reduced"], "o", color="black", ms=4, label="measured")
-    axes.plot(line, reduced, "--", color=ORANGE, label="fit to the measured sizes")
+    if location["maximum_likelihood"] is None:
+        line = location["posterior"]["q50"] + scale["posterior"]["q50"] * reduced
+    else:
+        line = location["maximum_likelihood"] + scale["maximum_likelihood"] * reduced
+        axes.plot(line, reduced, "--", color=ORANGE, label="fit to the measured sizes")
     if location["posterior"]:
         # The posterior's law is truncated at zero, which bends its line at the small sizes.
         middle, width = location["posterior"]["q50"], scale["posterior"]["q50"]
@@ -138,22 +109,37 @@ def size_plot(axes: Axes, result: Result) -> None:
     logarithmic(axes.xaxis)
 
 
-def residual_plot(axes: Axes, result: Result) -> None:
-    tests = tests_from(result.tree["observed_data"])
-    residuals = np.clip(result.tree["fitted"]["residual"].to_numpy(), -4, 4)
-    axes.axhspan(-1.96, 1.96, color=SKY, alpha=0.15, lw=0, label="95 % expected")
-    axes.plot(
-        tests.stress[tests.failed],
-        residuals[tests.failed],
-        "o",
-        color="black",
-        ms=4,
-        label="failure",
+def residual_plot(axes: Axes, view: View, against: np.ndarray, label: str) -> None:
+    tests, residuals = view.tests, np.clip(view.residuals, -MOST_RESIDUAL, MOST_RESIDUAL)
+    axes.axhspan(-1.96, 1.96, color=SKY, alpha=0.2, lw=0, label="95 % expected")
+    kinds = (
+        (tests.failed, "o", "black", "failure"),
+        (tests.runout, "^", "white", "run-out: at least"),
     )
-    if tests.runout.any():
-        stopped = tests.stress[tests.runout], residuals[tests.runout]
-        axes.plot(*stopped, "^", color="black", mfc="white", ms=5, label="run-out: at least")
-    axes.set(xlabel=stress_label(result.summary), ylabel="Normal score of the life")
+    for rows, marker, face, name in kinds:
+        if rows.any():
+            axes.plot(
+                against[rows], residuals[rows], marker, color="black", mfc=face, ms=4, label=name
+            )
+    axes.set(xlabel=label, ylabel="Normal score of the life")
+
+
+def plotting_positions(scores: np.ndarray, failed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The failures' scores in order, and the share below each, by Johnson's adjusted ranks."""
+    order = np.lexsort((~failed, scores))
+    at_risk = np.arange(len(scores), 0, -1)[failed[order]]
+    return scores[order][failed[order]], 1 - np.cumprod(at_risk / (at_risk + 1))
+
+
+def probability_plot(axes: Axes, view: View) -> None:
+    scores, shares = plotting_positions(view.residuals, view.tests.failed)
+    scores, heights = np.clip(scores, -MOST_RESIDUAL, MOST_RESIDUAL), special.ndtri(shares)
+    reach = max(2.5, 1.1 * np.abs(heights).max())
+    axes.plot([-reach, reach], [-reach, reach], color=BLUE, label="the law")
+    axes.plot(scores, heights, "o", color="black", ms=4, label="failure")
+    axes.yaxis.set_major_locator(ticker.FixedLocator(special.ndtri(_PERCENTS / 100).tolist()))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{100 * special.ndtr(value):.4g}")
+    axes.set(xlabel="Normal score of the life", ylabel="Share failed, %", ylim=(-reach, reach))
 
 
 def checks_plot(axes: Axes, checks: xr.Dataset) -> None:

@@ -7,6 +7,11 @@ from bayesfatigue.sn.groups import AVERAGE, NEW
 
 SECTION = "unknown"  # a table of tests does not say whether its stresses are net or gross
 _MOST_LIVES = 8
+_OPTIMISTIC = {"lrcb", "bootstrap"}
+_OPTIMISM = (
+    "on small samples the LRCB and the bootstrap tend to be optimistic, and hold less often than "
+    "their stated confidence."
+)
 
 
 def completed(summary: Row) -> Row:
@@ -42,22 +47,36 @@ def conditions(summary: Row) -> str:
 
 
 def answer(summary: Row) -> list[str]:
-    design, methods = summary["design"], list(summary["failures_below"])
-    lead = "posterior" if "posterior" in methods else methods[0]
-    last = max(row["cycles"] for row in design)
-    leading = [row for row in design if row["method"] == lead and row["cycles"] == last]
+    leading = leading_rows(summary)
+    last = leading[0]["cycles"]
     lines = [_headline(summary, leading), conditions(summary)]
     lines += _shape(summary, last) + contrast_sentences(summary, last) + _mean_stress(summary)
-    if len(leading) == 1:
-        lines += _by_life(summary, methods, lead)
-    else:
-        lines.append("The table of design values has every curve, life and method.")
-    if methods != ["posterior"] and methods != ["tolerance"]:
-        advice = "Design to the" if lead == "posterior" else "Before you design, add the method"
-        lines.append(
-            f"{advice} posterior: on small samples the LRCB and the bootstrap tend "
-            "to be optimistic, and hold less often than their stated confidence."
-        )
+    lines += details(summary)
+    if leading[0]["method"] in _OPTIMISTIC:
+        lines.append(f"Before you design, add the method posterior: {_OPTIMISM}")
+    return lines
+
+
+def lead_method(summary: Row) -> str:
+    methods = list(summary["failures_below"])
+    return "posterior" if "posterior" in methods else methods[0]
+
+
+def leading_rows(summary: Row) -> list[Row]:
+    """The design values that the answer opens with: the lead method's, at the longest life."""
+    design, lead = summary["design"], lead_method(summary)
+    last = max(row["cycles"] for row in design)
+    return [row for row in design if row["method"] == lead and row["cycles"] == last]
+
+
+def details(summary: Row) -> list[str]:
+    """The other lives and methods, which a report shows in tables instead."""
+    methods, lead = list(summary["failures_below"]), lead_method(summary)
+    lines = ["The table of design values has every curve, life and method."]
+    if len(leading_rows(summary)) == 1:
+        lines = _by_life(summary, methods, lead)
+    if lead == "posterior" and _OPTIMISTIC & set(methods):
+        lines.append(f"Design to the posterior: {_OPTIMISM}")
     return lines
 
 
@@ -68,7 +87,7 @@ def _headline(summary: Row, rows: list[Row]) -> str:
         return (
             f"At {figure(first['cycles'])} cycles the {margin} design strength "
             f"{_is(summary, first)} {at_ratio(first['load_ratio'])}, {basis}"
-            f"{_refers_to(summary)}{_marks(first)}."
+            f"{refers_to(summary)}{_marks(first)}."
         )
     one_ratio = len({row["load_ratio"] for row in rows}) == 1
     tested = [row for row in rows if row["group"] != NEW]
@@ -89,7 +108,7 @@ def _headline(summary: Row, rows: list[Row]) -> str:
     return (
         f"At {figure(first['cycles'])} cycles the {margin} design strength, as "
         f"{MEASURE_WORDS[summary['stress']]}{ratio}, is {'; '.join(each)}; {basis}"
-        f"{_refers_to(summary)}{_marks(marks)}."
+        f"{refers_to(summary)}{_marks(marks)}."
     )
 
 
@@ -169,7 +188,7 @@ def _by_life(summary: Row, methods: list[str], lead: str) -> list[str]:
     return lines
 
 
-def _refers_to(summary: Row) -> str:
+def refers_to(summary: Row) -> str:
     defects = summary["defects"]
     if defects["defect_size"]:
         return f", for a defect of {defects['defect_size']:g} µm"

@@ -1,0 +1,89 @@
+"""The report's section on groups: their strengths side by side, and their contrasts."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bayesfatigue.report.common import interval, percent
+from bayesfatigue.report.drawing import BLUE, RED, picture, short
+from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.report.sn_view import MOST_ROWS, View, cut
+from bayesfatigue.results.base import Row, figure
+from bayesfatigue.results.sn.groups import new_group_note
+from bayesfatigue.sn.groups import AVERAGE, NEW
+
+_MOST_NAMED = 12  # rows of the forest plot
+
+
+def section(view: View) -> Section:
+    if not view.groups:
+        return Section("Groups", [])
+    ratio, life = view.ratios[0], view.leading[0]["cycles"]
+    design = {row["group"]: row["strength"] for row in view.leading if row["load_ratio"] == ratio}
+    rows = sorted(view.summary["groups"], key=lambda row: row["median_strength"]["q50"])
+    held = f"at {figure(life)} cycles, weakest first. {view.conditions([ratio])}"
+    table = [
+        [
+            *(row[key] for key in ("group", "failures", "runouts")),
+            interval(row["median_strength"]),
+            figure(design[row["group"]]),
+        ]
+        for row in rows
+    ]
+    header = ["Group", "Failures", "Run-outs", "Median (90 % interval)", view.named(view.lead)]
+    blocks: list[Block] = [
+        f"The column '{view.summary['by']}' sorts the tests into {len(rows)} groups, which are "
+        "fitted together. Design to a group's own curve only for parts of that very group. "
+        + new_group_note(len(rows)),
+        picture(partial(_forest, view=view, rows=rows, design=design), f"The groups {held}"),
+        Table(header, table[:MOST_ROWS], f"Strengths {held}{cut(table, 'design.csv')}"),
+    ]
+    if contrasts := [row for row in view.summary["contrasts"] if row["cycles"] == life]:
+        blocks.append(_contrasts(contrasts, life))
+    return Section("Groups", blocks)
+
+
+def _contrasts(rows: list[Row], life: float) -> Table:
+    rows = sorted(rows, key=lambda row: -abs(row["probability_stronger"] - 0.5))
+    cells: list[list[object]] = [
+        [
+            row["group"],
+            "the population" if row["against"] == AVERAGE else row["against"],
+            interval(row["ratio"]),
+            _chance(row["probability_stronger"]),
+        ]
+        for row in rows
+    ]
+    return Table(
+        ["Group", "Against", "Ratio (90 % interval)", "Probability that it is stronger"],
+        cells[:MOST_ROWS],
+        f"Ratios of the median strengths at {figure(life)} cycles, the clearest first. An interval "
+        f"that holds 1 does not show that two groups are equal.{cut(cells, 'contrasts.csv')}",
+    )
+
+
+def _chance(share: float) -> str:
+    """The draws cannot show a certainty."""
+    if 0.01 <= share <= 0.99:
+        return percent(share)
+    return f"under {percent(0.01)}" if share < 0.5 else f"over {percent(0.99)}"
+
+
+def _forest(axes: Axes, view: View, rows: list[Row], design: dict[str, float | None]) -> None:
+    places, few = np.arange(1, len(rows) + 1), len(rows) <= _MOST_NAMED
+    low, middle, high = ([row["median_strength"][q] for row in rows] for q in ("q05", "q50", "q95"))
+    bounds = np.array([design[row["group"]] for row in rows], float)
+    size = 6 if few else 2.5
+    axes.hlines(places, low, high, color=BLUE, lw=2 if few else 0.5)
+    axes.plot(middle, places, "o", color=BLUE, ms=size, label="median, 90 % interval")
+    axes.plot(bounds, places, "D", color=RED, mfc="white", ms=size, label=str(view.margin))
+    if new := design[NEW]:
+        axes.axvline(new, color="black", ls="--", lw=1.2, label=f"{view.margin} of {NEW}")
+    if few:
+        axes.set_yticks(places, [short(row["group"], 16) for row in rows])
+    else:
+        axes.set_ylabel("Rank of the group")
+    room = max(0.6, 0.03 * len(rows))
+    axes.set(xlabel=view.stress_label, ylim=(len(rows) + room, 1 - room))
+    axes.locator_params(axis="x", nbins=5)
