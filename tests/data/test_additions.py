@@ -73,10 +73,11 @@ REMARKS = [
 # Names for each kind of column that changes the answer, and its cells.
 MISLEADING = {
     "counts": (
-        ["Qty", "n", "weight", "xyz", "Anzahl"],
+        ["Qty", "Frequency", "n", "weight", "xyz", "Anzahl"],
         lambda r, n: few(r, n, r.integers(2, 9), 1),
     ),
     "ratios": (["R1", "LR", "xyz", "Verh.", "Ratio"], lambda r, n: few(r, n, 0.1, -1)),
+    "ratios as text": (["Condition", "xyz"], lambda r, n: few(r, n, "R=0.1", "R = -1")),
     "means": (["Sm", "Mean stress (set)"], lambda r, n: few(r, n, 100, 0)),
     "remarks": (["Remark", "Info", "xyz", "Bemerkung"], lambda r, n: few(r, n, r.choice(REMARKS))),
     "validity": (["Valid", "gültig"], lambda r, n: few(r, n, "no", "yes")),
@@ -177,5 +178,5 @@ def test_harmless_columns_give_no_warning(file, random):
         names, cells = HARMLESS[at]
         added[str(random.choice(names))] = cells(random, len(clean))
     tests = read(file, random, table | added)
-    assert (essence(tests), tests.warnings) == (essence(clean), ())
+    assert (essence(tests), tests.warnings) == (essence(clean), clean.warnings)
     assert set(tests.unused) - {"runout"} == set(added)

@@ -9,7 +9,7 @@ from bayesfatigue.data.tables.headers import Header, fold
 from bayesfatigue.data.tables.number_columns import Floats, read_numbers
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tables.units import converted, unit_of, unit_option, written_unit
-from bayesfatigue.data.vocabulary.names import RATIO_IN_NAME, RATIO_WORDS
+from bayesfatigue.data.vocabulary.names import QUOTIENT, RATIO_IN_NAME, RATIO_WORDS
 from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, LOAD_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import quoted
 
@@ -65,9 +65,9 @@ def is_load_ratio(header: Header) -> bool:
     return symbol or any(pair <= header.meanings for pair in pairs)
 
 
-def ratio_in_name(header: Header) -> float | None:
-    """The load ratio of a name such as 'Sa (R = -1)'."""
-    found = RATIO_IN_NAME.search(fold(header.name))
+def ratio_in(text: str) -> float | None:
+    """The load ratio in a name or a cell such as 'Sa (R = -1)'."""
+    found = RATIO_IN_NAME.search(fold(text[:200]))
     return float(found[1].replace(",", ".")) if found else None
 
 
@@ -161,7 +161,8 @@ def load_unit(table: Table, column: int) -> str:
     own = re.search(r"\[([^\W\d_][\w/·^]{0,9})\]$", header.name)
     if own and set(fold(own[1]).split()) <= set(header.unknown):
         return own[1]
-    return "" if header.has("strain relative foreign ratio") else "MPa"
+    pure = header.has("strain relative foreign ratio") or QUOTIENT.match(fold(header.name))
+    return "" if pure else "MPa"
 
 
 def read_load(table: Table, column: int, like: int | None = None, required: bool = True) -> Floats:

@@ -174,7 +174,7 @@ def _ratios(table: Table, chosen: dict[str, int], given: float | None) -> Floats
         chosen["load_ratio"] = column
         ratios = read_numbers(table, column, plausible=(0, 100))
     else:
-        stated = stresses.ratio_in_name(headers[chosen["stress"]])
+        stated = stresses.ratio_in(table.names[chosen["stress"]])
         if stated is None and given is None:
             return None
         ratios = np.full(len(table.rows), given if stated is None else stated, float)

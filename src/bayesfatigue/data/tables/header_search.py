@@ -132,6 +132,8 @@ def _continues(heading: Heading, grid: Grid, row: Row, form: Form) -> bool:
     cells = _cells(grid, row, heading)
     if any(is_number(cell) and not parse_header(cell).power for cell in cells):
         return False
+    if form.numbers == 1 and any(map(form.is_mark, cells)):
+        return False  # a row of data that lacks its only number
     filled = [parse_header(cell.lstrip("# ")) for cell in cells[:100] if cell]
     if all(map(_is_unit, filled)):
         return True

@@ -10,7 +10,9 @@ from bayesfatigue.data.cells.numerals import is_missing, is_number
 from bayesfatigue.data.tables.number_columns import rough_numbers
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests import roles
+from bayesfatigue.data.tests.marks import tells_outcomes
 from bayesfatigue.data.tests.roles import FLAGS, SIZES
+from bayesfatigue.data.vocabulary.names import ELEMENTS
 from bayesfatigue.data.vocabulary.units import CYCLE_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option
 
@@ -34,6 +36,9 @@ def choose_columns(
         free.remove(chosen["stress"])
     found = {at: roles.optional_role(headers[at]) for at in free}
     flags = flags or {at: role for at, role in found.items() if role in FLAGS}
+    flags = flags or {
+        at: "outcome" for at in found if not found[at] and tells_outcomes(table.cells(at))
+    }
     for at in set(flags) - set(named.values()):
         table.best("runout", [name == table.names[at] for name in table.names])
     if "cycles" not in chosen and (lives := _life_column(table, free, bool(flags))) is not None:
@@ -76,7 +81,7 @@ def looks_like_lives(table: Table, column: int) -> bool:
 
 def _stress_column(table: Table, free: list[int], measure: str | None) -> int:
     headers = table.headers
-    ranks = [stresses.stress_rank(header) * (at in free) for at, header in enumerate(headers)]
+    ranks = [_stress_rank(table, at) * (at in free) for at in range(len(headers))]
     # 'Load' may head the words 'axial' and 'bending'.
     numeric = [
         rank and any(map(is_number, table.cells(at))) and rank for at, rank in enumerate(ranks)
@@ -93,6 +98,16 @@ def _stress_column(table: Table, free: list[int], measure: str | None) -> int:
     return table.require("stress", column)
 
 
+def _stress_rank(table: Table, column: int) -> int:
+    """As by its name, unless a bare S holds shares as small as that of sulphur."""
+    rank = stresses.stress_rank(table.headers[column])
+    if table.names[column].lower() in ELEMENTS and np.all(
+        np.abs(rough_numbers(table, column)) < 0.1
+    ):
+        return min(rank, stresses.GUESSED)
+    return rank
+
+
 def _life_column(table: Table, free: list[int], has_outcomes: bool) -> int | None:
     """None for a staircase that records only outcomes."""
     headers = table.headers
@@ -103,7 +118,7 @@ def _life_column(table: Table, free: list[int], has_outcomes: bool) -> int | Non
     column = table.best("cycles", ranks)
     if (
         column is not None
-        and headers[column].words in (("n",), ("nb",))
+        and headers[column].name.lower() in ELEMENTS
         and not _may_be_lives(table, column)
     ):
         # A bare symbol may be a count or an element, if the lives have a name that is not known.
@@ -135,14 +150,15 @@ def _may_be_lives(table: Table, column: int) -> bool:
 
 
 def _say_what_was_chosen(table: Table, chosen: dict[str, int], named: dict[str, int]) -> None:
-    for role, rank_of in (("stress", stresses.stress_rank), ("cycles", roles.cycles_rank)):
+    for role in ("stress", "cycles"):
         if role not in chosen:
             continue
         header = table.headers[chosen[role]]
         odd_unit = re.search(r"[\[(/]", header.name) and (header.unknown or header.has("foreign"))
         if role == "stress" and stresses.load_unit_in(header) is not None:
             odd_unit = False
-        if rank_of(header) == stresses.GUESSED if role not in named else odd_unit:
+        rank = roles.cycles_rank(header) if role == "cycles" else _stress_rank(table, chosen[role])
+        if rank == stresses.GUESSED if role not in named else odd_unit:
             table.warnings.append(
                 f"Column {table.label(chosen[role])} was taken as the {role}, though its name is "
                 "not fully understood. Check its meaning and its unit."

@@ -24,13 +24,15 @@ HOLDS = {
 def doubt_columns(
     table: Table, unused: list[int], chosen: dict[str, int], named: dict[str, int], cycles: Floats
 ) -> None:
-    """Warn of each that may have a role. A role that the user `named` is settled."""
+    """Warn of each that may have a role. A role that the user `named` needs no rival."""
     for column in unused:
         header = table.headers[column]
         if any(table.label(column) in warning for warning in table.warnings):
             continue
         values = rough_numbers(table, column)
-        if np.isnan(values).all() or header.has("other foreign"):
+        if np.isnan(values).all() or (
+            header.has("other foreign") and not header.only("other frequency")
+        ):
             continue
         if _may_be_lives(table, column, values, cycles):
             role = "cycles"
@@ -42,7 +44,8 @@ def doubt_columns(
             role = "count"
         else:
             continue
-        if role not in named or header.has("runout"):
+        further = role == "cycles" and (header.has("runout") or not header.has("cycles"))
+        if role not in named or further:
             instead = f" instead of {table.label(chosen[role])}" if role in chosen else ""
             more = " If they belong to further tests, give those their own rows."
             table.warnings.append(
@@ -99,6 +102,8 @@ def _may_be_counts(header: Header, values: Floats) -> bool:
         return False
     if header.words in (("n",), ("number",), ("num",), ("weight",), ("weights",), ("w",)):
         return len(np.unique(known)) < len(values)
+    if header.words in (("frequency",), ("freq",)):
+        return bool(np.mean(values == 1) >= 0.5)  # without a unit, and too slow for Hz
     if roles.is_harmless(header) or header.units(KNOWN_UNITS):
         return False
     # Labels such as 1, 2 and 3 leave no number out, and are about equally common.

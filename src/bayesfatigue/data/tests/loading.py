@@ -39,6 +39,12 @@ def read_loading(
             f"A load ratio above 1 means compression, but the maximum in {table.rows_at(above)} is "
             "above zero. If it is the size of the compressive peak, give amplitudes instead."
         )
+    if stress.max() < 0:
+        raise table.error(
+            "every stress is below zero. For tests in compression, give amplitudes, or name the "
+            "column 'minimum stress' and add the maximum or the load ratio.",
+            column,
+        )
     require_positive(table, column, stress, "a stress")
     if stress.max() / 100 > stress.min():
         table.warnings.append(
@@ -60,6 +66,13 @@ def _in_compression(
         notes = len(table.notes)
         amplitude = (stress - stresses.read_load(table, chosen["minimum"], column, False)) / 2
         del table.notes[notes:]
+        for at in np.flatnonzero(amplitude < 0)[:1]:
+            raise table.error(
+                "the maximum lies below the minimum. In compression the maximum is the stress "
+                "nearer to zero: exchange the two names.",
+                column,
+                at,
+            )
     else:
         amplitude = stresses.amplitude_at(ratios, stress, kind)
     for at in np.flatnonzero(~(amplitude > 0))[:1]:

@@ -80,6 +80,14 @@ def verdicts(cells: list[str]) -> set[str]:
     return approved if rest and judged else set()
 
 
+def tells_outcomes(cells: list[str]) -> bool:
+    """Whether the words leave no doubt that a column holds outcomes, whatever its name."""
+    distinct = set(cells)
+    if len(distinct) > 6 or not any(FAILURE_WORDS.fullmatch(plain(cell)) for cell in distinct):
+        return False
+    return bool(verdicts(cells)) or set(flag_meanings(cells).values()) == {"runout", "failure"}
+
+
 def split_life(cell: str) -> tuple[str, bool]:
     """The life without its mark, and whether it had one: '>1e7', '1e7+', '1e7 (run-out)'."""
     if cell.isdigit() or len(cell) > 60:

@@ -131,7 +131,9 @@ def _doubt_unknown_flags(table: Table, others: list[int], cycles: Floats) -> Non
         mark = cells[cycles.argmax()]
         group = np.array([cell == mark for cell in cells])
         remark = mark[:1].isalpha() and (group.sum() > 1 or plain(mark) in SHORT_RUNOUTS)
-        two_valued = len(set(cells)) == 2 and not np.all(rough_numbers(table, column) > 2)
+        two_valued = len(set(cells)) == 2 and all(
+            np.isnan(value) or value in (-1, 0, 1, 2) for value in rough_numbers(table, column)
+        )
         if (two_valued or remark) and outlives(group, cycles) >= CLEAR:
             table.warnings.append(
                 f"Column {table.label(column)} sets the longest lives apart, but was not "

@@ -1,6 +1,7 @@
 """The load ratio of each test: from a column, from the header, or from a second stress."""
 
 import math
+import re
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.wording import LOAD_RATIO, STRESS, listed, pair_option
 
 SAME_RATIO = 0.02  # measured load ratios of one series differ by less
+RATIO_PREFIX = re.compile(r"^[Rr] ?= ?")
 
 
 def read_ratios(
@@ -53,12 +55,20 @@ def read_ratios(
 
 
 def _stated(table: Table, chosen: dict[str, int]) -> Floats:
-    in_name = stresses.ratio_in_name(table.headers[chosen["stress"]])
+    in_name = stresses.ratio_in(table.names[chosen["stress"]])
     ratios, column = np.full(len(table.rows), np.nan), chosen.get("load_ratio")
     if column is not None:
         table.fill_down(column)
+        cells = [
+            RATIO_PREFIX.sub("", cell) if "=" in cell else cell for cell in table.cells(column)
+        ]
         ratios = read_numbers(
-            table, column, plausible=(0, 100), required=False, suffixes={"percent": 0.01}
+            table,
+            column,
+            plausible=(0, 100),
+            required=False,
+            suffixes={"percent": 0.01},
+            cells=cells,
         )
     if in_name is not None and np.isnan(ratios).all():
         ratios[:] = in_name

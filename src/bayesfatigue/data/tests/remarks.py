@@ -127,7 +127,8 @@ def _fits(text: str, ran_out: bool) -> bool:
         return ran_out
     if ran_out:
         return bool(marks.STOPPED.search(text) or marks.ALL_WELL.fullmatch(text)) or is_mark(text)
-    return worded_outcome(text) == "failure" or bool(marks.ALL_WELL.fullmatch(text))
+    finding = marks.FINDING.search(text) and len(text.split()) < 4
+    return worded_outcome(text) == "failure" or bool(finding or marks.ALL_WELL.fullmatch(text))
 
 
 def _texts(cells: list[str]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bayesfatigue.data.cells.numerals import is_missing, numeral
+from bayesfatigue.data.stresses import ratio_in
 from bayesfatigue.data.tables.headers import Header
 from bayesfatigue.data.tables.number_columns import rough_numbers
 from bayesfatigue.data.tables.table import Table
@@ -25,7 +26,14 @@ def require_one_series(table: Table, others: list[int]) -> None:
             continue
         if _is_geometry(header):
             raise table.mixed("geometries", column)
-        if header.has("ratio") or (
+        if len({ratio_in(cell) for cell in set(cells) if "=" in cell} - {None}) > 1 or (
+            header.only("ratio") and header.has("ratio")
+        ):
+            table.warnings.append(
+                f"Tests of different {table.label(column)} are pooled. If it holds their load "
+                f"ratios, give {pair_option('column', 'load_ratio', table.key(column))}."
+            )
+        elif header.has("ratio") or (
             header.has("condition group") and not header.has("stress cycles")
         ):
             (table.warnings if header.has("condition ratio") else table.notes).append(

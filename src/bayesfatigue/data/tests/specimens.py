@@ -15,7 +15,7 @@ from bayesfatigue.data.vocabulary.marks import RETEST_SUFFIX
 from bayesfatigue.data.vocabulary.names import SUMMARY
 from bayesfatigue.data.wording import listed, quoted
 
-FEWEST_READINGS = 6  # in a log
+FEWEST_READINGS = 5  # in a log
 
 
 def read_counts(table: Table, column: int) -> NDArray[np.int_]:
@@ -47,7 +47,8 @@ def refuse_log(
     steps, level = np.diff(readings), stress[: len(readings)]
     early = readings[0] <= 10 and readings[2] <= 200
     step = np.median(steps)
-    even = np.mean((steps == step) & (readings[1:] % step <= 1)) >= 0.7
+    regular = np.mean(np.abs(steps / step - 1) < 0.1) >= 0.7
+    even = regular and readings[0] < 1.5 * step and len(readings) > FEWEST_READINGS
     scheduled = even or np.mean(is_round(readings, 2)) >= 0.8
     steady = np.mean(np.abs(level / np.median(level) - 1) < 0.1) >= 0.8
     counter = table.headers[column].words[:1] in (("cycle",), ("zyklus",))

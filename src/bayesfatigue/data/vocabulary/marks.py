@@ -26,7 +26,7 @@ SHORT_RUNOUTS = {
 }  # fmt: skip
 SHORT_FAILURES = {"f", "b", "br", "br.", "surface", "internal", "exact", "observed", "event"}
 # A verdict on a test may say that it lasted, or that it was sound. The lives tell which.
-PASSED = {"pass", "passed", "bestanden"}
+PASSED = {"p", "pass", "passed", "bestanden"}
 APPROVED = PASSED | {
     "ok",
     "o.k.",
@@ -42,6 +42,7 @@ APPROVED = PASSED | {
 REJECTED = {
     "fail", "failed", "nok", "not ok", "n.o.k.", "ng", "bad", "schlecht", "nio", "n.i.o.", "n.i.o",
     "n. i. o.", "nicht i.o.", "nicht in ordnung", "nicht bestanden", "not passed", "durchgefallen",
+    "f", "defekt", "kaputt",
 }  # fmt: skip
 TRUE = {
     "true", "yes", "y", "t", "wahr", "w", "ja", "j", "vrai", "oui", "vero", "si", "verdadero",
@@ -78,7 +79,10 @@ TROUBLE = re.compile(
     r"|rejected|einspann\w*|gewinde\w*|ausreisser|uberlast\w*|stromausfall|storung|fraglich)\b"
 )
 RETESTED = re.compile(r"\bre-?(?:test|run|use|load)\w*|hochgesetzt|wiederverwendet")
-RETEST_SUFFIX = re.compile(r"[ _./-]*\(?(?:re-?test\w*|rt?|[bh*'+])\)?$|[ _./-]+\(?[12]\)?$")
+RETEST_SUFFIX = re.compile(r"[ _./-]*\(?(?:re-?test\w*|rt?|[abh*'+])\)?$|[ _./-]+\(?[12]\)?$")
+FINDING = re.compile(
+    r"pore|inclusion|defect|defekt|einschluss|lack of fusion|surface|intern|oberfla"
+)
 ALL_WELL = re.compile(r"(?:test )?(?:ok|o\.k\.|okay|valid|good|fine|normal|i\.? ?o\.?|gue?ltig)\.?")
 UNBROKEN_IN_PROSE = re.compile(
     r"did not (?:fail|break)|\b(?:was|were|is|are) (?:an? )?(?:run[ -]?outs?|stopped|unbroken)"

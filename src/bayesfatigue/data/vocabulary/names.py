@@ -36,7 +36,7 @@ _WORDS = {
     "count": "count counts quantity qty occurrences repeats repetitions replicates multiplicity "
     "stuck stueck stuckzahl stueckzahl menge haufigkeit haeufigkeit stufenhaufigkeit",
     "cumulative": "cumulative cumulated cum accumulated exceedance exceedances exceedings "
-    "kumuliert kumulierte kumulativ summenhaufigkeit summenhaeufigkeit uberschreitungen "
+    "exceeded kumuliert kumulierte kumulativ summenhaufigkeit summenhaeufigkeit uberschreitungen "
     "uberschreitungshaufigkeit",
     "log": "log lg",
     "log natural": "ln",
@@ -99,6 +99,10 @@ _WORDS = {
     "modulus intensity concentration gradient hz frequenz rate displacement predicted error sd std "
     "ramp nramp rampe target planned required soll grenzlastspielzahl grenzschwingspielzahl",
     "foreign force": "force kraft kraftamplitude oberkraft moment torque drehmoment biegemoment",
+    "foreign force amplitude": "fa famp",
+    "foreign force maximum": "fmax pmax",
+    "foreign force minimum": "fmin pmin",
+    "foreign force mean": "fm fmean",
     "foreign time": "seconds sec ms",
     "foreign": "kn nm knm nmm lb lbf lbs kip kips kg kgf bar percent hours hour hrs h minutes days "
     "blocks",
@@ -126,6 +130,7 @@ PHRASES = [
         (r"(?<![a-z])run(?:ned)?[ _-]*out", "runout"),
         (r"(?<![a-z])log_? ?10", "log "),
         (r"(?<![a-z])(?:no|nr)\.? of", ""),
+        (r"pass(?:ed)? ?(?:/|or|_) ?fail(?:ed)?|^passed$|^bestanden$|^ok ?/ ?nok$", "outcome"),
         (r"(?:tested|checked|run|done) by|gepruft von", "operator"),
         (r"(?<![a-z])(?:probenanzahl|probenzahl|versuchsanzahl)", "count"),
         (r"(?<![a-z])(?:no\.|no$)|^#$", " nr "),
@@ -142,6 +147,9 @@ PHRASES = [
         (r"(?<![a-z])n[ _,{]*[fb](?![a-z])", "nf"),
     )
 ]
+# A stress over a strength, such as S/Su, which is a pure number.
+QUOTIENT = re.compile(r"(?:s|sigma|stress)[ _a-z]* ?/ ?(?:s[ _]?[uy]|sigma|uts|rm|f[ _']?c|ult)")
+ELEMENTS = {"n", "nb", "s"}  # symbols of a life or a stress, and of a chemical element
 TEMPERATURE = {"temperature", "temperatur", "temp"}
 RATIO_WORDS = re.compile(r"r?(?:value|ratio|wert|factor)?\d?")  # as in R1, R.1 and R-value1
 RATIO_IN_NAME = re.compile(r"(?<![a-z])r ?= ?([+-]?\d+(?:[.,]\d+)?)")
