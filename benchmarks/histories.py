@@ -18,19 +18,19 @@ with open(sys.argv[1], "w") as file:
     file.write("time [s],stress [MPa]\\n")
     file.writelines(f"{at / 1000:.3f},{load:.3f}\\n" for at, load in enumerate(loads))
 """
-# Each side prints its time without its imports, and its cycles weighted as a slope of 5 does.
+# Each side prints its processor time, without its imports, and its damage at a slope of 5.
 OURS = """
 import sys, time, pandas
 from bayesfatigue.data.loads import read_history
-start = time.perf_counter()
+start = time.process_time()
 counted = read_history(sys.argv[1])
-print(time.perf_counter() - start, counted.cycles @ (2 * counted.amplitude) ** 5)
+print(time.process_time() - start, counted.cycles @ (2 * counted.amplitude) ** 5)
 """
 THEIRS = """
 import sys, time, pandas, rainflow
-start = time.perf_counter()
+start = time.process_time()
 counted = rainflow.count_cycles(pandas.read_csv(sys.argv[1])["stress [MPa]"].tolist())
-print(time.perf_counter() - start, sum(cycles * size**5 for size, cycles in counted))
+print(time.process_time() - start, sum(cycles * size**5 for size, cycles in counted))
 """
 
 

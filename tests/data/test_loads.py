@@ -82,6 +82,12 @@ def test_frames_series_and_lists():
         assert_counts(read_history(source), LONG)
 
 
+def test_a_long_file_keeps_the_decimal_mark_that_its_first_rows_settle(saved):
+    points = (np.abs(LONG) + 1.001).round(3)
+    text = "Spannung\n" + lines(points, "{one:.3f}\n").replace(".", ",")
+    assert by_range_rounded(read_history(saved(text))) == by_range_rounded(count_repeating(points))
+
+
 def test_selection_in_a_long_file(saved):
     path = saved("run,stress\n" + "".join(f"{at // 2500},{one}\n" for at, one in enumerate(LONG)))
     assert_counts(read_history(path, where={"run": 1}), LONG[2500:5000])

@@ -1,5 +1,7 @@
 """The sample files give the results that are known for them."""
 
+import csv
+import io
 import os
 from pathlib import Path
 
@@ -40,6 +42,36 @@ def test_tables_give_the_clean_tests(inputs, name, measure, warning):
     assert_array_equal(tests.runout, runout)
     assert tests.measure == measure
     assert [warning in text for text in tests.warnings] == ([True] if warning else [])
+
+
+SAMPLES = sorted(path.name for path in (Path(__file__).parent / "inputs").glob("*.csv"))
+OPTIONS = {
+    "newtons.csv": {"columns": {"stress": "loads [N]"}},
+    "strain.csv": {"columns": {"stress": "strain amplitude"}},
+    "runout_without_life.csv": {"runout_at": 1e7},
+}
+FAULTY = ["conflicting_marks.csv", "one_specimen_log.csv"]
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name not in FAULTY])
+def test_a_sample_reads_the_same_however_it_is_saved(inputs, saved, name):
+    def numbers(path):
+        read = read_path if "path" in name else read_tests
+        rows = read(path, **OPTIONS.get(name, {})).rows()
+        return repr([[one for one in row.values() if not isinstance(one, str)] for row in rows])
+
+    text = (inputs / name).read_text(encoding="cp1252")
+    rows = list(csv.reader(io.StringIO(text), delimiter=";" if "german" in name else ","))
+    random, expected = np.random.default_rng(1), numbers(inputs / name)
+    for delimiter in ",;\t|" * 3:
+        case, again = random.choice([str, str.upper, str.lower]), io.StringIO()
+        lines = [list(map(case, row)) for row in rows]
+        lines.insert(random.integers(len(lines) + 1), [""] * random.choice([0, len(rows[-1])]))
+        titles = [["Test report 17 of 2024"], [], ["Material", "42CrMo4"]][: random.integers(4)]
+        ending = random.choice(["\n", "\r\n", "\r"])
+        csv.writer(again, delimiter=delimiter, lineterminator=ending).writerows(titles + lines)
+        encoding = random.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+        assert numbers(saved(again.getvalue().encode(encoding))) == expected
 
 
 def test_a_censor_flag_is_read_from_the_lives_and_said_so(inputs):

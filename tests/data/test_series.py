@@ -107,6 +107,13 @@ def test_a_staircase_without_lives(saved, inputs, delimiter):
     assert_array_equal(read_tests(path, runout_at=1e7).cycles, np.where(tests.runout, 1e7, np.nan))
 
 
+@pytest.mark.parametrize("at", [1, 2, 3])
+def test_an_outcome_without_its_stress_is_refused(saved, at):
+    rows = ["stress,result", "300,runout", "310,failure"]
+    with pytest.raises(InputError, match=f"row {at + 1}, column 'stress'"):
+        read_tests(saved("\n".join([*rows[:at], ",runout", *rows[at:]])))
+
+
 def test_lives_under_an_unknown_name_are_no_staircase(saved):
     with pytest.raises(InputError, match="--column cycles=foo"):
         read_tests(saved("stress,foo,result\n420,41200,failure\n265,1e7,runout\n"))

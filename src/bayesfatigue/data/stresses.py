@@ -22,6 +22,7 @@ STRESS_MEANINGS = "stress symbol load amplitude range maximum half double log na
 RATIO_MEANINGS = ("stress", "symbol", "load", "ratio", "minimum", "maximum")
 GUESSED = 1  # the rank of a name that has the key word among others
 HIGHEST_STRESS = 1e4  # MPa, above the strength of any structural material
+LARGEST_LOAD = 1e30  # in any unit; loggers write more for a channel that is out of range
 HIGH_STRESS = 2000  # MPa, which few materials bear for long
 
 

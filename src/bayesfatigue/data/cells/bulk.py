@@ -41,8 +41,11 @@ class Bulk:
         ]
 
     def numbers(self, columns: list[int], width: int, mark: str) -> list[NDArray[np.float64]]:
-        """These columns of a table of this width, with NaN where a value is missing."""
-        frame = self._columns(columns, width, decimal=mark, na_values=sorted(MISSING))
+        """These columns of a table of this width, with NaN where a value is missing.
+
+        `mark` is the decimal mark, or empty if the first and last rows do not show it.
+        """
+        frame = self._columns(columns, width, decimal=mark or ".", na_values=sorted(MISSING))
         return [self._as_numbers(frame[column], mark) for column in columns]
 
     def texts(self, column: int, width: int) -> tuple[list[str], NDArray[np.intp]]:
@@ -59,6 +62,11 @@ class Bulk:
         self._require_short_lines()
         # A first line of full width, so that pandas takes no column for an index or as absent.
         separator = self.delimiter or ","
+        if separator != SPACES:
+            room = (width + 1) * self.length + limits.MAX_CELLS
+            limits.require_within(
+                self.source, self.content.count(separator.encode()), room, "cells"
+            )
         top = separator.join(["0"] * (width + 1)).encode() + b"\n"
         try:
             with warnings.catch_warnings():
@@ -110,8 +118,11 @@ class Bulk:
         for count, (at, cell) in enumerate(zip(odd, cells.iloc[odd], strict=True)):
             text = str(cell).strip()
             found = numeral(text)
-            if count < MOST_ODD_CELLS and found and not found.unit and mark in found.values:
-                values[at] = found.values[mark]
+            readings = {} if found is None or found.unit else found.values
+            if count < MOST_ODD_CELLS and (
+                mark in readings or (not mark and len({*readings.values()}) == 1)
+            ):
+                values[at] = readings.get(mark, min(readings.values()))
             elif count >= MOST_ODD_CELLS or not is_missing(text):
                 raise InputError(
                     f"{self.source}, row {self.first + at}: {quoted(text)} is not a plain number. "

@@ -43,7 +43,7 @@ def as_grid(source: str, name: str, lines: Iterable[list[str]], merged: Iterable
         limits.require_within(source, len(cells), limits.MAX_COLUMNS, "columns")
         if cells:
             rows.append(Row(number, cells))
-    limits.require_within(source, len(rows), limits.MAX_ROWS, "rows")
+            limits.require_within(source, len(rows), limits.MAX_ROWS, "rows")
     width = max((len(row.cells) for row in rows), default=0)
     limits.require_within(source, width * len(rows) // 10, limits.MAX_CELLS, "cells")
     if width == 1 and 2 * sum(is_number(row.cells[0]) for row in rows) < len(rows):

@@ -21,7 +21,6 @@ from bayesfatigue.data.wording import pair_option, rows_named
 from bayesfatigue.errors import InputError
 
 ROLES = ("stress", "time")
-LARGEST = 1e30  # loggers write such numbers for a channel that is out of range
 LONG_PAUSE = 10  # times the usual step of an evenly sampled record
 
 
@@ -111,6 +110,8 @@ def _from_table(
             f"The columns ({table.labels()}) look like those of a spectrum, but were read as a "
             "history. If the rows are blocks of cycles, give the file to --spectrum."
         )
+    if table.headers[column].has("log"):
+        raise table.error("a history cannot be in logarithms. Give the loads themselves.", column)
     timed = clock is not None and not np.isnan(rough_numbers(table, clock)).any()
     read = [column, clock] if timed and clock is not None else [column]
     survey_marks(table, read)
@@ -170,7 +171,7 @@ def _review_times(table: Table, column: int, times: Floats, numbers: NDArray[np.
 
 
 def _without_gaps(table: Table, loads: Floats, numbers: NDArray[np.int_]) -> Floats:
-    for at in np.flatnonzero(np.abs(loads) > LARGEST)[:1]:
+    for at in np.flatnonzero(np.abs(loads) > stresses.LARGEST_LOAD)[:1]:
         raise InputError(
             f"{table.source}, row {numbers[at]}: {loads[at]:g} is no load. Correct it."
         )

@@ -46,12 +46,12 @@ def read_spectrum(
     column = chosen["stress"]
     survey_marks(table, [column])
     measure = _measure(table, column, stress)
-    loads = stresses.read_load(table, column)
+    loads = _loads(table, column, column)
     unit = stresses.review_unit(table, column, np.abs(loads).max())
     table.notes.append(f"Each load in column {table.label(column)} is the {measure} of its block.")
     cycles = read_counts(table, chosen, loads)
     mean, amplitude = _cycles(table, chosen, loads, measure, load_ratio)
-    for at in np.flatnonzero(~((amplitude >= 0) & (amplitude < 1e30)))[:1]:
+    for at in np.flatnonzero(~(amplitude >= 0))[:1]:
         raise table.error(
             f"this block's amplitude would be {amplitude[at]:g}. Correct it.", column, at
         )
@@ -108,6 +108,13 @@ def _load_column(table: Table, chosen: dict[str, int], wanted: str | None) -> in
     return table.require("stress", table.best("stress", ranks))
 
 
+def _loads(table: Table, column: int, like: int) -> Floats:
+    loads = stresses.read_load(table, column, like)
+    for at in np.flatnonzero(np.abs(loads) > stresses.LARGEST_LOAD)[:1]:
+        raise table.error(f"{loads[at]:g} is no load. Correct it.", column, at)
+    return loads
+
+
 def _measure(table: Table, column: int, given: str | None) -> str:
     stated = stresses.measure_of(table.headers[column])
     if stated and given and stated != given:
@@ -136,7 +143,7 @@ def _cycles(
     found = []
     for kind, at in kinds.items():
         chosen[kind] = at
-        pair = {measure: loads, kind: stresses.read_load(table, at, column)}
+        pair = {measure: loads, kind: _loads(table, at, column)}
         found.append((f"column {table.label(at)}", *stresses.mean_and_amplitude(pair)))
     if ratios is not None:
         amplitude = stresses.amplitude_at(ratios, loads, measure)

@@ -161,10 +161,9 @@ def _without_remarks(table: Table, body: list[Row], essential: list[int], form: 
             kept.append(row)
         elif row.number >= last and texts and (detached or LABEL.fullmatch(first)):
             aside["text" if any(map(is_number, cells)) else "note"].append(row)
-        elif (
-            any(map(is_number, cells))
-            and not (table.delimiter == SPACES and row.number > last and texts[1:])
-        ) or (form.long and row.number < last):
+        elif _may_be_faulty(row, cells, form, last) and not (
+            table.delimiter == SPACES and row.number > last and texts[1:]
+        ):
             kept.append(row)
         elif row.number > last:
             aside["note"].append(row)
@@ -185,6 +184,12 @@ def _without_remarks(table: Table, body: list[Row], essential: list[int], form: 
     _set_aside(table, aside["note"], "below the table", doubtful=False)
     _set_aside(table, aside["text"], "as text, and pooled the rows around", doubtful=True)
     return kept
+
+
+def _may_be_faulty(row: Row, essential: list[str], form: Form, last: int) -> bool:
+    """Whether a row that lacks some of its numbers still looks like one of data."""
+    marked = form.numbers == 1 and any(map(form.is_mark, essential))
+    return marked or any(map(is_number, essential)) or (form.long and row.number < last)
 
 
 def _set_aside(table: Table, rows: list[Row], reason: str, doubtful: bool) -> None:

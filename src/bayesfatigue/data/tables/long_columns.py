@@ -35,7 +35,7 @@ def read_long(
         whole[listed_rows - first] = values
     middle = slice(bulk.first - first, bulk.first - first + bulk.length) if bulk else slice(0)
     if bulk is not None:
-        mark = "," if table.decimal_marks == {","} else "."
+        mark = table.settled_marks.get(next(iter(in_rows)), "," * (table.decimal_marks == {","}))
         read = bulk.numbers(list(in_rows), len(table.names), mark)
         for whole, column, values in zip(columns, in_rows, read, strict=True):
             whole[middle] = values * factors.get(column, 1)

@@ -75,12 +75,14 @@ def read_numbers(
                 column,
                 at,
             )
-        mark = settled
+        mark = table.settled_marks[column] = settled
         if mark == "," or "," in cells[at]:
             table.notes.append(
                 f"In column {table.label(column)} the decimal mark is a {MARK_NAMES[mark]}: "
                 f"{quoted(cells[at])} is {readings.values[mark]:g}."
             )
+    elif len(shown := _marks(numerals)) == 1:
+        table.settled_marks[column] = shown.pop()
     with np.errstate(over="ignore"):
         return np.array([_value(found, mark) for found in numerals]) * factors
 

@@ -29,6 +29,7 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     part: str | None = None  # the number of a wanted table that has no header of its own
     decimal_marks: set[str] = field(default_factory=set)  # that the columns in use show
+    settled_marks: dict[int, str] = field(default_factory=dict)  # of the columns that were read
     checksum: str | None = None
     caveat: str = ""  # why a cell may be empty that does not look it
     bulk: Bulk | None = None  # the middle of a long record, which is not among the rows

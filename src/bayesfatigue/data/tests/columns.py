@@ -135,6 +135,8 @@ def _life_column(table: Table, free: list[int], has_outcomes: bool) -> int | Non
         if worded or (long and not (roles.is_harmless(header) or stresses.stress_rank(header))):
             option = pair_option("column", "cycles", table.key(at))
             raise table.lacks("cycles", f"If they are in {table.label(at)}, give {option}.")
+    if has_outcomes and column is not None and column not in table.filled():
+        table.warnings.append(f"Column {table.label(column)} is empty, so only outcomes are read.")
     return None if has_outcomes else table.require("cycles", column)
 
 

@@ -12,7 +12,6 @@ NEW_GROUP = "(new)"  # in results, a group that was not tested
 
 def read_groups(table: Table, column: int) -> list[str]:
     """The names as text, each in the spelling that it first has."""
-    table.fill_down(column)
     cells = [unguarded(cell) for cell in table.cells(column)]
     what = "characters in a group's name"
     limits.require_within(table.source, max(map(len, cells)), limits.MAX_NAME_LENGTH, what)

@@ -58,7 +58,6 @@ def _stated(table: Table, chosen: dict[str, int]) -> Floats:
     in_name = stresses.ratio_in(table.names[chosen["stress"]])
     ratios, column = np.full(len(table.rows), np.nan), chosen.get("load_ratio")
     if column is not None:
-        table.fill_down(column)
         cells = [
             RATIO_PREFIX.sub("", cell) if "=" in cell else cell for cell in table.cells(column)
         ]

@@ -25,7 +25,7 @@ from bayesfatigue.data.tests.outcomes import read_runouts
 from bayesfatigue.data.tests.record import FatigueTests
 from bayesfatigue.data.tests.remarks import doubt_remarks, doubt_surroundings, leave_out_invalid
 from bayesfatigue.data.tests.series import require_one_series
-from bayesfatigue.data.tests.specimens import doubt_names, drop_vacant, read_counts, refuse_log
+from bayesfatigue.data.tests.specimens import doubt_rows, drop_vacant, read_counts
 from bayesfatigue.data.wording import RUNOUT_AT, STRESS
 from bayesfatigue.errors import InputError, require_choice
 
@@ -68,11 +68,8 @@ def read_tests(
             "it holds the stresses, lives or outcomes. Give --by (in a study: by) another column.",
             grouping,
         )
-    used = [
-        *flags,
-        *_leave_out_rows(table, chosen, grouping),
-        *([] if grouping is None else [grouping]),
-    ]
+    used = [*flags, *_leave_out_rows(table, chosen, grouping)]
+    used += [] if grouping is None else [grouping]
     survey_marks(table, [chosen[role] for role in NUMERIC_ROLES if role in chosen])
     loading = read_loading(table, chosen, stress, load_ratio)
     others = [at for at in table.filled() if at not in (*chosen.values(), *used)]
@@ -91,16 +88,9 @@ def read_tests(
 
     # Nothing below changes the tests. It accounts for what was not used.
     unused = table.note_unused([*chosen.values(), *telling, *(set(used) - set(flags))])
-    named_apart = len(set(findings.get("specimen", ()))) == len(cycles)
-    if lives.column is not None and not named_apart:
-        refuse_log(table, lives.column, loading.stress, cycles, bool(telling or lives.marked.any()))
-    if "specimen" in chosen:
-        series = [
-            at
-            for at in table.filled()
-            if at == grouping or table.headers[at].has("group condition")
-        ]
-        doubt_names(table, chosen["specimen"], series, loading.stress, runout)
+    doubt_rows(
+        table, chosen, grouping, loading.stress, cycles, runout, bool(telling or lives.marked.any())
+    )
     doubt_remarks(table, [*comments, *flags], others, runout)
     doubt_surroundings(table, runout)
     doubt_columns(table, unused, chosen, named, cycles)
@@ -122,7 +112,9 @@ def _leave_out_rows(table: Table, chosen: dict[str, int], grouping: int | None) 
     """Drop the rows that are no tests, or no valid ones. Returns the columns that say which."""
     if "cycles" in chosen:
         drop_vacant(table, [chosen["stress"], chosen["cycles"]])
-    table.fill_down(chosen["stress"])
+    for column in (chosen["stress"], chosen.get("load_ratio"), grouping):
+        if column is not None:
+            table.fill_down(column)
     return leave_out_invalid(table, _worded_columns(table, chosen, [grouping]))
 
 

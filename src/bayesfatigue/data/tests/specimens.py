@@ -36,7 +36,28 @@ def read_counts(table: Table, column: int) -> NDArray[np.int_]:
     return counts.astype(int)
 
 
-def refuse_log(
+def doubt_rows(
+    table: Table,
+    chosen: dict[str, int],
+    grouping: int | None,
+    stress: Floats,
+    cycles: Floats,
+    runout: NDArray[np.bool_],
+    has_outcomes: bool,
+) -> None:
+    """Refuse, or warn of, rows that are not one specimen each."""
+    names = table.cells(chosen["specimen"]) if "specimen" in chosen else []
+    if "cycles" in chosen and len(set(names)) < len(cycles):
+        _refuse_log(table, chosen["cycles"], stress, cycles, has_outcomes)
+    if names:
+        headers = table.headers
+        series = [
+            at for at in table.filled() if at == grouping or headers[at].has("group condition")
+        ]
+        _doubt_names(table, chosen["specimen"], series, stress, runout)
+
+
+def _refuse_log(
     table: Table, column: int, stress: Floats, cycles: Floats, has_outcomes: bool
 ) -> None:
     """Refuse readings that a machine took at set cycles of one test."""
@@ -64,7 +85,7 @@ def refuse_log(
     table.warnings.append(f"In column {table.label(column)}, {finding}")
 
 
-def doubt_names(
+def _doubt_names(
     table: Table, column: int, series: list[int], stress: Floats, runout: NDArray[np.bool_]
 ) -> None:
     """Warn of a summary among the specimens, and of those that stand in several rows.
