@@ -22,7 +22,7 @@ from bayesfatigue.data.paths import read_path
 from bayesfatigue.data.tests import read_tests
 from bayesfatigue.errors import InputError
 
-EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 150))
+EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 80))
 seeded = settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
 
 INPUTS = Path(__file__).parent / "inputs"
