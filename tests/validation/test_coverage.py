@@ -1,8 +1,11 @@
 import json
 import os
+import runpy
+import shutil
 import signal
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,8 +13,9 @@ import pytest
 from support import CLEAN, MODELS, command, sharp_only
 
 import bayesfatigue as bf
+from bayesfatigue.sn.laws.linear import Linear
 from bayesfatigue.validation import replicates
-from bayesfatigue.validation.calibration import calibrate
+from bayesfatigue.validation.calibration import ENOUGH_REPLICATES, calibrate
 from bayesfatigue.validation.coverage.sn import LifeExperiment
 from bayesfatigue.validation.simulators import LifeSimulator, simulators
 from evidence import coverage as long_study
@@ -21,7 +25,7 @@ ONE = replicates.Workers(1)
 
 @pytest.fixture
 def study(tmp_path):
-    text = f'kind = "sn"\nfile = "{CLEAN.as_posix()}"\n[design]\ncycles = 1e6\n'
+    text = f'kind = "sn"\nfile = "{CLEAN.as_posix()}"\nlaw = "linear"\n[design]\ncycles = 1e6\n'
     text += "[sampling]\nchains = 2\ndraws = 800\nreplicates = 100\n"
     (tmp_path / "study.toml").write_text(text)
     return tmp_path / "study.toml"
@@ -69,6 +73,44 @@ def test_an_interrupted_study_resumes_without_redoing_or_changing_anything(
     )
     assert called == [0, 1, 2, 3, 3, 4, 5]
     assert not bf.coverage(study, tmp_path / "out", replicates=6, workers=1, seed=9).equals(whole)
+
+
+@pytest.mark.parametrize("edited", [None, "bayesfatigue/sn/life.py", "script.py"])
+def test_a_journal_ends_with_the_code_that_wrote_it(tmp_path, edited):
+    shutil.copytree(Path(bf.__file__).parent, tmp_path / "bayesfatigue")
+    (tmp_path / "script.py").write_text("def answer(word, number):\n    return word\n")
+
+    def run(word):
+        """As a new process would, on the copy."""
+        runner = runpy.run_path(str(tmp_path / "bayesfatigue/validation/replicates.py"))
+        answer = runpy.run_path(str(tmp_path / "script.py"))["answer"]
+        return runner["run"](partial(answer, word), 2, ONE, tmp_path / "journal", "")
+
+    assert run("old") == ["old"] * 2
+    if edited:
+        (tmp_path / edited).write_text((tmp_path / edited).read_text("utf-8") + "\n", "utf-8")
+    assert run("new") == ["new" if edited else "old"] * 2
+
+
+def test_a_journal_ends_with_the_users_law_that_wrote_it(tmp_path):
+    outside = {"factor": 1.0}
+
+    class Wider(Linear):
+        name = "wider"
+
+        def log_term(self, outcome, p, life, at):
+            wider = {**p, "life_scatter": p["life_scatter"] * outside["factor"]}
+            return super().log_term(outcome, wider, life, at)
+
+    def margins(output):
+        truth = {"life": 1e6, "slope": 8.0, "life_scatter": 0.3}
+        options = {"methods": ["lrcb"], "truth": truth, "replicates": 2, "workers": 1}
+        return list(bf.coverage(bf.SNModel(CLEAN, Wider()), output, **options)["margin"])
+
+    before = margins(tmp_path)
+    assert margins(tmp_path) == before and len(list(tmp_path.glob("*.jsonl"))) == 1
+    outside["factor"] = 2.0
+    assert margins(tmp_path) == margins(None) != before
 
 
 @pytest.mark.parametrize("cluster", [False, True])
@@ -137,6 +179,11 @@ def test_ranks_betray_a_wrong_likelihood():
         return replace(model, tests=tests), truth
 
     assert not calibrate("wrong", wrong, 30, 0, ONE).uniform
+
+
+def test_ranks_betray_a_scatter_that_is_wrong_by_a_fifth():
+    wrong = LifeSimulator("linear", "lognormal", False, scatter_factor=1.2)
+    assert not calibrate("wrong", wrong, ENOUGH_REPLICATES, 0, ONE).uniform
 
 
 def test_every_simulator_gives_a_model_with_its_truth():

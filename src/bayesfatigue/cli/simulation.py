@@ -68,10 +68,10 @@ def calibration(
     """Simulation-based calibration of each model, with rank plots. Exits 1 if one fails."""
     from bayesfatigue.report.calibration import rank_plot
     from bayesfatigue.report.page import Page, Section
-    from bayesfatigue.results.storage import versions, write_file
+    from bayesfatigue.results.storage import write_file
     from bayesfatigue.study.schema import Sampler, validated
     from bayesfatigue.validation import replicates as runner
-    from bayesfatigue.validation.calibration import SIGNIFICANCE, calibrate
+    from bayesfatigue.validation.calibration import ENOUGH_REPLICATES, SIGNIFICANCE, calibrate
     from bayesfatigue.validation.simulators import simulators
 
     known, folder = simulators(), output or Path("calibration-results")
@@ -81,7 +81,7 @@ def calibration(
     pool, seed = runner.Workers(workers, scheduler), validated(Sampler, {"seed": seed}).seed
     plots, failed = [], []
     for name in models or known:
-        journal = folder / f"ranks-{name}-{seed}-{versions()['bayesfatigue']}.jsonl"
+        journal = folder / f"ranks-{name}-{seed}.jsonl"
         found = calibrate(name, known[name], replicates, seed, pool, journal)
         line = (
             f"{name}: ranks {'uniform' if found.uniform else 'NOT uniform'} (p = "
@@ -91,6 +91,10 @@ def calibration(
         plots.append(rank_plot(found.ranks, SIGNIFICANCE, line))
         failed += [] if found.uniform else [name]
     lead = f"Ranks are not uniform for {', '.join(failed)}." if failed else "All ranks are uniform."
+    if replicates < ENOUGH_REPLICATES:
+        weak = f"Fewer than {ENOUGH_REPLICATES} replicates can reveal only gross errors."
+        typer.echo(weak)
+        lead += f" {weak}"
     text = "Simulated campaigns. Where a line leaves the grey band, the ranks are not uniform."
     page = Page("Simulation-based calibration", [lead], [Section("Rank plots", [text, *plots])])
     typer.echo(f"Report: {write_file(folder / 'report.html', page.html())}")

@@ -21,6 +21,7 @@ from bayesfatigue.validation.coverage.trial import replicate_sampling
 # A model holding simulated data, and the values that they were simulated from.
 Simulator = Callable[[np.random.Generator], tuple[Model, dict[str, Any]]]
 SIGNIFICANCE = 0.005  # for a model, over all its parameters
+ENOUGH_REPLICATES = 100  # to reveal a scatter that is wrong by a fifth
 _RANKED_AMONG = 99  # draws, far enough apart to be nearly independent
 
 

@@ -4,10 +4,13 @@ A replicate depends only on its number, so neither the workers nor an interrupti
 """
 
 import contextlib
+import inspect
 import json
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, as_completed
 from dataclasses import dataclass
+from functools import partial
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,7 @@ from bayesfatigue.compute.cache import kernel
 from bayesfatigue.compute.threads import cores
 from bayesfatigue.errors import InputError
 from bayesfatigue.progress import track
-from bayesfatigue.results.storage import staging, strict
+from bayesfatigue.results.storage import staging, strict, versions
 
 Replicate = Callable[[int], Any]  # its answer is plain JSON
 MOST_REPLICATES = 100_000
@@ -23,6 +26,18 @@ _MOST_BARREN_RESTARTS = 3
 _ONE_THREAD = dict.fromkeys(
     ("BAYESFATIGUE_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1"
 )
+
+
+def _checksum(folder: Path) -> str:
+    """Of a package's code, and of the numbers that it ships."""
+    digest = sha256()
+    for path in sorted(p for p in folder.rglob("*") if p.suffix in (".py", ".json", ".csv")):
+        digest.update(path.relative_to(folder).as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+_PACKAGE = Path(__file__).parents[1]
+_SOURCE = _checksum(_PACKAGE)  # now, since it is the code that was loaded that gives the answers
 
 
 @dataclass(frozen=True)
@@ -43,12 +58,17 @@ def require_count(count: int) -> None:
 def run(
     replicate: Replicate, count: int, workers: Workers, journal: Path | None, label: str
 ) -> list[Any]:
-    """The answers in order. Each goes to the journal as it arrives; those there are not rerun."""
-    done = _read(journal)
+    """The answers in order. Each goes to the journal as it arrives; those there are not rerun.
+
+    A journal that other code has written is started afresh.
+    """
+    key = _key(replicate)
+    done = _read(journal, key)
     missing = [number for number in range(count) if number not in done]
     if journal is not None:
         with staging(journal.parent):
-            journal.touch()
+            if not done:
+                journal.write_text(key, encoding="utf-8")
     with journal.open("a", encoding="utf-8") if journal else contextlib.nullcontext() as file:
         for number, answer in track(_arrivals(replicate, missing, workers), label, len(missing)):
             done[number] = strict(answer)
@@ -59,9 +79,23 @@ def run(
     return [done[number] for number in range(count)]
 
 
-def _read(journal: Path | None) -> dict[int, Any]:
+def _key(replicate: Replicate) -> str:
+    """A journal's first line. It also covers a script that defines the replicate."""
+    while isinstance(replicate, partial):
+        replicate = replicate.func
+    script = ""
+    with contextlib.suppress(TypeError, OSError):  # typed at a prompt
+        file = Path(inspect.getfile(replicate if inspect.isroutine(replicate) else type(replicate)))
+        if not file.is_relative_to(_PACKAGE):
+            packaged = (file.parent / "__init__.py").is_file()
+            script = _checksum(file.parent) if packaged else sha256(file.read_bytes()).hexdigest()
+    return json.dumps({"source": _SOURCE, "script": script, "versions": versions()})
+
+
+def _read(journal: Path | None, key: str) -> dict[int, Any]:
     done = {}
-    for line in journal.read_bytes().splitlines() if journal and journal.is_file() else []:
+    lines = journal.read_bytes().splitlines() if journal and journal.is_file() else []
+    for line in lines[1:] if lines[:1] == [key.encode()] else []:
         with contextlib.suppress(ValueError, TypeError):
             number, answer = json.loads(line)
             done[number] = answer

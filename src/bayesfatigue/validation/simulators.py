@@ -9,13 +9,14 @@ import numpy as np
 from bayesfatigue.bayes.builders import Model, PriorBuilder, named_draws
 from bayesfatigue.bayes.distributions import LogNormal, Normal
 from bayesfatigue.bayes.notch import Joint
-from bayesfatigue.bayes.priors import Prior, Priors
-from bayesfatigue.bayes.sn import LifeModel
+from bayesfatigue.bayes.priors import Priors
+from bayesfatigue.bayes.sn import LifeModel, default_priors
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
+from bayesfatigue.sn.mean_stress import Walker
 from bayesfatigue.sn.simulate import campaign
 from bayesfatigue.study.notch import NotchModel
 from bayesfatigue.study.sn_screening import require_enough
@@ -25,7 +26,8 @@ from bayesfatigue.validation.notches.models import fit as database_fit
 
 Simulated = tuple[Model, dict[str, Any]]
 
-_BELIEFS: dict[str, LogNormal | Normal] = {
+_GROUPS = ("A", "B", "C")
+_PRIORS: dict[str, LogNormal | Normal] = {
     "life": LogNormal(1e6, 0.4),
     "slope": LogNormal(9, 0.2),
     "life_scatter": LogNormal(0.4, 0.3),
@@ -45,40 +47,56 @@ _BELIEFS: dict[str, LogNormal | Normal] = {
 
 @dataclass(frozen=True)
 class LifeSimulator:
-    """Run-outs stop at 1e7 cycles. Their defects are never measured, and one failure's is not."""
+    """Run-outs stop at 1e7 cycles. Their defects are never measured, and one failure's is not.
+
+    The parameters of a law's shape and of the groups have the priors that a fit gives them.
+    """
 
     law: str
     life: str
     defects: bool
     specimens: int = 16
+    grouped: bool = False  # in three groups, each at two load ratios
+    scatter_factor: float = 1.0  # any other makes the simulator wrong, which calibration must see
 
     def family(self) -> Family:
         anchors = {"reference_stress": 300.0, "surface_reference_stress": 380.0}
+        anchors |= {"reference_cycles": 1e6, "shortest_life": 4e4, "longest_life": 1e7}
         sized = {"reference_size": 70.0} if self.defects else {}
-        return Family(LAWS[self.law], LIVES[self.life], anchors | sized)
+        family = Family(LAWS[self.law], LIVES[self.life], anchors | sized)
+        if self.grouped:
+            return replace(family, groups=_GROUPS, walker=Walker(-1.0, "amplitude"))
+        return family
 
     def template(self) -> FatigueTests:
         stress = np.geomspace(235, 430, self.specimens)
         runout = stress < 245
         measured = ~runout & (np.arange(self.specimens) != self.specimens // 2) & self.defects
         origin = np.where(stress > 345, "surface", "internal") if self.law == "duplex" else ""
-        return FatigueTests.of(
+        tests = FatigueTests.of(
             stress, np.where(runout, 1e7, 1e6 * (stress / 300) ** -9), runout,
             defect_size=np.where(measured & (origin != "surface"), 70.0, np.nan),
             origin=np.where(runout, "", origin),
         )  # fmt: skip
+        if self.grouped:
+            group, ratio = (np.resize(each, self.specimens) for each in (_GROUPS, (-1.0, -0.5)))
+            return replace(tests, group=group, ratio=ratio)
+        return tests
 
     def priors(self) -> Priors:
+        usual = default_priors(self.family().parameters(self.template()))
         return Priors(
-            (one.name, Prior(_BELIEFS[one.name], one.meaning, not one.signed))
-            for one in self.family().parameters(self.template())
+            (name, replace(prior, distribution=_PRIORS.get(name, prior.distribution)))
+            for name, prior in usual.items()
         )
 
     def __call__(self, rng: np.random.Generator) -> Simulated:
-        family, priors = self.family(), self.priors()
-        builder = PriorBuilder(priors, rng, 1)
-        truth = {name: builder.latent(name).item() for name in priors}
-        tests = campaign(family, truth, self.template(), rng)
+        family, priors, template = self.family(), self.priors(), self.template()
+        blank = LifeModel(family, template, family.parameters(template), priors)
+        drawn = named_draws(PriorBuilder(priors, rng, 1), blank, ())
+        truth: dict[str, Any] = {name: value[()] for name, value in drawn.items()}
+        scatter = truth["life_scatter"] * self.scatter_factor
+        tests = campaign(family, truth | {"life_scatter": scatter}, template, rng)
         require_enough(tests, family.law)
         if self.defects and np.isnan(tests.defect_size).all():
             raise InputError("No defect was measured.")
@@ -137,5 +155,7 @@ def simulators() -> dict[str, Simulator]:
         for life in LIVES
         for defects in (False, True)[: 1 + law.takes_defects]
     }
+    for name in ("linear", "flexible"):
+        found[f"{name}-lognormal-groups"] = LifeSimulator(name, "lognormal", False, 24, True)
     found |= {f"notch-{kind}": partial(_notch, kind) for kind in ("single", "joint", "raw")}
     return found | {"notch-database": _database}

@@ -1,5 +1,8 @@
 """Repeat an S-N campaign, and try each method's design curve against the true quantile."""
 
+import contextlib
+import inspect
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.bayes.sampling import sample
+from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results.sn.analysis import Request
 from bayesfatigue.results.sn.curves import design_strength
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.sn import likelihood
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Law
-from bayesfatigue.sn.laws import law_named
+from bayesfatigue.sn.laws import is_shipped, law_named
 from bayesfatigue.sn.simulate import campaign
 from bayesfatigue.sn.solve import solve
 from bayesfatigue.study.schema import SNStudy, updated
@@ -35,6 +40,7 @@ class LifeExperiment:
     truth: dict[str, float]
     lives: np.ndarray
     true_strengths: np.ndarray
+    fingerprints: list[Any]  # of the fitted law and of the true one
 
     def claims(self) -> list[trial.Claim]:
         return [
@@ -48,6 +54,7 @@ class LifeExperiment:
         return {
             "study": self.study.model_dump(exclude={"title"}),
             "law": self.law.name,
+            "fingerprints": self.fingerprints,
             "tests": self.template.rows(),
             "truth": {
                 "law": family.law.name,
@@ -113,4 +120,28 @@ def life_experiment(
     return LifeExperiment(
         study.model_copy(update={"file": None}), law, model._part, request, template,
         true_model.family, values, lives, strengths,
+        [_fingerprint(model._model), _fingerprint(true_model)],
     )  # fmt: skip
+
+
+def _fingerprint(model: LifeModel) -> list[Any]:
+    """What tells two laws of one name apart: their source, their settings and their behaviour.
+
+    The last notices a changed global or helper, and serves where the source cannot be found.
+    """
+    family, law, sources = model.family, model.family.law, []
+    for kind in [] if is_shipped(law) else type(law).__mro__[:-1]:
+        for member in (kind, *vars(kind).values()):  # a notebook keeps only functions' sources
+            with contextlib.suppress(TypeError, OSError):
+                sources.append(inspect.getsource(member))
+    settings = re.sub(r" at 0x\w+", "", repr(getattr(law, "__dict__", None)))
+    p = {one.name: one.centre + 0.1 * one.signed for one in model.parameters}
+    groups = likelihood.Specimens(family, model.tests).groups()
+    with np.errstate(all="ignore"):
+        terms = [
+            family.log_term(outcome, p, group.at, group.volume)
+            for outcome in ("density", "survival", "failure")
+            for group in groups
+        ]
+        drawn = campaign(family, p, model.tests, np.random.default_rng(0))
+    return [sources, settings, model.priors.rows(), terms, drawn.cycles]
