@@ -15,6 +15,7 @@ from bayesfatigue.results.base import Margin, figure
 from bayesfatigue.results.sn.curves import design_strength
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits
+from bayesfatigue.results.sn.ratios import tested_stresses
 from bayesfatigue.results.sn.woehler import woehler_curve
 from bayesfatigue.sn.law import Point
 
@@ -50,19 +51,8 @@ def woehler_parameters(fits: Fits, method: str | None, case: Case, margin: Margi
     return exported
 
 
-def _tested(fits: Fits, case: Case) -> np.ndarray:
-    """The log stresses of the tests, moved to the case's load ratio."""
-    tests, family = fits.model.tests, fits.model.family
-    stress = np.log(tests.stress)
-    if family.walker and case.load_ratio is not None:
-        offset = family.ratio_offsets(tests) - family.walker.offset(case.load_ratio)
-        exponent = fits.draws["walker_exponent"] if fits.draws else fits.typical["walker_exponent"]
-        stress = stress + family.walker.shift(np.median(exponent), offset)
-    return stress
-
-
 def _median_curve(fits: Fits, case: Case) -> tuple[float, float, float, float, tuple[float, float]]:
-    family, tests, stress = fits.model.family, fits.model.tests, _tested(fits, case)
+    family, tests, stress = fits.model.family, fits.model.tests, tested_stresses(fits, case)
     if family.life.name != "lognormal" or family.is_latent(Point(0, size=fits.part.defect_size)):
         raise InputError(
             "method: pyLife's scatter is lognormal, and that of this fit is not. Export a design "
@@ -92,7 +82,7 @@ def _under_the_design_curve(
     fits: Fits, method: str, case: Case, margin: Margin
 ) -> tuple[float, float, float, float]:
     """The line that comes closest to the design lives at the tested stresses from below."""
-    tested, longest = np.unique(_tested(fits, case)), fits.model.tests.cycles.max()
+    tested, longest = np.unique(tested_stresses(fits, case)), fits.model.tests.cycles.max()
 
     def lives_at(stress: np.ndarray) -> np.ndarray:
         question = fits.question(
@@ -106,9 +96,9 @@ def _under_the_design_curve(
     grid = np.linspace(lowest, tested[-1], 15 if exact else 2 * _MOST_STRESSES)
     stress = np.unique(np.r_[grid, tested if exact else []])
     lives = lives_at(stress)
-    finite = lives < np.inf
-    # Under a fatigue limit the knee is the highest of these stresses that has no life.
-    knee = (stress[0] if finite.all() else stress[~finite].max()) - _JUST_BELOW
+    finite = lives != np.inf
+    # Under a fatigue limit the knee is the stress below the lowest that has a life.
+    knee = stress[max(finite.argmax() - 1, 0)] - _JUST_BELOW
     stress, lives = stress[finite], lives[finite]
     if len(stress) < 2 or not np.all(np.isfinite(lives)) or lives[0] <= lives[-1]:
         raise InputError(f"method: the {method} gives no falling curve here. Choose another.")

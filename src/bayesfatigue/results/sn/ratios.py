@@ -7,7 +7,7 @@ from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results.base import Margin, Row, distribution
 from bayesfatigue.results.sn.checks import chance_of_gain
 from bayesfatigue.results.sn.curves import median_strengths
-from bayesfatigue.results.sn.evaluation import MOST_DESIGN_RATIOS, Evaluation
+from bayesfatigue.results.sn.evaluation import MOST_DESIGN_RATIOS, Case, Evaluation
 from bayesfatigue.results.sn.fits import Fits, order_statistic
 from bayesfatigue.sn.mean_stress import tested_ratios
 
@@ -39,6 +39,17 @@ def mean_stress_summary(fits: Fits, scores: np.ndarray) -> Row:
             for rows in [tests.ratio == ratio]
         ],
     }
+
+
+def tested_stresses(fits: Fits, case: Case) -> np.ndarray:
+    """The log stresses of the tests, moved to the case's load ratio."""
+    tests, family = fits.model.tests, fits.model.family
+    stress = np.log(tests.stress)
+    if family.walker and case.load_ratio is not None:
+        offset = family.ratio_offsets(tests) - family.walker.offset(case.load_ratio)
+        exponent = fits.draws["walker_exponent"] if fits.draws else fits.typical["walker_exponent"]
+        stress = stress + family.walker.shift(np.median(exponent), offset)
+    return stress
 
 
 def untested(tests: FatigueTests, ratio: float | None) -> str | None:

@@ -67,15 +67,14 @@ def woehler_curve(fits: Fits, case: Case) -> WoehlerCurve:
     ends = np.log([tests.cycles[tests.failed].min(), tests.cycles.max()])
     lives = np.linspace(ends[0], max(ends[1], ends[0] + 1), _LIVES)
     curves = answers("stress", 0.5, cycles=np.exp(lives))
-    knee, strength, before, after = _two_pieces(lives, curves)
+    knee, strength, before, after = two_pieces(lives, curves)
     flattening, steepening = np.mean(before > _BEND * after), np.mean(after > _BEND * before)
     numbers, last = {}, lives[-1]
     if flattening >= SHOWN and np.median(before / after) >= _KNEE:
         numbers = {"knee_cycles": np.exp(knee), "knee_strength": np.exp(strength)}
         numbers["slope_after_knee"], last = 1 / after, np.median(knee)
     else:
-        rise, strength = np.polyfit(lives - lives.mean(), curves.T, 1)
-        knee, before = lives.mean(), np.maximum(-rise, _FLATTEST)
+        knee, strength, before = one_piece(lives, curves)
     middle = (lives[0] + last) / 2
     stress = np.exp(np.interp(middle, lives, np.median(curves, 0)))
     at = np.exp(lives[-1] if numbers else middle)
@@ -103,7 +102,13 @@ def _sample(fits: Fits, question: Question) -> dict:
     return thinned(fits.sample_for(basis, question), _DRAWS)
 
 
-def _two_pieces(lives: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, ...]:
+def one_piece(lives: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each curve's log life and log stress in the middle of its straight line, and its fall."""
+    rise, strength = np.polyfit(lives - lives.mean(), curves.T, 1)
+    return np.full(len(rise), lives.mean()), strength, np.maximum(-rise, _FLATTEST)
+
+
+def two_pieces(lives: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, ...]:
     """Each curve's log life and log stress at the knee, and its fall before and after it."""
     knees = lives[0] + np.ptp(lives) * np.linspace(0.15, 0.88, 60)
     beyond = lives - knees[:, None]

@@ -1,0 +1,188 @@
+"""From a part and its loads to the life, the damage by class, and what the answer rests on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from bayesfatigue.data.loads import Spectrum
+from bayesfatigue.results.base import Margin, Row, figure, quantity
+from bayesfatigue.results.service.loads import Loads
+from bayesfatigue.results.service.parts import Part
+from bayesfatigue.results.service.request import Request
+from bayesfatigue.results.sn.fits import normal_scores, order_statistic
+from bayesfatigue.sn.blocks import Levels
+from bayesfatigue.sn.damage import LONGEST, damage_per_cycle
+
+_FEW_DRAWS, _SOME_DRAWS = 300, 1000
+_MOST_CLASSES = 16
+_RANKS = np.array([-5.0, -3.5, -2.5, -1.7, -0.9, 0.0, 1.2, 3.0])  # normal scores of parts
+_MOSTLY = 0.5
+
+
+@dataclass(frozen=True)
+class Service:
+    """One part under one set of loads."""
+
+    part: Part
+    levels: Levels
+    request: Request
+
+    def log_passes(self, reliability: float) -> np.ndarray:
+        """For each draw, until the damage is 1."""
+        part, rule, most = self.part, self.request.rule, self._most
+        blocks = self.levels.blocks(part.exponents(most))
+        exact = part.life_at(blocks.stress.max(1, keepdims=True), reliability, most)
+        if len(self.levels) == 1 and rule == "curve":
+            return exact[:, 0] - np.log(self.levels.cycles)
+        passes = part.curves(reliability, most).passes(blocks, rule, exact)
+        return np.where(passes > LONGEST, np.inf, passes)
+
+    def log_sums(self, count: int) -> np.ndarray:
+        median, log_sd = self.request.damage_sum
+        return math.log(median) + log_sd * normal_scores(count, 200)
+
+    def log_factors(self, reliability: float, wanted: float, most: float) -> np.ndarray:
+        """For each draw, the factor on the loads with which the wanted life is just reached."""
+        blocks = self.levels.blocks(self.part.exponents(most))
+        passes = math.log(wanted) - self.log_sums(len(blocks.stress))
+        return self.part.curves(reliability, most).load_factors(blocks, self.request.rule, passes)
+
+    def at_wanted_life(self, wanted: float, margin: Margin) -> Row:
+        factors = self.log_factors(margin.reliability, wanted, self._most)
+        # The factor is smooth in a part's rank, even where the life jumps to infinity.
+        most = _SOME_DRAWS if self.part.is_quick else _FEW_DRAWS
+        by_rank = np.column_stack(
+            [self.log_factors(r, wanted, most) for r in special.ndtr(-_RANKS)]
+        )
+        ranks = [np.interp(0, row, _RANKS, right=np.inf) for row in np.sort(by_rank)]
+        return {
+            "failure_probability": special.ndtr(ranks).mean(),
+            "load_factor": np.exp(order_statistic(factors, 1 - margin.confidence)),
+        }
+
+    def damage_by_class(self, exponent: float, margin: Margin) -> Row:
+        """Along the curves of the design reliability, at a typical Walker exponent."""
+        curves = self.part.curves(margin.reliability, _FEW_DRAWS)
+        blocks = self.levels.blocks(np.full(len(curves.slope), exponent))
+        lives = curves.lives(blocks.stress, self.request.rule)
+        damage = blocks.cycles * damage_per_cycle(lives)
+        total = damage.sum(1, keepdims=True)
+        shares = damage / np.maximum(total, 1e-300) / max(np.count_nonzero(total), 1)
+        beyond = curves.constant_amplitude(blocks.stress) > math.log(self.part.tested_lives[1])
+        stress, cycles = np.exp(blocks.stress[0]), blocks.cycles[0]
+        allowed = np.exp(order_statistic(lives, 1 - margin.confidence))
+        keys = stress
+        if len(stress) > _MOST_CLASSES:
+            keys = np.ceil(stress / stress.max() * _MOST_CLASSES)
+        classes = [
+            {
+                "stress": stress[top],
+                "cycles": cycles[members].sum(),
+                "design_cycles": allowed[top] if allowed[top] < math.exp(LONGEST) else math.inf,
+                "damage_share": shares[:, members].sum(),
+            }
+            for key in np.unique(keys)[::-1]
+            for members in [np.flatnonzero(keys == key)]
+            for top in [members[stress[members].argmax()]]
+        ]
+        return {"share_beyond_tests": shares[beyond].sum(), "classes": classes}
+
+    @property
+    def _most(self) -> float:
+        return math.inf if self.part.is_quick or len(self.levels) == 1 else _SOME_DRAWS
+
+
+def analyse(part: Part, request: Request, margin: Margin) -> Row:
+    exponent, loads = float(np.median(part.exponents(math.inf))), Loads(part, request)
+    service = Service(part, loads.levels(exponent), request)
+    middle, low = service.log_passes(0.5), service.log_passes(margin.reliability)
+    sums, (median_sum, log_sd) = service.log_sums(len(low)), request.damage_sum
+    median = order_statistic(middle + sums, 0.5)
+    design, plain = (order_statistic(one, 1 - margin.confidence) for one in (low + sums, low))
+    share = None
+    if np.isfinite([median, design, plain]).all() and median > design:
+        share = np.clip((plain + math.log(median_sum) - design) / (median - design), 0, 1)
+    wanted, spectrum = request.wanted_life, request.loads
+    found: Row = {
+        "median": np.exp(median),
+        "design": np.exp(design),
+        "unit": "passes" if isinstance(spectrum, Spectrum) else "cycles",
+        **vars(margin),
+        "rule": request.rule,
+        "damage_sum": {
+            "median": median_sum,
+            "log_sd": log_sd,
+            "default": request.default_sum,
+            "design_at_one": np.exp(plain),
+            "share_of_margin": share,
+        },
+        "wanted_life": wanted,
+        "failure_probability": None,
+        "load_factor": None,
+        **(service.at_wanted_life(wanted, margin) if wanted else {}),
+        **part.conditions,
+        "load_ratio": loads.ratio,
+        "curve_ratio": part.ratio,
+        "scale": request.scale or 1.0,
+        "stress": None if isinstance(spectrum, Spectrum) else spectrum,
+        "source": spectrum.source if isinstance(spectrum, Spectrum) else None,
+        "has_means": isinstance(spectrum, Spectrum) and spectrum.mean is not None,
+        "cycles_per_pass": service.levels.cycles.sum(),
+        "shortest_tested_life": part.tested_lives[0],
+        "longest_tested_life": part.tested_lives[1],
+        **service.damage_by_class(exponent, margin),
+    }
+    notes = loads.notes
+    if request.rule != "curve" and not part.has_knee:
+        notes.append("The curve shows no knee, so the three classical rules give the same life.")
+    return found | {"warnings": loads.warnings + _doubts(part, found), "notes": notes}
+
+
+def drawn_curves(part: Part, margin: Margin) -> list[Row]:
+    """The median and the design curve at constant amplitude, for a plot."""
+    half, low = (part.curves(r, _SOME_DRAWS) for r in (0.5, margin.reliability))
+    first, last = np.log(part.tested_lives)
+    lives = np.linspace(first - 2, last + 5, 40)
+    median, design = (
+        np.exp(np.interp(lives, curves.cycles, order_statistic(curves.stress, share)))
+        for curves, share in ((half, 0.5), (low, 1 - margin.confidence))
+    )
+    rows = zip(np.exp(lives), median, design, strict=True)
+    return [dict(zip(("cycles", "median", "strength"), row, strict=True)) for row in rows]
+
+
+def _doubts(part: Part, found: Row) -> list[str]:
+    doubts, top, unit = [], found["classes"][0]["stress"], found["stress_unit"]
+    if math.log(top) > part.highest_stress + 1e-6:
+        limit = "the median strength at the study's shortest life"
+        doubts.append(
+            f"The largest cycle is equivalent to {quantity(top, unit)}, above "
+            f"{limit if found['part'] else 'every tested stress'} "
+            f"({quantity(math.exp(part.highest_stress), unit)}). Its damage is extrapolated, and "
+            "the part may yield. Check the unit and the scale, or test at that stress."
+        )
+    if math.isinf(found["design"]):
+        doubts.append(
+            "The life is unlimited only because every cycle lies below a fatigue limit or a knee. "
+            f"No test went beyond {figure(found['longest_tested_life'])} cycles, and one larger "
+            "cycle can end that limit."
+        )
+    elif found["share_beyond_tests"] > _MOSTLY:
+        doubts.append(
+            "Most of the damage comes from stresses whose life lies beyond the longest tested one "
+            f"({figure(found['longest_tested_life'])} cycles), so the answer is extrapolated. "
+            "Compare it with the rule 'elementary', or test for longer."
+        )
+    if found["unit"] == "passes" and found["design"] < 1:
+        doubts.append(
+            "The design life is less than one pass, so the order of the loads matters, and Miner's "
+            "sum does not know it."
+        )
+    if found["rule"] == "original" and part.has_knee:
+        doubts.append(
+            "The rule 'original' takes cycles below the knee as harmless. They are not, once "
+            "larger ones have started a crack. Design with the rule 'curve'."
+        )
+    return doubts
