@@ -7,12 +7,14 @@ import sys
 from pathlib import Path
 
 import pytest
+import report_cases
 
 import bayesfatigue as bf
 
 MODELS = Path(__file__).parents[2] / "models"
 SCREENS = {"desktop": 1280, "phone": 360}
 PAPER_WIDTH = 718  # A4 less margins of 1 cm, in CSS pixels
+PAPER_HEIGHT = 1046
 SMALLEST_TEXT = 8  # CSS pixels
 TITLE = "<script>console.error('ran')</script> costs $x$ " + "W" * 60
 NAMES = ["<script>alert(1)</script> $x$ & $\\frac$", "W" * 59 + "1", "W" * 59 + "2"]
@@ -24,7 +26,19 @@ MEASURE = """() => {
     const texts = [...svg.querySelectorAll('text')].map(text => ({
         ...box(text), words: text.textContent, size: parseFloat(getComputedStyle(text).fontSize),
     }));
-    return {frame: box(svg), units: svg.viewBox.baseVal.width, texts};
+    const markers = [...svg.querySelectorAll('g[clip-path] use')].map(marker => {
+        const id = marker.closest('g[clip-path]').getAttribute('clip-path').slice(5, -1);
+        const clip = document.getElementById(id).firstElementChild;
+        const [x, y, width, height] = ['x', 'y', 'width', 'height'].map(k => +clip.getAttribute(k));
+        const own = marker.getBBox();
+        return {
+            x: own.x,
+            beyond: Math.max(
+                x - own.x, own.x + own.width - x - width, y - own.y, own.y + own.height - y - height
+            ),
+        };
+    });
+    return {frame: box(svg), units: svg.viewBox.baseVal.width, texts, markers};
 }"""
 PICTURES = """() => [...document.images].map(
     image => ({source: image.src, width: image.width, drawn: image.naturalWidth > 0})
@@ -43,6 +57,10 @@ def command(*words):
 
 def study(name):
     return lambda folder: bf.run_study(MODELS / name / "study.toml", folder)
+
+
+def small(name):
+    return lambda folder: report_cases.case(name).report(folder / "report.html")
 
 
 def awkward_names(folder):
@@ -66,6 +84,8 @@ REPORTS = {
     "notch-raw-tests": study("simulated-raw-tests"),
     "sn-defects": study("alsi10mg"),
     "sn-duplex": study("h13"),
+    "sn-groups": study("alsi10mg-groups"),
+    **{f"sn-{name}": small(name) for name in report_cases.NAMES},
     "validate-notches": command("validate", "notches"),
     "validate-calibration": command(
         "validate", "calibration", "duplex-lognormal", "--replicates", "10", "--workers", "1"
@@ -127,6 +147,16 @@ def test_no_label_is_clipped(plots):
     assert clipped == []
 
 
+def test_no_marker_is_clipped(plots):
+    beyond = [
+        (number, marker)
+        for number, plot in enumerate(plots)
+        for marker in plot["markers"]
+        if marker["beyond"] > 0.5
+    ]
+    assert beyond == []
+
+
 def test_no_labels_overlap(plots):
     pairs = [pair for plot in plots for pair in itertools.combinations(plot["texts"], 2)]
     assert [(a["words"], b["words"]) for a, b in pairs if overlap(a, b)] == []
@@ -149,6 +179,27 @@ def test_fits_the_paper(page, report):
     margins = dict.fromkeys(("left", "right", "top", "bottom"), "1cm")
     printed = page.pdf(path=report.with_suffix(".pdf"), format="A4", margin=margins)
     assert printed.startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("media", "width", "height"),
+    [
+        ("screen", SCREENS["desktop"], 800),
+        ("screen", SCREENS["phone"], 800),
+        ("print", PAPER_WIDTH, PAPER_HEIGHT),
+    ],
+    ids=["desktop", "phone", "paper"],
+)
+def test_the_answer_and_its_plot_come_first(page, report, media, width, height):
+    if report.parent.name.startswith("validate"):
+        pytest.skip("a validation has no design value")
+    page.emulate_media(media=media)
+    page.set_viewport_size({"width": width, "height": height})
+    answer, plot = (page.locator(f"#first {part}").bounding_box() for part in (".lead", "img"))
+    # A phone shows the whole answer, and the plot straight below it.
+    seen = answer if width == SCREENS["phone"] else plot
+    assert seen["y"] + seen["height"] <= height
+    assert 0 <= plot["y"] - answer["y"] - answer["height"] < 30
 
 
 @pytest.mark.parametrize("report", ["awkward-names"], indirect=True)

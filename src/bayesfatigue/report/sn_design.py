@@ -147,16 +147,20 @@ def methods_section(view: View) -> Section:
     if len(view.methods) > 1 and len(view.leading) == 1:
         blocks.append(sn_curves.methods_picture(view))
     if len(view.methods) > 1 or line:
-        blocks.append(_comparison(view, line))
+        blocks += _comparison(view, line)
     return Section("The methods compared", blocks)
 
 
-def _comparison(view: View, line: dict[tuple[float | None, float], float]) -> Table:
+def _comparison(view: View, line: dict[tuple[float | None, float], float]) -> list[Table]:
     def key(row: Row) -> tuple[object, ...]:
         return row["group"], row["load_ratio"], row["cycles"]
 
     strengths = {(row["method"], key(row)): row["strength"] for row in view.summary["design"]}
     rows, shortened = _shown(view)
+    if len(view.methods) == 1:  # the straight line is known at one load ratio only
+        rows = [row for row in rows if (row["load_ratio"], row["cycles"]) in line]
+    if not rows:
+        return []
     header = [*_case_cells(view, rows[0])]
     header += [f"{view.named(m)} ({view.law_of(m) or 'no fit'})" for m in view.methods]
     header += [f"{view.named('posterior')} (linear)"] * bool(line)
@@ -172,4 +176,4 @@ def _comparison(view: View, line: dict[tuple[float | None, float], float]) -> Ta
         f"Design strengths, with each method's law in brackets. {view.conditions(view.ratios)} "
         f"Design to the {METHOD_WORDS[view.lead]} in the first table; these are for comparison."
     )
-    return Table(header, cells, caption + shortened)
+    return [Table(header, cells, caption + shortened)]

@@ -11,6 +11,7 @@ from bayesfatigue.report.page import Block, Section, Table
 from bayesfatigue.report.sn_view import MOST_ROWS, View, cut
 from bayesfatigue.results.base import Row, figure
 from bayesfatigue.results.sn.groups import new_group_note
+from bayesfatigue.results.sn.wording import clearest_contrasts
 from bayesfatigue.sn.groups import AVERAGE, NEW
 
 _MOST_NAMED = 12  # rows of the forest plot
@@ -39,13 +40,12 @@ def section(view: View) -> Section:
         picture(partial(_forest, view=view, rows=rows, design=design), f"The groups {held}"),
         Table(header, table[:MOST_ROWS], f"Strengths {held}{cut(table, 'design.csv')}"),
     ]
-    if contrasts := [row for row in view.summary["contrasts"] if row["cycles"] == life]:
+    if contrasts := clearest_contrasts(view.summary, life):
         blocks.append(_contrasts(contrasts, life))
     return Section("Groups", blocks)
 
 
 def _contrasts(rows: list[Row], life: float) -> Table:
-    rows = sorted(rows, key=lambda row: -abs(row["probability_stronger"] - 0.5))
     cells: list[list[object]] = [
         [
             row["group"],

@@ -136,10 +136,20 @@ def _shape(summary: Row, cycles: float) -> list[str]:
     return [f"{text}."]
 
 
+def clearest_contrasts(summary: Row, cycles: float | None) -> list[Row]:
+    """Those at one life, the surest first, and the largest first among the nearly certain."""
+
+    def clarity(row: Row) -> tuple[float, float]:
+        ratio = row["ratio"]["q50"]
+        return min(abs(row["probability_stronger"] - 0.5), 0.49), max(ratio, 1 / ratio)
+
+    rows = [row for row in summary["contrasts"] if row["cycles"] == cycles]
+    return sorted(rows, key=clarity, reverse=True)
+
+
 def contrast_sentences(summary: Row, cycles: float | None) -> list[str]:
     """Of the pairs, or of the groups that stand out most from the population."""
-    rows = [row for row in summary["contrasts"] if row["cycles"] == cycles]
-    rows.sort(key=lambda row: -abs(row["probability_stronger"] - 0.5))
+    rows = clearest_contrasts(summary, cycles)
     at = "" if cycles is None else f"At {figure(cycles)} cycles, "
     lines = []
     for row in rows[:MOST_IN_PAIRS]:
