@@ -82,7 +82,7 @@ def count_beside(axes: Axes, count: int, x: float, y: float) -> None:
 
 
 def _place_counts(axes: Axes) -> None:
-    """Move a count to the right while it would cover another; leave it out at the edge."""
+    """Move a count to the right while it would cover another, or above its arrow at the edge."""
     counts: list[Any] = [text for text in axes.texts if text.get_gid() == _COUNT]
     if not counts:
         return
@@ -95,8 +95,13 @@ def _place_counts(axes: Axes) -> None:
         for start, end, height in sorted(taken):
             if abs(height - y) < 10 and start < left + width and left < end:
                 left = end
-        taken.append((left, left + width, y))
-        text.set(x=left - x, visible=left + width < axes.figure.bbox.width * points)
+        if left + width < axes.figure.bbox.width * points:
+            taken.append((left, left + width, y))
+            text.set(x=left - x)
+        else:
+            covered = any(abs(h - y - 8) < 10 and s < x + width and x < e for s, e, h in taken)
+            taken.append((x, x + width, y + 8))
+            text.set(x=3, y=8, visible=not covered)
 
 
 def short(text: str, most: int = 22) -> str:
