@@ -30,7 +30,7 @@ def _tests(result: Result) -> list[str]:
 
 
 def _law(summary: Row) -> list[str]:
-    if summary["kind"] == "staircase":
+    if summary["law"] == "staircase":
         return ["Only whether each specimen failed or ran out, and not its life."]
     text = f"The law '{summary['law']}'"
     if summary["defects"]["modelled"]:
