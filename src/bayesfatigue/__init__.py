@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from bayesfatigue.study.notch import NotchModel
     from bayesfatigue.study.outputs import NotchResult, SNResult, load
     from bayesfatigue.study.sn import SNModel
+    from bayesfatigue.study.staircase import StaircaseModel
     from bayesfatigue.validation.coverage import coverage
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "NotchResult",
     "SNModel",
     "SNResult",
+    "StaircaseModel",
     "compare",
     "coverage",
     "load",
@@ -39,6 +41,7 @@ _HOMES = {
     "NotchResult": "study.outputs",
     "SNModel": "study.sn",
     "SNResult": "study.outputs",
+    "StaircaseModel": "study.staircase",
     "compare": "results.sn.comparison",
     "coverage": "validation.coverage",
     "load": "study.outputs",

@@ -20,6 +20,7 @@ from bayesfatigue.cli import (
     plan,
     run,
     simulation,
+    staircase,
 )
 from bayesfatigue.errors import InputError
 
@@ -35,10 +36,11 @@ validate = typer.Typer(
     help="Check the package against papers, data and simulation.", no_args_is_help=True
 )
 for command in (
-    run.run, run.fit, life.life, export.export, check.check, notch.notch, plan.plan,
-    example.example, run.report, run.compare, run.priors,
+    run.run, run.fit, staircase.staircase, life.life, export.export, check.check, notch.notch,
+    plan.plan, example.example, run.report, run.compare, run.priors,
 ):  # fmt: skip
     app.command()(command)
+app.command("next")(staircase.next_specimen)
 for evidence in (
     papers.papers, notches.notches, campaigns.campaigns, campaigns.learn,
     simulation.coverage, simulation.calibration,

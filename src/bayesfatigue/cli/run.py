@@ -29,7 +29,7 @@ def run(study: StudyFile, output: Output = None, seed: Seed = None) -> None:
     """Fit a study file; write a report, a summary, the draws and tables."""
     from bayesfatigue.study.files import default_folder, read_study
 
-    _fit_and_tell(read_study(study), output or default_folder(study), seed)
+    fit_and_tell(read_study(study), output or default_folder(study), seed)
 
 
 def fit(
@@ -110,7 +110,7 @@ def fit(
         "sampling": {"draws": draws},
     }
     model = SNModel._of_study(validated(SNStudy, keys), Inputs())
-    _fit_and_tell(model, output or default_folder(data), seed)
+    fit_and_tell(model, output or default_folder(data), seed)
 
 
 def lives(text: str | None) -> list[float] | None:
@@ -136,7 +136,7 @@ def _as_typed() -> str:
     return shlex.join(kept)
 
 
-def _fit_and_tell(model: Any, folder: Path, seed: int | None) -> None:
+def fit_and_tell(model: Any, folder: Path, seed: int | None) -> None:
     from bayesfatigue.study.files import run_model
     from bayesfatigue.study.outputs import NotConverged
 

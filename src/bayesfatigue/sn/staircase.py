@@ -1,16 +1,20 @@
-"""Is a table a staircase: tests about the fatigue limit alone, with no finite-life part?"""
+"""Staircases: tests about the fatigue limit alone, of which only the outcome counts."""
+
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from bayesfatigue.data.tests import FatigueTests
 
+SAME_LIFE = 0.02  # machines stop a little before or after the set count
 _LEAST_RUNOUTS = 0.25  # as a share of the tests
 _HIGHEST_LEVEL = 1.25  # over the highest run-out
 
 
 def is_staircase(tests: FatigueTests) -> bool:
     """The order of the rows plays no part, since tables are often sorted."""
-    if np.isnan(tests.cycles).all():
+    if np.isnan(tests.cycles).any():
         return True
     if tests.runout.mean() < _LEAST_RUNOUTS or not tests.failed.any():
         return False
@@ -20,3 +24,34 @@ def is_staircase(tests: FatigueTests) -> bool:
     # start.
     higher = np.sum(above > above.min()) if above.size else 0
     return bool(higher <= 0.15 * len(tests) and tests.stress.max() <= _HIGHEST_LEVEL * highest)
+
+
+def is_mixed(tests: FatigueTests) -> bool:
+    return bool(tests.failed.any() and tests.runout.any())
+
+
+def stopping_life(tests: FatigueTests) -> float | None:
+    """The life that at least half of the run-outs reached; None if the table does not say."""
+    lives = tests.cycles[tests.runout & ~np.isnan(tests.cycles)]
+    if not lives.size:
+        return None
+    middle = np.sort(lives)[(len(lives) - 1) // 2]
+    return float(f"{lives[np.abs(lives / middle - 1) <= SAME_LIFE].min():.3g}")
+
+
+def outcomes_at(tests: FatigueTests, cycles: float) -> FatigueTests:
+    """The tests had all been stopped at this life, without the run-outs that fell short of it."""
+    outlived = tests.cycles > cycles * (1 + SAME_LIFE)
+    short = tests.runout & (tests.cycles < cycles * (1 - SAME_LIFE))
+    runout = tests.runout | outlived
+    return replace(tests, runout=runout, cycles=np.where(runout, cycles, tests.cycles)).take(~short)
+
+
+def up_and_down(strengths: Iterable[float], start: float, step: float) -> FatigueTests:
+    """The staircase that specimens of these strengths would give."""
+    stresses, survived, level = [], [], 0
+    for strength in strengths:
+        stresses.append(start + level * step)
+        survived.append(stresses[-1] <= strength)
+        level += 1 if survived[-1] else -1
+    return FatigueTests.of(stresses, np.nan, survived, source="simulated tests")

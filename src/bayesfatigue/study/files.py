@@ -10,24 +10,30 @@ from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.notch import NotchModel
 from bayesfatigue.study.notch_schema import NotchStudy
 from bayesfatigue.study.outputs import NotchResult, SNResult
-from bayesfatigue.study.schema import SNStudy, validated
+from bayesfatigue.study.schema import SNStudy, StaircaseStudy, validated
 from bayesfatigue.study.sn import SNModel
+from bayesfatigue.study.staircase import StaircaseModel
 
 _MOST_BYTES = 1_000_000
 
 
-def read_study(path: str | os.PathLike[str]) -> NotchModel | SNModel:
+def read_study(path: str | os.PathLike[str]) -> NotchModel | SNModel | StaircaseModel:
     """The model that a study file describes, checked but not sampled."""
     path = Path(path)
     path = path / "study.toml" if path.is_dir() else path
     with within(f"{path}: "):
         keys = {"title": path.name, **_read_toml(path)}
         if "kind" not in keys:
-            raise InputError('kind: missing. Begin the file with kind = "notch" or kind = "sn".')
-        require_choice("kind", keys["kind"], ("notch", "sn"))
+            raise InputError(
+                'kind: missing. Begin the file with kind = "notch", kind = "sn" or '
+                'kind = "staircase".'
+            )
+        require_choice("kind", keys["kind"], ("notch", "sn", "staircase"))
         inputs = Inputs(path.parent, [path])
         if keys["kind"] == "notch":
             return NotchModel._of_study(validated(NotchStudy, keys), inputs)
+        if keys["kind"] == "staircase":
+            return StaircaseModel._of_study(validated(StaircaseStudy, keys), inputs)
         return SNModel._of_study(validated(SNStudy, keys), inputs)
 
 
@@ -58,7 +64,10 @@ def default_folder(path: str | os.PathLike[str]) -> Path:
 
 
 def run_model(
-    model: NotchModel | SNModel, folder: Path, seed: int | None, command: str | None = None
+    model: NotchModel | SNModel | StaircaseModel,
+    folder: Path,
+    seed: int | None,
+    command: str | None = None,
 ) -> NotchResult | SNResult:
     with staging(folder):  # an unwritable folder is better found before the fit
         pass

@@ -15,7 +15,8 @@ from bayesfatigue.results.base import Result
 from bayesfatigue.results.inference_data import ArviZQuestions
 from bayesfatigue.results.notch.result import NotchAnswers
 from bayesfatigue.results.service import ServiceQuestions
-from bayesfatigue.results.sn.result import SNAnswers
+from bayesfatigue.results.sn.next_test import NextTestQuestions
+from bayesfatigue.results.staircase.result import StaircaseAnswers, is_of_a_staircase
 from bayesfatigue.sn.law import Law
 
 
@@ -50,8 +51,17 @@ class Reportable(ArviZQuestions):
                 path.unlink()
 
 
-class SNResult(ServiceQuestions, SNAnswers, Reportable):
+class SNResult(ServiceQuestions, NextTestQuestions, Reportable):
     """A fitted P-S-N law."""
+
+
+class StaircaseResult(StaircaseAnswers, SNResult):
+    """The strength at one life, from the outcomes of a staircase."""
+
+    def _page(self) -> str:
+        from bayesfatigue.report import staircase  # late: it brings Matplotlib
+
+        return staircase.page(self).html()
 
 
 class NotchResult(ServiceQuestions, NotchAnswers, Reportable):
@@ -61,6 +71,8 @@ class NotchResult(ServiceQuestions, NotchAnswers, Reportable):
 def load(path: str | os.PathLike[str], *, law: Law | None = None) -> SNResult | NotchResult:
     """Open a saved result, whole. `law` is your own, where the file cannot restore it."""
     tree = storage.read_tree(Path(path))
+    if is_of_a_staircase(tree):
+        return StaircaseResult(tree)
     return NotchResult(tree) if tree.attrs["kind"] == "notch" else SNResult(tree, law=law)
 
 

@@ -99,6 +99,23 @@ class SNStudy(Study, File):
     sampling: SNSampler = SNSampler()
 
 
+class StaircaseDesign(Design):
+    cycles: Annotated[list[Positive], Listed, Field(min_length=1, max_length=1)] | None = None
+
+
+class StaircaseSampler(Sampler):
+    draws: Draws | None = None  # type: ignore[assignment]  # the default depends on the model
+
+
+class StaircaseStudy(Study, File):
+    kind: Literal["staircase"] = "staircase"
+    file: Any
+    runout_at: Positive | None = None
+    by: NameOrNumber | None = None
+    design: StaircaseDesign = StaircaseDesign()
+    sampling: StaircaseSampler = StaircaseSampler()
+
+
 Schema = TypeVar("Schema", bound=BaseModel)
 
 

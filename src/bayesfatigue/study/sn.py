@@ -7,9 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from bayesfatigue.bayes.builders import PriorBuilder, named_draws
 from bayesfatigue.bayes.priors import Priors
-from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.tests import FatigueTests, read_tests
 from bayesfatigue.errors import InputError
@@ -19,15 +17,17 @@ from bayesfatigue.results.sn.fits import Part
 from bayesfatigue.sn.law import Law
 from bayesfatigue.sn.laws import AUTO
 from bayesfatigue.sn.laws.flexible import Flexible
-from bayesfatigue.sn.simulate import campaigns
 from bayesfatigue.study import service
 from bayesfatigue.study.extension import EXTENDED, Extensible
 from bayesfatigue.study.inputs import Inputs
 from bayesfatigue.study.outputs import SNResult, told
+from bayesfatigue.study.prediction import prior_campaigns
 from bayesfatigue.study.provenance import input_rows
-from bayesfatigue.study.schema import Sampler, SNStudy, updated, validated
+from bayesfatigue.study.schema import SNStudy, updated, validated
 from bayesfatigue.study.sn_choices import evaluation_for, law_of, life_model, request_for
 from bayesfatigue.study.sn_screening import grouped
+from bayesfatigue.study.staircase import fit_staircase
+from bayesfatigue.study.staircase_screening import is_left_to_a_staircase, staircase_model
 
 
 class SNModel(Extensible):
@@ -35,7 +35,8 @@ class SNModel(Extensible):
 
     `tests` is what `read_tests` returns, or anything that it reads. The curves are conditional on
     `defect_size` (µm) if that is given, and otherwise marginal over the defects, of the specimens
-    or of a `component_volume` (mm³). The other arguments are the keys of a study file.
+    or of a `component_volume` (mm³). The other arguments are the keys of a study file. With no
+    law, slope or priors, tests that are a staircase are evaluated as one.
     """
 
     def __init__(
@@ -81,8 +82,13 @@ class SNModel(Extensible):
         Margin(study.design.reliability, study.design.confidence)
         self.tests = grouped(inputs.tests(study, study), study.by)
         self._part = Part(study.defects.size, study.defects.component_volume)
+        self._is_staircase = is_left_to_a_staircase(self.tests, study)
         # A copy, so that a later change to the user's law cannot change a result's answers.
-        self._model = life_model(self.tests, deepcopy(law), study)
+        self._model = (
+            staircase_model(self.tests, study)
+            if self._is_staircase
+            else life_model(self.tests, deepcopy(law), study)
+        )
         self._service = service.described(study.service, inputs)
 
     @property
@@ -95,18 +101,7 @@ class SNModel(Extensible):
 
     def prior_predictive(self, draws: int = 1000, seed: int = 0) -> xr.Dataset:
         """Parameters drawn from the priors, and the campaign that each draw would give."""
-        asked = validated(Sampler, {"draws": draws, "seed": seed})
-        model, rng = self._model, Sampling(asked.seed).rng()
-        values = named_draws(PriorBuilder(model.priors, rng, draws), model, (draws,))
-        p = {name: value.reshape(draws, -1) for name, value in values.items()}
-        tests = campaigns(model.family, p, model.tests, rng, draws)
-        simulated = {
-            name: (("draw", "test"), getattr(tests, name)) for name in ("cycles", "runout")
-        }
-        variables: dict[str, Any] = {
-            name: (("draw", "group")[: value.ndim], value) for name, value in values.items()
-        }
-        return xr.Dataset(variables | simulated, {"stress": ("test", model.tests.stress)})
+        return prior_campaigns(self._model, draws, seed)
 
     def fit(
         self,
@@ -132,6 +127,8 @@ class SNModel(Extensible):
             seed=seed, draws=draws, chains=chains, replicates=replicates,
         )  # fmt: skip
         request = request_for(self._model, design, sampler)
+        if self._is_staircase:
+            return told(fit_staircase(self, request, design.design_ratio))
         evaluation, better = evaluation_for(
             self._model, self._study, request.methods, design.design_ratio
         )

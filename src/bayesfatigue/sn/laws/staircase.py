@@ -8,16 +8,18 @@ import numpy as np
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.sn.law import Law, Parameter, Point, Values, geometric_mean
+from bayesfatigue.sn.law import ParallelLaw, Parameter, Point, Values, geometric_mean
 from bayesfatigue.sn.life import Life, Outcome
 
 
-class Staircase(Law):
+class Staircase(ParallelLaw):
     name = "staircase"
     uses_lives = False
     least_failures = 1
-    default_draws = 2500
+    default_draws = 5000
     scatters = ("strength_scatter",)
+    thresholds = (("strength", "strength_scatter"),)
+    has_parallel_quantiles = True
 
     def anchors(self, tests: FatigueTests) -> dict[str, float]:
         return {"reference_stress": geometric_mean(tests.stress)}
@@ -41,8 +43,15 @@ class Staircase(Law):
         margin = (at.stress - ops.log(p["strength"])) / p["strength_scatter"]
         return life.log_standard("survival" if outcome == "survival" else "failure", margin)
 
-    def simulate(
-        self, p: Values, life: Life, at: Point, rng: np.random.Generator
-    ) -> tuple[np.ndarray, Value]:
-        strength = np.log(p["strength"]) + p["strength_scatter"] * life.draw(rng, at.stress.shape)
-        return np.where(at.stress > strength, 0.0, np.inf), ""
+    def excess(self, p: Values, stress: Value, cycles: Value) -> Value:
+        return stress - np.log(p["strength"])
+
+    def excess_quantile(self, p: Values, life: Life, size: Value, probability: Value) -> Value:
+        return p["strength_scatter"] * life.quantile(probability)
+
+    def cycles_at(self, p: Values, stress: Value, excess: Value) -> Value:
+        """Only that the part fails at some time, or not within the test."""
+        return np.where(self.excess(p, stress, None) > excess, 0.0, np.inf)
+
+    def stress_at(self, p: Values, cycles: Value, excess: Value) -> Value:
+        return np.log(p["strength"]) + excess + np.zeros(1 if cycles is None else np.shape(cycles))

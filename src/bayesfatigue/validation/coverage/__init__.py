@@ -19,16 +19,18 @@ from bayesfatigue.study.files import read_study
 from bayesfatigue.study.notch import NotchModel
 from bayesfatigue.study.schema import updated
 from bayesfatigue.study.sn import SNModel
+from bayesfatigue.study.staircase import StaircaseModel
 from bayesfatigue.validation import replicates as runner
 from bayesfatigue.validation.coverage.notch import notch_experiment
 from bayesfatigue.validation.coverage.sn import life_experiment
+from bayesfatigue.validation.coverage.staircase import staircase_experiment
 from bayesfatigue.validation.coverage.trial import Claim, Experiment
 
 _MOST_SPECIMENS = 10_000
 
 
 def coverage(
-    study: str | os.PathLike[str] | NotchModel | SNModel,
+    study: str | os.PathLike[str] | NotchModel | SNModel | StaircaseModel,
     output: str | os.PathLike[str] | None = None,
     *,
     replicates: int = 200,
@@ -55,10 +57,16 @@ def coverage(
     if specimens is not None and not 2 <= specimens <= _MOST_SPECIMENS:
         raise InputError(f"specimens: {specimens} is not possible. Give 2 to {_MOST_SPECIMENS:,}.")
     pool = runner.Workers(workers, scheduler)
-    model = study if isinstance(study, NotchModel | SNModel) else read_study(study)
+    model = study if isinstance(study, NotchModel | SNModel | StaircaseModel) else read_study(study)
     sampler = updated(model._study.sampling, seed=seed)
     experiment: Experiment
-    if isinstance(model, SNModel):
+    if isinstance(model, StaircaseModel) or (isinstance(model, SNModel) and model._is_staircase):
+        for key in (key for key, value in (("true_law", true_law), ("cycles", cycles)) if value):
+            raise InputError(f"{key}: applies to S-N curves, and this is a staircase. Remove it.")
+        experiment = staircase_experiment(
+            model, sampler.seed, specimens, true_life, truth or {}, methods
+        )
+    elif isinstance(model, SNModel):
         design = updated(model._study.design, methods=methods, cycles=cycles)
         described = updated(model._study, design=design, sampling=sampler)
         experiment = life_experiment(model, described, specimens, true_law, true_life, truth or {})

@@ -1,0 +1,96 @@
+"""The plots of a staircase."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.report.drawing import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, short
+from bayesfatigue.results.base import MEASURE_WORDS, Margin, Row
+from bayesfatigue.results.sn.evaluation import Case
+from bayesfatigue.results.staircase import methods
+from bayesfatigue.results.staircase.result import StaircaseAnswers
+from bayesfatigue.sn.groups import NEW
+
+_MOST_SERIES, _MOST_GROUPS = 6, 14
+
+
+def stress_label(summary: Row) -> str:
+    word = MEASURE_WORDS[summary["stress"]]
+    label = (word if "stress" in word else f"stress {word}").capitalize()
+    return f"{label}, {summary['unit']}" if summary["unit"] else label
+
+
+def series_name(row: Row) -> str:
+    ratio = [] if row["load_ratio"] is None else [f"R = {row['load_ratio']:g}"]
+    return ", ".join([row["group"]] * (row["group"] is not None) + ratio)
+
+
+def _series(result: StaircaseAnswers) -> list[tuple[Row, Case, FatigueTests]]:
+    """The weakest few, each with its posterior estimate and its own tests."""
+    tests, found = result._evaluation.lead.model.tests, []
+    rows = [r for r in result.summary["estimates"] if r["method"] == "posterior"]
+    weakest = sorted((r for r in rows if r["group"] != NEW), key=lambda row: row["mean"])
+    for row in (row for row in rows if row in weakest[:_MOST_SERIES]):
+        case = Case(row["group"], row["load_ratio"])
+        found.append((row, case, methods.tests_of(tests, case)))
+    return found
+
+
+def up_and_down(axes: Axes, result: StaircaseAnswers) -> None:
+    summary, series = result.summary, _series(result)
+    margin, several = Margin(summary["reliability"], summary["confidence"]), len(series) > 1
+    for (row, _, tests), colour in zip(series, COLOURS, strict=False):
+        tests = tests if len(tests) or several else result._evaluation.lead.model.tests
+        number, name = np.arange(1, len(tests) + 1), short(series_name(row)) if several else None
+        axes.plot(number, tests.stress, color=colour if several else GREY, lw=0.8, label=name)
+        axes.plot(number[tests.failed], tests.stress[tests.failed], "x", color=colour, mew=1.8)
+        axes.plot(number[tests.runout], tests.stress[tests.runout], "o", color=colour, mfc="white")
+        if row["strength"]:
+            axes.axhline(row["strength"], color=colour if several else RED, lw=1.6)
+        if not several:
+            axes.axhline(row["mean"], color=GREY, ls="--", lw=1, label="Mean strength")
+    key = GREY if several else BLUE
+    axes.plot([], [], color=GREY if several else RED, lw=1.6, label=f"{margin}, posterior")
+    axes.plot([], [], "x", color=key, mew=1.8, label="Failure")
+    axes.plot([], [], "o", color=key, mfc="white", label="Run-out")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="Test", ylabel=stress_label(summary))
+
+
+def probability(axes: Axes, result: StaircaseAnswers) -> None:
+    series, evaluation = _series(result), result._evaluation
+    low = min(min(row["mean"] - 3 * row["sd"], row["strength"] or np.inf) for row, *_ in series)
+    high = max(row["mean"] + 3 * row["sd"] for row, *_ in series)
+    shown = np.concatenate([[max(low, high / 20), high], *(tests.stress for *_, tests in series)])
+    stress, several = np.linspace(0.97 * shown.min(), 1.02 * shown.max(), 80), len(series) > 1
+    for (row, case, tests), colour in zip(series, COLOURS, strict=False):
+        fits = result._fits_for("posterior", case)
+        fits = replace(fits, draws=fits.thinned(4000))
+        question = fits.question(None, stress=stress, cycles=methods.ANY_LIFE, **asdict(case))
+        band = np.quantile(np.exp(fits.answers("posterior", question)), [0.05, 0.5, 0.95], axis=0)
+        axes.fill_between(stress, band[0], band[2], color=colour, alpha=0.15, lw=0)
+        name = short(series_name(row)) if several else "Posterior"
+        axes.plot(stress, band[1], color=colour, label=name)
+        levels, index, counts = np.unique(tests.stress, return_inverse=True, return_counts=True)
+        shares = np.bincount(index, tests.failed) / counts
+        axes.scatter(levels, shares, 14 * np.minimum(counts, 12), colour, zorder=3, clip_on=False)
+        for method, ink in () if several else (("dixon_mood", ORANGE), ("hueck", GREEN)):
+            curve = methods.failure_probability(evaluation, method, case, stress, None)
+            if np.isfinite(curve).all():
+                axes.plot(stress, curve, color=ink, ls="--", label=methods.METHOD_WORDS[method])
+    axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+    axes.set(xlabel=stress_label(result.summary), ylabel="Probability of failure")
+
+
+def forest(axes: Axes, summary: Row) -> None:
+    """The weakest groups, if there are many."""
+    rows = sorted(summary["groups"], key=lambda row: row["median_strength"]["q50"])[:_MOST_GROUPS]
+    for place, row in enumerate(rows):
+        spread = row["median_strength"]
+        axes.plot([spread["q05"], spread["q95"]], [place] * 2, color=BLUE)
+        axes.plot(spread["q50"], place, "o", color=BLUE)
+    axes.set_yticks(range(len(rows)), [short(row["group"]) for row in rows])
+    axes.set(xlabel=stress_label(summary), ylim=(-0.6, len(rows) - 0.4))

@@ -1,0 +1,1 @@
+"""The result of a staircase: the strength at one life."""

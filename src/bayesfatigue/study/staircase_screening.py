@@ -1,0 +1,102 @@
+"""Before a staircase is fitted: whether it is one, its outcomes, and whether they give a bound."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayesfatigue.bayes.sn import LifeModel
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.errors import InputError
+from bayesfatigue.results.base import figure
+from bayesfatigue.results.staircase.weaknesses import outcome_trend
+from bayesfatigue.sn.family import Family
+from bayesfatigue.sn.laws import AUTO
+from bayesfatigue.sn.laws.staircase import Staircase
+from bayesfatigue.sn.life import LIVES
+from bayesfatigue.sn.mean_stress import Walker, tested_ratios
+from bayesfatigue.sn.staircase import SAME_LIFE, is_mixed, is_staircase, outcomes_at, stopping_life
+from bayesfatigue.study.schema import SNStudy, StaircaseStudy
+from bayesfatigue.study.sn_screening import LEAST_SIZES
+
+_CLEARLY_OPPOSED = -1.645  # a normal score
+_UNUSED = {"defect_size": "defect sizes", "fga_size": "FGA sizes", "volume": "volumes"}
+
+
+def is_left_to_a_staircase(tests: FatigueTests, study: SNStudy) -> bool:
+    """Whether every series is a staircase, and the study asks for nothing that needs a curve."""
+    defects = study.defects
+    if study.law != AUTO or study.priors or study.slope or study.service is not None:
+        return False
+    if defects.size or defects.component_volume:
+        return False
+    if np.isnan(tests.cycles).any():
+        return True
+    sizes = np.unique(tests.defect_size[~np.isnan(tests.defect_size)])
+    if len(sizes) >= LEAST_SIZES and not defects.ignore:
+        return False
+    names = np.char.add(tests.group, np.char.add("\n", tests.ratio.astype(str)))
+    series = [tests.take(names == name) for name in np.unique(names)]
+    # A series that has only just begun decides nothing.
+    grown = [one for one in series if one.failed.sum() > 2 or is_mixed(one)]
+    return any(map(is_mixed, series)) and all(map(is_staircase, grown))
+
+
+def staircase_model(tests: FatigueTests, study: SNStudy | StaircaseStudy) -> LifeModel:
+    own_life = isinstance(study, StaircaseStudy) and study.design.cycles
+    tests = outcomes(tests, own_life[0] if own_life else None)
+    require_a_bound(tests)
+    life = LIVES[study.life if isinstance(study, SNStudy) else "lognormal"]
+    return LifeModel.of(Family.around(tests, Staircase(), life), tests, study.priors)
+
+
+def outcomes(tests: FatigueTests, cycles: float | None) -> FatigueTests:
+    """The tests as counted at the stopping life, or at `cycles` if the lives allow that."""
+    notes, warnings, stop = list(tests.notes), list(tests.warnings), stopping_life(tests)
+    if tests.measure is None:
+        notes.append("Nothing says what the stresses are: taken as amplitudes.")
+    if unused := [words for name, words in _UNUSED.items() if np.any(getattr(tests, name) > 0)]:
+        notes.append(f"A staircase does not use the {' or the '.join(unused)}.")
+    if cycles and stop and cycles < stop * (1 - SAME_LIFE):
+        # Failures without lives cannot be counted again; their strength is then on the safe side.
+        stop = stop if np.isnan(tests.cycles).any() else cycles
+    counted = tests
+    if life := stop or cycles:
+        counted = outcomes_at(tests, life)
+        if late := tests.failed.sum() - counted.failed.sum():
+            text = f"Failures after {figure(life)} cycles count as run-outs at that life: {late}."
+            if life == cycles:
+                notes.append(text)
+            else:
+                warnings.append(f"{text} The strength falls beyond it: design to no longer life.")
+        if short := len(tests) - len(counted):
+            warnings.append(
+                f"Run-outs that were stopped before {figure(life)} cycles are left out: {short}. "
+                "To use them, evaluate at their life with `bayesfatigue staircase --cycles N`."
+            )
+    blank: Any = {name: np.full(len(counted), np.nan) for name in _UNUSED}
+    blank["origin"] = np.full(len(counted), "")
+    return replace(counted, **blank, notes=tuple(notes), warnings=tuple(warnings))
+
+
+def require_a_bound(tests: FatigueTests) -> None:
+    if not is_mixed(tests):
+        outcome, side, way = ("failed", "above", "lower")
+        if tests.runout.any():
+            outcome, side, way = ("ran out", "below", "higher")
+        life = stopping_life(tests)
+        raise InputError(
+            f"{tests.source}: every specimen {outcome}{f' at {figure(life)} cycles' * bool(life)}, "
+            f"which limits the strength only from {side}. Add tests at {way} stresses; "
+            "`bayesfatigue next` says where."
+        )
+    if outcome_trend(tests) < _CLEARLY_OPPOSED:
+        raise InputError(
+            f"{tests.source}: failures grow rarer as the stress rises, so no strength fits. See "
+            "with `bayesfatigue check` whether the run-out marks are read the right way round."
+        )
+    if len(tested_ratios(tests)) > 1 and Walker.of(tests) is None:
+        raise InputError(
+            f"{tests.source}: some of the load ratios are 1 or more, which is pure compression. "
+            "Walker's rule cannot join those to others: choose one ratio with --where."
+        )

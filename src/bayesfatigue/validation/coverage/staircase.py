@@ -1,0 +1,130 @@
+"""Repeat a staircase, and try each method's design strength against the true quantile."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bayesfatigue.bayes.sampling import Sampling
+from bayesfatigue.bayes.sn import LifeModel
+from bayesfatigue.classical.staircase import Ladder
+from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.results.base import Margin
+from bayesfatigue.results.sn.evaluation import Case
+from bayesfatigue.results.staircase.grid import grid_posterior
+from bayesfatigue.results.staircase.methods import METHODS, design_strength, evaluation_of
+from bayesfatigue.sn.family import Family
+from bayesfatigue.sn.laws.staircase import Staircase
+from bayesfatigue.sn.life import LIVES
+from bayesfatigue.sn.staircase import stopping_life, up_and_down
+from bayesfatigue.study.schema import SNSampler
+from bayesfatigue.study.sn import SNModel
+from bayesfatigue.study.staircase import StaircaseModel
+from bayesfatigue.study.staircase_screening import require_a_bound
+from bayesfatigue.validation.coverage import trial
+
+
+@dataclass(frozen=True)
+class StaircaseExperiment:
+    """An up-and-down series is walked anew from its first level; any other keeps its stresses.
+
+    The posterior is taken on its grid.
+    """
+
+    template: FatigueTests
+    specimens: int
+    life: str  # that is fitted
+    priors: dict[str, Any]
+    methods: list[str]
+    margin: Margin
+    seed: int
+    resamples: int  # of the bootstrap
+    true_life: str
+    truth: dict[str, float]
+
+    def claims(self) -> list[trial.Claim]:
+        stop = stopping_life(self.template)
+        return [
+            trial.Claim("design strength", method, stop, self.margin.confidence)
+            for method in self.methods
+        ]
+
+    def description(self) -> dict[str, Any]:
+        own = ("specimens", "life", "priors", "seed", "resamples")
+        return {
+            **{key: getattr(self, key) for key in own},
+            **asdict(self.margin),
+            "tests": self.template.rows(),
+            "truth": {"law": Staircase.name, "life": self.true_life, "parameters": self.truth},
+        }
+
+    def _strength(self, deviate: Any) -> Any:
+        return self.truth["strength"] * np.exp(self.truth["strength_scatter"] * deviate)
+
+    def _repeat(self, rng: np.random.Generator) -> FatigueTests:
+        strengths = self._strength(LIVES[self.true_life].draw(rng, (self.specimens,)))
+        stress, ladder = self.template.stress, Ladder.of(self.template.stress)
+        if ladder is None or not ladder.is_walked(self.template.failed):
+            stress = stress[trial.resized(stress, self.specimens)]
+            return FatigueTests.of(stress, np.nan, stress <= strengths)
+        if not ladder.logarithmic:
+            return up_and_down(strengths, stress[0], ladder.step)
+        walk = up_and_down(np.log(strengths), np.log(stress[0]), ladder.step)
+        return replace(walk, stress=np.exp(walk.stress))
+
+    def __call__(self, number: int) -> list[dict[str, Any]]:
+        sampling = trial.replicate_sampling(Sampling(self.seed), number)
+        tests, margin = self._repeat(sampling.rng(101)), self.margin
+        if tests.stress.min() <= 0:
+            return [trial.FAILED] * len(self.methods)
+        try:
+            require_a_bound(tests)
+            family = Family.around(tests, Staircase(), LIVES[self.life])
+            model = LifeModel.of(family, tests, self.priors)
+            bounds = [self._bound(model, method, sampling) for method in self.methods]
+        except InputError:
+            return [trial.FAILED] * len(self.methods)
+        true = float(self._strength(LIVES[self.true_life].quantile(1 - margin.reliability)))
+        return [trial.verdict(true, bound, None) for bound in bounds]
+
+    def _bound(self, model: LifeModel, method: str, sampling: Sampling) -> float:
+        if method == "posterior":
+            return grid_posterior(model).bound(self.margin.reliability, self.margin.confidence)
+        evaluation = evaluation_of(model)
+        if method == "bootstrap":
+            evaluation.classical[None].run_bootstrap(sampling, self.resamples)
+        return design_strength(evaluation, method, Case(), self.margin)
+
+
+def staircase_experiment(
+    model: StaircaseModel | SNModel,
+    seed: int,
+    specimens: int | None,
+    true_life: str | None,
+    truth: Mapping[str, float],
+    methods: Sequence[str] | None,
+) -> StaircaseExperiment:
+    """The truth is the posterior median of the study's own tests."""
+    own, study = model._model, model._study
+    if own.family.groups or own.family.walker:
+        raise InputError("by: coverage is measured for one series. Choose it with `where`.")
+    true_life = true_life or own.family.life.name
+    require_choice("true_life", true_life, LIVES)
+    asked = list(dict.fromkeys(methods or getattr(study.design, "methods", METHODS)))
+    for method in asked:
+        require_choice("methods", method, [*METHODS, "lrcb", "bootstrap"])
+    for name, value in truth.items():
+        require_choice("truth", name, own.priors)
+        if not 0 < value < np.inf:
+            raise InputError(f"truth: {name} = {value:g} is not possible. Give a value above zero.")
+    grid = grid_posterior(replace(own, family=replace(own.family, life=LIVES[true_life])))
+    scatter = np.quantile(grid.scatter, 0.5, weights=grid.weights, method="inverted_cdf")
+    medians = {"strength": grid.bound(0.5, 0.5), "strength_scatter": float(scatter)}
+    return StaircaseExperiment(
+        own.tests, specimens or len(own.tests), own.family.life.name, dict(study.priors), asked,
+        Margin(study.design.reliability, study.design.confidence), seed,
+        getattr(study.sampling, "replicates", SNSampler().replicates), true_life,
+        medians | dict(truth),
+    )  # fmt: skip
