@@ -3,7 +3,7 @@
 from functools import partial
 
 from bayesfatigue.report import staircase_plots as plots
-from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page
+from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
 from bayesfatigue.results.base import Margin, Row, figure
@@ -24,7 +24,7 @@ def page(result: StaircaseAnswers) -> Page:
 def _conditions(summary: Row) -> str:
     ratios = {row["load_ratio"] for row in summary["estimates"]}
     ratio = f" and {at_ratio(*ratios)}" if len(ratios) == 1 else ""
-    return f"{plots.stress_label(summary)}, {at_the_stop(summary)}{ratio}."
+    return f"{stress_label(summary)}, {at_the_stop(summary)}{ratio}."
 
 
 def _strength(result: StaircaseAnswers) -> Section:
@@ -151,5 +151,5 @@ def _tests(result: StaircaseAnswers) -> Section:
         for number, row in enumerate(rows[:_MOST_ROWS], start=1)
     ]
     more = f" The first {_MOST_ROWS} of {len(rows)}." if len(rows) > _MOST_ROWS else ""
-    caption = f"{plots.stress_label(result.summary)}.{more}"
+    caption = f"{stress_label(result.summary)}.{more}"
     return Section("The tests as read", [Table(["Test", *rows[0]], cells, caption)])

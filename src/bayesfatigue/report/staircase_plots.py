@@ -7,20 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.report.common import stress_label
 from bayesfatigue.report.drawing import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, short
-from bayesfatigue.results.base import MEASURE_WORDS, Margin, Row
+from bayesfatigue.results.base import Margin, Row
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.staircase import methods
 from bayesfatigue.results.staircase.result import StaircaseAnswers
 from bayesfatigue.sn.groups import NEW
 
 _MOST_SERIES, _MOST_GROUPS = 6, 14
-
-
-def stress_label(summary: Row) -> str:
-    word = MEASURE_WORDS[summary["stress"]]
-    label = (word if "stress" in word else f"stress {word}").capitalize()
-    return f"{label}, {summary['unit']}" if summary["unit"] else label
 
 
 def series_name(row: Row) -> str:

@@ -16,9 +16,15 @@ def is_staircase(tests: FatigueTests) -> bool:
     """The order of the rows plays no part, since tables are often sorted."""
     if np.isnan(tests.cycles).any():
         return True
-    if tests.runout.mean() < _LEAST_RUNOUTS or not tests.failed.any():
+    if not is_mixed(tests):
         return False
-    highest = tests.stress[tests.runout].max()
+    # A test that was broken off early says nothing about the limit.
+    enough = max(tests.cycles[tests.runout].max() / 3, np.median(tests.cycles[tests.failed]))
+    lasted = tests.runout & (tests.cycles >= enough)
+    # Two run-outs under a handful of failures are the foot of an ordinary curve.
+    if lasted.mean() < _LEAST_RUNOUTS or lasted.sum() < min(3, tests.failed.sum() / 2):
+        return False
+    highest = tests.stress[lasted].max()
     above = tests.stress[tests.stress > highest]
     # The walk turns at the first level above all run-outs, and passes higher ones only at its
     # start.

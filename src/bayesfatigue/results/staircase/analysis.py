@@ -49,7 +49,7 @@ def analyse(kind: str, evaluation: Evaluation, request: Request, context: Contex
         for life, other in zip(lives, outside, strict=True)
         for method in request.methods
     ]  # fmt: skip
-    residuals = _residuals(fits)
+    residuals = outcome_residuals(fits)
     below = _failures_below(evaluation, request.methods, values)
     groups = {
         "observed_data": storage.tests_dataset(tests),
@@ -231,7 +231,7 @@ def _estimates(evaluation: Evaluation, values: dict[Any, Row], stop: float | Non
     return rows
 
 
-def _residuals(fits: Fits) -> np.ndarray:
+def outcome_residuals(fits: Fits) -> np.ndarray:
     """The normal score of each stress among the strengths, over the posterior."""
     family = fits.model.family
     specimens = likelihood.Specimens(family, fits.model.tests)
