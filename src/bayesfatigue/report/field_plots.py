@@ -16,7 +16,7 @@ from bayesfatigue.report.drawing import COLOURS, SKY
 from bayesfatigue.results.base import Row
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3)))
-_EXCLUDED = "#c8c8c8"
+_EXCLUDED = "#b8bcc4"
 _DOTS_PER_INCH = 200
 
 
@@ -46,15 +46,15 @@ def part_plot(axes: Axes, geometry: xr.DataTree) -> None:
     corners = (points @ view.T)[triangles]
     stress = geometry["skin_stress"].to_numpy()
     scale = ScalarMappable(
-        Normalize(0, np.nanmax(stress)), colormaps["viridis"].with_extremes(bad=_EXCLUDED)
+        Normalize(0, np.nanmax(stress)), colormaps["YlOrRd"].with_extremes(bad=_EXCLUDED)
     )
     colours = scale.to_rgba(np.ma.masked_invalid(stress[triangles].mean(1)))
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     facing = np.abs(normals[:, 2]) / np.maximum(np.linalg.norm(normals, axis=1), 1e-30)
-    colours[:, :3] *= 0.7 + 0.3 * facing[:, None]
+    colours[:, :3] *= 0.55 + 0.4 * facing[:, None]
     order = np.argsort(corners[..., 2].mean(1))
     faces = PolyCollection(
-        corners[order, :, :2], facecolors=colours[order], edgecolors="face", linewidths=0.2
+        corners[order, :, :2], facecolors=colours[order], antialiased=False, linewidths=0
     )
     faces.set_rasterized(True)
     axes.add_collection(faces)

@@ -3,6 +3,7 @@
 from functools import partial
 from itertools import repeat
 
+import numpy as np
 import xarray as xr
 
 from bayesfatigue.report import notch_plots as plots
@@ -13,7 +14,7 @@ from bayesfatigue.report.page import Block, Page, Section, Table
 from bayesfatigue.results.base import Result, Row, figure
 from bayesfatigue.results.notch import conditions
 from bayesfatigue.results.notch.cases import JOINT, THRESHOLD
-from bayesfatigue.results.notch.margins import further_tests
+from bayesfatigue.results.notch.margins import Strengths, further_tests
 from bayesfatigue.results.notch.result import METHOD_WORDS
 
 _THREE_DISTRIBUTIONS = (
@@ -63,11 +64,16 @@ def _predictions(result: Result) -> Section:
             draw = partial(plots.life_design_plot, rows=leading, summary=summary)
             caption = f"P-S-N design curve of '{name}', and its median with a 90 % band. {held}"
         else:
+            curves = [_risk_curve(result, row) for row in leading]
+            draw = partial(plots.risk_plot, rows=leading, curves=curves, summary=summary)
+            caption = f"The share of parts '{name}' that is expected to fail. {held}"
+        blocks.append(picture(draw, caption))
+        if len(last) > 1:
             draw = partial(plots.prediction_plot, rows=last, summary=summary)
-            caption = f"'{name}' by each method and source; the median has no model error. {held}"
+            caption = f"'{name}' by each method and source{when}. The median has no model error."
+            blocks.append(picture(draw, caption))
         advised = next(row for row in leading if row["cycles"] == lives[-1])
         blocks += [
-            picture(draw, caption),
             picture(
                 partial(plots.variance_plot, rows=last),
                 f"Where the uncertainty of its design strength{when} comes from. "
@@ -92,6 +98,15 @@ def _predictions(result: Result) -> Section:
             SENSITIVITY,
         ]
     return Section("Design strength", blocks)
+
+
+def _risk_curve(result: Result, row: Row) -> np.ndarray:
+    case = [_case(entry) for entry in result.summary["lengths"]].index(_case(row))
+    draws = result.tree["predictions"].to_dataset().isel(case=case).sel(part=row["name"])
+    strengths = Strengths(*(draws[n].to_numpy().ravel() for n in Strengths.__dataclass_fields__))
+    ends = (0.6 * row["design_strength"], 1.3 * row["median_strength"]["q50"])
+    stresses = np.linspace(*ends, 60)
+    return np.array([stresses, [strengths.failure_probability(at) for at in stresses]])
 
 
 def _error_cells(error: Row, source: str) -> list[str]:

@@ -21,7 +21,7 @@ from bayesfatigue.report.drawing import (
     short,
 )
 from bayesfatigue.report.sn_plots import specimens
-from bayesfatigue.results.base import Result, Row
+from bayesfatigue.results.base import Result, Row, figure
 from bayesfatigue.results.notch.result import length_word
 from bayesfatigue.results.storage import tests_from
 
@@ -82,6 +82,27 @@ def kf_plot(axes: Axes, geometries: list[xr.DataTree], method: str, length: Row)
         )
     axes.set(xlabel=f"{length_word(method).capitalize()}, mm", ylabel="Kf", xlim=lengths[[0, -1]])
     logarithmic(axes.xaxis)
+
+
+def risk_plot(axes: Axes, rows: list[Row], curves: list[np.ndarray], summary: Row) -> None:
+    """`curves` holds, for each row, stresses and the failure probability at each."""
+    for number, (row, (stress, failing)) in enumerate(zip(rows, curves, strict=True)):
+        colour, design = COLOURS[number], row["design_strength"]
+        method = f"{row['method']}: " * (len(rows) > 1)
+        axes.plot(stress, 100 * failing, ls=("-", "--", "-.", ":")[number], color=colour)
+        for at, marker, words in (
+            (design, "D", "design"),
+            (row["median_strength"]["q50"], "o", "median"),
+        ):
+            axes.plot(
+                at, 100 * np.interp(at, stress, failing), marker, color=colour, ms=6,
+                label=f"{method}{words} {figure(at)} MPa",
+            )  # fmt: skip
+    if applied := rows[0]["applied"]:
+        axes.axvline(applied, color=RED, ls="--", lw=1, label=f"applied {applied:g} MPa")
+    axes.set(xlabel=stress_label(summary), ylabel="Failure probability, %", ylim=(0.1, 130))
+    axes.locator_params(axis="x", nbins=6)
+    logarithmic(axes.yaxis)
 
 
 def prediction_plot(axes: Axes, rows: list[Row], summary: Row) -> None:

@@ -12,7 +12,8 @@ Indices = NDArray[np.int64]
 
 PROMINENCE = 0.1  # two peaks are one hot spot unless the stress dips by this share between them
 ONE_SIDE = np.cos(np.radians(35))  # faces whose normals differ by less are one smooth side
-_CREST = 0.25  # on a crest, the stress rises by less than this share of what it falls
+_CREST = 0.25  # on a crest, the stress rises by less than this share of what it falls,
+_LEVEL = 0.03  # and no node nearby is higher by more than this share
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,11 @@ class Surface:
         rise, fall = np.zeros((2, 2 * len(self.nodes)))
         np.maximum.at(rise, 2 * start + folded, slopes)
         np.maximum.at(fall, 2 * start + folded, -slopes)
-        return (rise <= _CREST * fall).reshape(-1, 2).all(1)
+        highest = np.arange(len(self.nodes))
+        for _ in range(2):  # a mid-side node's neighbours lie within its own cells
+            np.minimum.at(highest, start, highest[end])
+        level = self.stress > (1 - _LEVEL) * self.stress[highest]
+        return level & (rise <= _CREST * fall).reshape(-1, 2).all(1)
 
 
 def unit(vectors: Array) -> Array:

@@ -44,7 +44,9 @@ def _shape(setting: Setting, geometry: Geometry, hot_spots: list[Row]) -> fields
     """The outline, and the stress ahead of the root per unit nominal stress."""
     if geometry.field is not None and geometry.nominal_stress is not None:
         ranked = sorted(hot_spots, key=lambda row: (-row["probability"], -row["kf"]))
-        numbers = list(dict.fromkeys(row["number"] for row in ranked))
+        numbers = list(
+            dict.fromkeys(row["number"] for row in ranked if row["kt"] > ranked[0]["kf"] / 2)
+        )
         return fields.picture(geometry.field, geometry.nominal_stress, numbers)
     notch = geometry.notch(setting.loading)
     if notch is None:
