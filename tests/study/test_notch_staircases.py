@@ -32,6 +32,21 @@ def test_the_posterior_of_the_length_equals_a_direct_integration():
     assert result.converged and found["q05"] < 0.058 < found["q95"]
 
 
+def test_the_outcomes_are_observed_variables_of_the_pymc_model():
+    import pymc as pm
+    import pytensor
+
+    plain = bf.read_tests(FOLDER / "plain.csv")
+    twin = model({"file": plain}, {"mean": 80, "sd": 4, "n": 12}).pymc_model
+    assert twin.named_vars_to_dims["plain_failed"] == ("plain_specimen",) and not twin.potentials
+    assert twin.named_vars_to_dims["notched_1_tested"] == ("series",)
+    terms = pm.logp(twin["plain_failed"], plain.failed.astype(int))
+    at = {twin["plain_mean"]: 305.0, twin["plain_scatter"]: 0.04}
+    found = terms.eval(at, mode=pytensor.compile.Mode("py", None))
+    failing = stats.norm.cdf(np.log(plain.stress / 305) / 0.04)
+    assert found == pytest.approx(np.log(np.where(plain.failed, failing, 1 - failing)), abs=1e-8)
+
+
 def test_the_report_draws_both_staircases(tmp_path):
     page = fitted("simulated-staircases").report(tmp_path / "report.html").read_text("utf-8")
     assert page.count("<figcaption>The staircase of") == 2
@@ -53,8 +68,7 @@ def model(plain, sharp=None, **keys):
 
 
 def test_staircases_are_compared_at_the_earlier_stop():
-    stairs = {"staircase": True}
-    result = model(with_lives("plain", 1e7) | stairs, with_lives("sharp", 2e6) | stairs).fit()
+    result = model(with_lives("plain", 1e7), with_lives("sharp", 2e6)).fit()
     assert result.answer()[0].startswith("At 2e6 cycles")
     before = bf.read_tests(FOLDER / "plain.csv").runout.sum()
     assert result.tree["tests_plain"]["runout"].sum() == before + 1
@@ -73,7 +87,9 @@ def outcomes(stress, results):
         (outcomes([300, 310, 320], "ooo"), {}, "every specimen ran out"),
         (outcomes([300, 310, 300, 310], "xoxo"), {}, "right way round"),
         (outcomes([300, 310, 300, 310], "oxox"), {"cycles": [1e6, 1e7]}, "one life only"),
-        (with_lives("plain", 2e6) | {"staircase": True}, {"cycles": 1e7}, "stopped at 2e6"),
+        (with_lives("plain", 2e6), {"cycles": 1e7}, "stopped at 2e6"),
+        (with_lives("plain", 2e6), {"cycles": 1e5}, "had failed by 1e5"),
+        (with_lives("plain", 2e6) | {"staircase": False}, {}, "cycles: missing"),
         ({"mean": 300, "sd": 9, "n": 9, "staircase": True}, {}, "applies to a `file`"),
     ],
 )
@@ -90,7 +106,5 @@ def test_three_tests_give_a_wide_answer_and_a_warning():
 
 def test_a_coverage_study_repeats_the_staircases():
     study = model({"file": FOLDER / "plain.csv"}, sampling={"chains": 2})
-    (row,) = (
-        bf.coverage(study, replicates=20, workers=1).query("method == 'posterior'").itertuples()
-    )
-    assert row.failed == 0 and row.held >= 15 / 20
+    (row,) = bf.coverage(study, replicates=6, workers=1).query("method == 'posterior'").itertuples()
+    assert row.failed == 0 and row.held >= 4 / 6

@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.data.strength import Strength
 from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.sn import likelihood
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
@@ -62,20 +60,18 @@ class Series:
         key, strength = self.key, self.strength
         sd = builder.latent(f"{key}_sd")
         if self.tests is None:
-            builder.observe(
-                f"{key}_tested", Normal(mean, sd / math.sqrt(strength.n)), strength.mean
-            )
+            of_mean = Normal(mean, sd / math.sqrt(strength.n))
+            builder.observe(f"{key}_tested", of_mean, strength.mean, dim="series")
             if strength.n > 1:
-                builder.observe(f"{key}_variance", SampleVariance(strength.n, sd), strength.sd**2)
+                of_variance = SampleVariance(strength.n, sd)
+                builder.observe(f"{key}_variance", of_variance, strength.sd**2, dim="series")
             return
         # The linear law, anchored at this life so that its stress there is the mean strength.
         slope = builder.latent(f"{key}_slope")
         p = {"reference_stress": mean, "life": self.cycles, "slope": slope}
         p["life_scatter"] = slope * sd / mean
         family = Family(LAWS["linear"], LIVES["lognormal"], {})
-        groups = likelihood.Specimens(family, self.tests).groups()
-        terms = partial(likelihood.log_terms, family, p, groups)
-        builder.factor(f"{key}_lives", lambda: likelihood.total(terms()))
+        builder.observe_lives(f"{key}_lives", family, p, self.tests)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def part_plot(axes: Axes, geometry: xr.DataTree) -> None:
     )
     faces.set_rasterized(True)
     axes.add_collection(faces)
-    axes.get_figure(root=True).set_dpi(_DOTS_PER_INCH)  # type: ignore[union-attr]
+    axes.figure.set_dpi(_DOTS_PER_INCH)
     numbers = geometry["spot_number"].to_numpy()
     for rank, (number, (x, y, _)) in enumerate(zip(numbers, spots @ view.T, strict=True)):
         axes.annotate(

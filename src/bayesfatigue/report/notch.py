@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.report import notch_plots as plots
+from bayesfatigue.report import service
 from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.fields import hot_spot_section
@@ -27,7 +28,7 @@ _THREE_DISTRIBUTIONS = (
 
 
 def page(result: Result) -> Page:
-    sections = [_predictions, _hot_spots, _lengths, _geometries, _tests]
+    sections = [_predictions, service.section, _hot_spots, _lengths, _geometries, _tests]
     return result_page(result, [section(result) for section in sections])
 
 

@@ -9,6 +9,7 @@ from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
 from bayesfatigue.bayes.series import key_of
 from bayesfatigue.results.notch.analysis import Reading, analyse
+from bayesfatigue.study import service
 from bayesfatigue.study.extension import EXTENDED, Extensible
 from bayesfatigue.study.inputs import Inputs
 from bayesfatigue.study.notch_campaign import read_campaign
@@ -38,6 +39,7 @@ class NotchModel(Extensible):
         self._study, self._inputs = study, inputs
         self._campaign = read_campaign(study, inputs)
         self._cases = self._campaign.cases()
+        self._service = service.described(study.service, inputs)
         self._files = inputs.checksums()
 
     @property
@@ -82,7 +84,7 @@ class NotchModel(Extensible):
             campaign.setting, list(zip(self._cases, posteriors, strict=True)), sampling,
             self.priors, study, Reading(warnings, campaign.weaknesses, campaign.notes, self._files),
         )  # fmt: skip
-        return told(NotchResult(tree))
+        return told(service.attached(NotchResult(tree), self._service))
 
 
 def _part_of(posterior: Posterior, prefix: str) -> Posterior:

@@ -1,6 +1,6 @@
 """The keys of a notch study."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -84,5 +84,6 @@ class NotchStudy(Study):
     threshold: Summary | None = None
     notched: Annotated[list[Notched], Listed, Field(max_length=MOST_SERIES)] = []
     predict: Annotated[list[Predict], Listed, Field(max_length=MOST_SERIES)] = []
+    service: dict[str, Any] | None = None  # checked in `study.service`
     design: NotchDesign = NotchDesign()
     sampling: Sampler = Sampler()

@@ -14,16 +14,13 @@ from bayesfatigue.results.sn.checks import better_law
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
+from bayesfatigue.sn.staircase import is_staircase
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.sn_screening import require_enough
 
 _SAME_LIFE = 0.02  # machines overshoot the stopping life a little
 _FEWEST_FAILURES, _FEWEST_STEPS = 6, 10
-
-
-def is_staircase(tests: FatigueTests) -> bool:
-    return bool(np.isnan(tests.cycles).all())
 
 
 @dataclass(frozen=True)
@@ -59,10 +56,15 @@ class Staircase:
         if cycles > stop or np.isnan(tests.cycles[tests.failed]).any():
             raise InputError(
                 f"{tests.source}: the staircase was stopped at {figure(stop)} cycles, and says "
-                f"nothing of {figure(cycles)}. Set cycles = {figure(stop)}, or test all series to "
-                "one life."
+                f"nothing of {figure(cycles)}. Set cycles = {figure(stop)}, or say "
+                "staircase = false to fit an S-N line to its lives."
             )
         runout = tests.runout | (tests.cycles > cycles)
+        if runout.all():
+            raise InputError(
+                f"{tests.source}: no specimen of this staircase had failed by {figure(cycles)} "
+                f"cycles. Set cycles = {figure(stop)}, or add tests at higher stresses."
+            )
         lives = np.where(runout, cycles, tests.cycles)
         note = f"{np.sum(runout & tests.failed)} failures after {figure(cycles)} cycles count as "
         notes = (*tests.notes, note + "run-outs, since the strengths are compared at that life.")
