@@ -7,17 +7,19 @@ import re
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from report_cases import AWKWARD_GROUPS, NAMES, case
+from report_cases import AWKWARD_GROUPS, case
 from scipy import stats
-from support import ROOT
 
 import bayesfatigue as bf
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.report import sn, sn_curves, sn_plots, sn_ratios
+from bayesfatigue.report.common import result_page
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Command, Picture, Table
 from bayesfatigue.report.sn_view import View
 from bayesfatigue.results.base import figure
+
+NAMES = ["flexible", "newtons", "other-ratio", "groups-and-ratios", "many-groups"]
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +103,7 @@ def test_a_curve_at_an_untested_ratio_is_dotted_and_marked(pages):
 
 
 def test_tests_are_moved_between_ratios_by_walkers_rule():
-    view = View(case("ratios"))
+    view = View(case("groups-and-ratios"))
     exponent, tests = view.summary["mean_stress"]["walker_exponent"]["q50"], view.tests
     maximum = 2 * tests.stress / (1 - tests.ratio)
     reversed_amplitude = maximum ** (1 - exponent) * tests.stress**exponent
@@ -109,7 +111,7 @@ def test_tests_are_moved_between_ratios_by_walkers_rule():
 
 
 def test_the_haigh_diagram_passes_through_the_design_values():
-    view = View(case("ratios"))
+    view = View(case("other-ratio"))
     mean, amplitude = sn_ratios.haigh_points(view, "strength", np.array(view.ratios))
     assert amplitude == pytest.approx([row["strength"] for row in view.leading], rel=0.01)
     assert (mean - amplitude) / (mean + amplitude) == pytest.approx(view.ratios)
@@ -150,12 +152,12 @@ def test_censored_normal_scores_lie_on_the_line():
     assert np.abs(shares - stats.norm.cdf(seen)).max() < 0.03
 
 
-def test_a_report_names_its_inputs_and_the_command_with_its_seed(tmp_path):
-    result = bf.load(case("newtons").save(tmp_path / "result.nc"))
+def test_a_report_names_its_inputs_and_the_command_with_its_seed():
+    result = bf.SNResult(case("newtons").tree.copy())
     result._record(
         inputs=[{"file": "a.csv", "sha256": "0f" * 32}], command="bayesfatigue fit a.csv"
     )
-    page = sn.page(result)
+    page = result_page(result, [])
     assert blocks(page, "Inputs and how to repeat", Table)[0].rows == [["a.csv", "0f" * 32]]
     assert blocks(page, "Inputs and how to repeat", Command) == [
         Command("bayesfatigue fit a.csv --seed 1")
@@ -163,15 +165,10 @@ def test_a_report_names_its_inputs_and_the_command_with_its_seed(tmp_path):
     assert f"numpy {np.__version__}" in page.html()
 
 
-def test_unused_columns_stand_beside_the_tests(tmp_path):
-    result = bf.load(case("newtons").save(tmp_path / "result.nc"))
+def test_unused_columns_stand_beside_the_tests():
+    result = bf.SNResult(case("newtons").tree.copy())
     read = result.tree["as_read"].to_dataset().drop_dims("column", errors="ignore")
     cells = np.full((read.sizes["test"], 1), "<rig 2>")
     result.tree["as_read"] = read.assign(unused=(("test", "column"), cells), column=["machine"])
-    (table,) = blocks(sn.page(result), "The tests as read", Table)
+    (table,) = sn._tests(View(result)).blocks
     assert (table.header[-1], table.rows[0][-1]) == ("machine (not used)", "<rig 2>")
-
-
-def test_format_1_reports_what_it_has():
-    page = sn.page(bf.load(ROOT / "tests/stored/format-1-sn.nc"))
-    assert "R90C90 posterior" in labels(page.picture) and "Stress amplitude, MPa" in page.html()

@@ -25,8 +25,10 @@ def completed(summary: Row) -> Row:
 
 
 def condition_columns(summary: Row) -> Row:
-    """What every row of a table of stresses carries."""
-    return {"stress_measure": summary["stress"], "unit": summary["unit"], "section": SECTION}
+    """What every row of a table of stresses carries. A known load ratio is the row's own."""
+    found = {"stress_measure": summary["stress"], "unit": summary["unit"], "section": SECTION}
+    known = any(row["load_ratio"] is not None for row in summary["design"])
+    return found if known else found | {"load_ratio": "unknown"}
 
 
 def at_ratio(ratio: float | None) -> str:
