@@ -4,9 +4,12 @@ import re
 import shlex
 
 import pytest
-from support import ROOT, command
+import typer
+from support import ROOT, command, fitted
 
 import bayesfatigue as bf
+from bayesfatigue import cli
+from bayesfatigue.study import notch_schema, schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -65,3 +68,35 @@ def test_links_lead_somewhere(page):
 def test_every_public_name_is_in_the_reference():
     reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     assert all(getattr(bf, name) and name in reference for name in bf.__all__)
+
+
+def named_in(page):
+    """Each word that the page sets as code."""
+    spans = re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text(encoding="utf-8"))
+    return {word for span in spans for word in re.findall(r"[\w-]+", span)}
+
+
+def test_the_index_lists_every_page():
+    index = (ROOT / "docs/README.md").read_text(encoding="utf-8")
+    assert [p.name for p in PAGES if p.name != "README.md" and f"({p.name})" not in index] == []
+
+
+def test_every_command_and_each_option_of_fit_is_in_the_reference():
+    commands = typer.main.get_command(cli.app).commands
+    options = {option.opts[0] for option in commands["fit"].params} - {"data", "--output"}
+    assert {*commands, *commands["validate"].commands, *options} - named_in("commands.md") == set()
+
+
+def test_every_key_of_a_study_is_in_the_reference():
+    tables = [
+        table
+        for module in (schema, notch_schema)
+        for table in vars(module).values()
+        if isinstance(table, type) and issubclass(table, schema.Table)
+    ]
+    assert {key for table in tables for key in table.model_fields} - named_in("studies.md") == set()
+
+
+@pytest.mark.parametrize("study", ["h13", "7075-t6-reversed"])
+def test_every_key_of_a_summary_is_in_the_reference(study):
+    assert fitted(study).summary.keys() - named_in("results.md") == set()
