@@ -87,6 +87,7 @@ REPORTS = {
     "notch-field": study("grooved-shaft"),
     "notch-staircases": study("simulated-staircases"),
     "service": study("simulated-service"),
+    "staircase": study("simulated-staircase"),
     "sn-groups": study("alsi10mg-groups"),
     **{f"sn-{name}": small(name) for name in report_cases.NAMES},
     "validate-notches": command("validate", "notches"),

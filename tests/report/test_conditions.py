@@ -1,4 +1,4 @@
-"""Each kind of study states its conditions in the printed answer, the report and the design table."""
+"""Each kind of study states its conditions in its answer, its report and its design table."""
 
 import csv
 import html
