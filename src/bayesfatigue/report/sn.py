@@ -118,6 +118,5 @@ def _tests(view: View) -> Section:
         unused = stored["unused"][:MOST_ROWS, : max(_MOST_COLUMNS - len(header), 1)]
         header += [f"{name} (not used)" for name in unused["column"].to_numpy()]
         cells = [[*own, *more] for own, more in zip(cells, unused.values.tolist(), strict=True)]
-        if others := stored["column"].values[unused.sizes["column"] :].tolist():
-            caption += f" Neither used nor shown: {', '.join(others)}."
+        caption += " The section below names every column that was not used."
     return Section("The tests as read", [Table(header, cells, caption)])
