@@ -1,9 +1,84 @@
 """`validate campaigns` and `validate learn`: the evidence that comes from real campaigns."""
 
+from pathlib import Path
+from typing import Annotated
 
-def campaigns() -> None:
-    """Score a law on tests that it has not seen."""
+import typer
+
+from bayesfatigue.cli.run import Output, Seed
+from bayesfatigue.cli.simulation import Scheduler, Workers
+
+Tests = Annotated[
+    Path, typer.Argument(metavar="TESTS.csv", help="Columns: campaign, stress, cycles, runout.")
+]
+_LIST = typer.Option("--list", metavar="LIST.csv", help="Columns: campaign, family, kind.")
+_HEADINGS = {
+    "below_10": "below 10 % life",
+    "below_1": "below 1 % life",
+    "below_design": "below R90C90",
+}
 
 
-def learn() -> None:
-    """Learn the priors again."""
+def campaigns(
+    tests: Tests,
+    listing: Annotated[Path | None, _LIST] = None,
+    law: Annotated[str, typer.Option(help="As for `fit`.")] = "auto",
+    life: Annotated[str, typer.Option(help="lognormal or weibull.")] = "lognormal",
+    by_material: Annotated[
+        bool, typer.Option("--by-material", help="Use the priors of each campaign's kind.")
+    ] = False,
+    output: Output = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Score a law on tests that it has not seen, in an archive of campaigns. Rerun it to resume."""
+    from bayesfatigue.data.writing import csv_text
+    from bayesfatigue.results.storage import strict, write_file
+    from bayesfatigue.sn.laws import law_named
+    from bayesfatigue.study.files import default_folder
+    from bayesfatigue.study.schema import SNStudy, validated
+    from bayesfatigue.validation import replicates
+    from bayesfatigue.validation.campaigns.archive import read_archive
+    from bayesfatigue.validation.campaigns.score import held_out_scores
+
+    study = validated(SNStudy, {"file": tests, "life": life, "sampling": {"seed": seed or 0}})
+    chosen, folder = law_named(law), output or default_folder(tests)
+    table = held_out_scores(
+        read_archive(tests, listing), chosen, study.life, by_material, study.sampling.seed,
+        replicates.Workers(workers, scheduler), folder,
+    )  # fmt: skip
+    rows = strict(table.reset_index().assign(law=chosen.name, life=life).to_dict("records"))
+    shown = table.assign(**{name: (100 * table[name]).map("{:.1f} %".format) for name in _HEADINGS})
+    typer.echo(f"Held-out scores of the law '{chosen.name}'. A higher score is better.")
+    typer.echo(shown.rename(columns=_HEADINGS).to_string(float_format="{:.3f}".format))
+    if listing is None and not chosen.has_classical_fits:
+        typer.echo(
+            "Note: without --list the families are unknown, so a campaign that the priors were "
+            "learned from is not left out of them.",
+            err=True,
+        )
+    typer.echo(f"Table: {write_file(folder / f'scores-{chosen.name}.csv', csv_text(rows))}")
+
+
+def learn(
+    tests: Tests,
+    listing: Annotated[Path, _LIST],
+    output: Output = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Learn the priors of the law `flexible` again, from an archive. Rerun it to resume."""
+    from bayesfatigue.results.storage import write_file
+    from bayesfatigue.study.files import default_folder
+    from bayesfatigue.study.schema import Sampler, validated
+    from bayesfatigue.validation import replicates
+    from bayesfatigue.validation.campaigns import learning
+    from bayesfatigue.validation.campaigns.archive import read_archive
+
+    folder, pool = output or default_folder(tests), replicates.Workers(workers, scheduler)
+    seed = validated(Sampler, {"seed": seed}).seed
+    fitted = learning.sampled(read_archive(tests, listing), seed, pool, folder)
+    text = learning.as_text(learning.learned_from(*fitted))
+    typer.echo(f"Priors: {write_file(folder / 'learned.json', text)}")

@@ -17,6 +17,7 @@ AVERAGE = "(population)"  # the middle of the tested groups
 class Effect:
     quantity: str
     error: float  # about how well one specimen tells the effect
+    prior: tuple[float, float] | None = None  # of the spread, where the archive has none
 
     @property
     def name(self) -> str:
@@ -24,7 +25,7 @@ class Effect:
 
     @property
     def spread(self) -> Parameter:
-        median, log_sd = learned()["group_spreads"][self.quantity]
+        median, log_sd = self.prior or learned()["group_spreads"][self.quantity]
         meaning = f"sd of ln {self.quantity.replace('_', ' ')} between groups"
         return Parameter(f"{self.quantity}_spread", meaning, median, log_sd, (1e-4, 10.0))
 
@@ -32,4 +33,4 @@ class Effect:
 STRENGTH = Effect("strength", 0.06)
 SLOPE = Effect("slope", 0.4)
 SCATTER = Effect("scatter", 0.8)
-DEFECT_SIZE = Effect("defect_size", 0.4)
+DEFECT_SIZE = Effect("defect_size", 0.4, (0.25, 0.8))

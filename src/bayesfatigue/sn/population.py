@@ -8,6 +8,11 @@ from typing import Any
 
 MATERIALS = ("metal", "weld", "composite")
 ANY = "any"  # the three together, with equal weight
+CREDIT = (
+    "Deng et al. 2025 (welds); Mandell, Samborsky and others, the SNL/MSU/DOE database "
+    "(composites); Zhang, Tang and Xu 2023, doi 10.1016/j.ijfatigue.2021.106716 and the NIMS "
+    "Fatigue Data Sheets (metals)"
+)
 Pair = tuple[float, float]
 
 

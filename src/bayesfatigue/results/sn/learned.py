@@ -11,7 +11,7 @@ from bayesfatigue.results.sn.curves import design_strength
 from bayesfatigue.results.sn.evaluation import Evaluation
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.sn.laws.flexible import Flexible
-from bayesfatigue.sn.population import learned
+from bayesfatigue.sn.population import CREDIT
 
 _UNUSUAL = 2.8  # standard deviations of the population
 _WORDS = {
@@ -34,7 +34,7 @@ def prior_source(fits: Fits) -> Row | None:
     if law.material in (None, "metal"):
         text += " Unwelded steel is scarce among them, so the priors for metals were widened."
     counts = {"campaigns": known.campaigns, "families": known.families}
-    return {**counts, "description": text, "credit": learned()["credit"]}
+    return {**counts, "description": text, "credit": CREDIT}
 
 
 def outside_population(fits: Fits) -> list[str]:

@@ -1,0 +1,152 @@
+"""The evidence for the default law: python -m evidence.default_law STUDY...
+
+`grid`, `many` and `limit` are simulated. The others read the folder BAYESFATIGUE_OUTSIDE_DATA.
+"""
+
+import argparse
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import bayesfatigue as bf
+from bayesfatigue.bayes.sampling import Sampling
+from bayesfatigue.results.base import Margin
+from bayesfatigue.results.sn.curves import design_strength
+from bayesfatigue.results.sn.evaluation import Case
+from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.sn.laws import LAWS
+from bayesfatigue.validation import replicates
+from bayesfatigue.validation.campaigns.archive import Campaign, read_archive
+from bayesfatigue.validation.campaigns.score import held_out_scores
+from evidence import truths
+
+FIRST_REPORTED_FOLD = 4  # the families of the folds before it were looked at while tuning
+WORKERS = replicates.Workers()
+
+
+def outside(name: str) -> Path:
+    return Path(os.environ["BAYESFATIGUE_OUTSIDE_DATA"], name)
+
+
+def archive(tuning: bool) -> list[Campaign]:
+    campaigns = read_archive(outside("campaign_tests.csv"), outside("campaign_list.csv"))
+    return [one for one in campaigns if (one.fold < FIRST_REPORTED_FOLD) == tuning]
+
+
+def quick_fit(tests, seed: int, draws: int = 390, **options) -> Fits:
+    """One short chain, which is enough for a share of hundreds of campaigns."""
+    fits = Fits(bf.SNModel(tests, **{"law": "flexible", **options})._model, Part())
+    fits.run_posterior(Sampling(seed, draws, 1, quiet=True))
+    return fits
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """One simulated campaign: its design strengths over the true ones."""
+
+    truth: truths.Truth
+    specimens: int
+    law: str
+    lives: np.ndarray
+    seed: int
+
+    def __call__(self, number: int) -> list[float] | None:
+        rng = np.random.default_rng([self.seed, self.specimens, number])
+        try:
+            fits = quick_fit(self.truth.tests(self.specimens, rng), number, law=self.law)
+        except bf.InputError:
+            return None
+        design = np.exp(design_strength(fits, "posterior", Case(), Margin(), self.lives))
+        return list(design / [self.truth.strength(life) for life in self.lives])
+
+
+def shares(repeat: Repeat, count: int) -> np.ndarray:
+    return np.array([row for row in replicates.run(repeat, count, WORKERS, None, "Fits") if row])
+
+
+def grid(options: argparse.Namespace) -> None:
+    held, kept = [], []
+    for name, truth in (truths.TUNING if options.tuning else truths.REPORTED).items():
+        for specimens in (12, 30):
+            repeat = Repeat(truth, specimens, "flexible", truth.lives(), options.tuning)
+            found = shares(repeat, options.replicates)
+            held.append(np.mean(found <= 1, 0))
+            kept.append(np.median(found, 0))
+            print(name, specimens, "held", held[-1].round(2), "kept", kept[-1].round(3), flush=True)
+    print(f"Mean: held {np.mean(held):.3f}, kept {np.mean(kept):.3f}")
+
+
+def many(options: argparse.Namespace) -> None:
+    for name, truth in (truths.TUNING if options.tuning else truths.REPORTED).items():
+        found = shares(Repeat(truth, 400, "flexible", truth.lives(), options.tuning), 2)
+        print(name, "with 400 tests, design over true:", found.round(3).tolist(), flush=True)
+
+
+def limit(options: argparse.Namespace) -> None:
+    for scatter in (0.03, 0.10, 0.15):
+        truth = truths.Truth(truths.knee(8, 0.45, 262, scatter), (240, 420))
+        repeat = Repeat(truth, 15 if options.tuning else 18, "limit", np.array([1e7]), options.tuning)
+        found = shares(repeat, 2 * options.replicates)
+        print(f"scatter {scatter}: held {np.mean(found <= 1):.3f}, kept {np.median(found):.3f}")
+
+
+def scores(options: argparse.Namespace) -> None:
+    for name in options.laws:
+        law, by_material = LAWS[name.removesuffix("+material")], name.endswith("+material")
+        table = held_out_scores(archive(options.tuning), law, by_material=by_material)
+        print(name, table.round(3).to_string(), sep="\n", flush=True)
+
+
+@dataclass(frozen=True)
+class DefaultFit:
+    campaigns: list[Campaign]
+
+    def __call__(self, number: int) -> dict:
+        warnings.simplefilter("ignore")
+        try:
+            result = bf.SNModel(self.campaigns[number].tests).fit()
+        except bf.InputError as error:
+            return {"converged": False, "law": None, "error": str(error)}
+        return {"converged": result.converged, "law": result.summary["law"], "error": None}
+
+
+def convergence(options: argparse.Namespace) -> None:
+    """Whole default fits of campaigns in a random order; `--replicates` says of how many."""
+    campaigns = archive(options.tuning)
+    chosen = [campaigns[k] for k in np.random.default_rng(0).permutation(len(campaigns))]
+    count = min(options.replicates, len(chosen))
+    table = pd.DataFrame(replicates.run(DefaultFit(chosen), count, WORKERS, None, "Fits"))
+    table["campaign"] = [one.name for one in chosen[:count]]
+    print(f"{table['converged'].sum()} of {count} converged.", table["law"].value_counts())
+    print(table[~table["converged"]].to_string())
+
+
+def levels(_: argparse.Namespace) -> None:
+    """In large campaigns: how many failures lie below the predictive 10 % life, by stress."""
+    for name in ("laminate_panel.csv", "aluminium_6061.csv", "steel_wire.csv"):
+        tests = bf.read_tests(outside(name))
+        fits = quick_fit(tests, 0)
+        question = fits.question(None, stress=tests.stress, cycles=tests.cycles)
+        early = tests.failed & (np.exp(fits.answers("posterior", question)).mean(0) < 0.1)
+        for stress in np.unique(tests.stress):
+            count, below = np.sum(tests.stress == stress), np.sum(early[tests.stress == stress])
+            chance = stats.binomtest(int(below), int(count), 0.1).pvalue
+            print(f"{name} at {stress:.0f}: {below} of {count} (p = {chance:.2f})")
+
+
+STUDIES = {study.__name__: study for study in (grid, many, limit, scores, convergence, levels)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="+", choices=STUDIES)
+    parser.add_argument("--tuning", action="store_true", help="the truths and families for tuning")
+    parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--laws", nargs="+", default=[*LAWS, "flexible+material"])
+    arguments = parser.parse_args()
+    for study in arguments.studies:
+        STUDIES[study](arguments)

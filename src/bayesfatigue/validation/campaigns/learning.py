@@ -1,0 +1,191 @@
+"""Learn the priors of the law `flexible` from an archive: a hierarchical fit in two stages.
+
+Each campaign is sampled once, under wide interim priors. The population's parameters then
+maximise the campaigns' marginal likelihood, which is found by reweighting those draws (Hogg,
+Myers and Bovy 2010). Each family counts once, however many campaigns it has.
+"""
+
+import json
+import math
+import re
+from collections import Counter
+from dataclasses import asdict, dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from bayesfatigue.bayes.sampling import Sampling
+from bayesfatigue.errors import InputError
+from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.sn.laws.flexible import DECADE, Flexible, knots
+from bayesfatigue.sn.population import ANY, MATERIALS, Population
+from bayesfatigue.study.schema import SNStudy
+from bayesfatigue.study.sn_choices import life_model
+from bayesfatigue.validation import replicates as runner
+from bayesfatigue.validation.campaigns.archive import FOLDS, MATERIAL_OF, Campaign, fingerprint
+from bayesfatigue.validation.campaigns.spreads import group_spreads
+
+INTERIM = Population(
+    slope=(7.0, 0.9), life_scatter=(0.4, 0.8), scatter_power=0.5, bend=(0.12, 0.3),
+    local_bend=(0.25, 1.2), scatter_trend=(0.0, 0.4), skew=(0.0, 0.3), tail=(0.15, 0.9),
+)  # fmt: skip
+_DRAWS, _KEPT = 390, 195
+_NORMAL = ("slope", "life_scatter", "bend", "scatter_trend", "skew", "tail")
+_LOGGED = ("slope", "life_scatter", "tail")
+# How far a material's values may lie from those of all materials together, in the order of
+# `_vector`. With a dozen tests a campaign says little of its shape, so that is shared more.
+_SLACK = np.array([1.0, 0.3, 1.0, 0.3, 0.1, 0.25, 0.1, 0.25, 0.1, 0.25, 0.3, 0.2, 0.3, 0.3, 0.15])
+_WIDER_FOR_METALS = 1.2
+
+
+@dataclass(frozen=True)
+class _Sampling:
+    campaigns: list[Campaign]
+    seed: int
+
+    def __call__(self, number: int) -> dict[str, Any] | None:
+        tests = self.campaigns[number].tests
+        try:
+            fits = Fits(life_model(tests, Flexible(None, INTERIM), SNStudy(file=None)), Part())
+        except InputError:
+            return None
+        fits.run_posterior(Sampling(self.seed + number, _DRAWS, 1, quiet=True))
+        draws, anchors = fits.thinned(_KEPT), fits.model.family.anchors
+        widths = [(high - low) / DECADE for low, high in pairwise(knots(anchors))]
+        # The two outermost bends lie beyond the tests, which say nothing of them.
+        bends = [draws[f"bend_{k + 1}"] / math.sqrt(w) for k, w in enumerate(widths)][1:-1]
+        named = {n: np.log(draws[n]) if n in _LOGGED else draws[n] for n in _NORMAL}
+        lives = np.geomspace(anchors["shortest_life"], tests.cycles[tests.failed].max(), 5)
+        curve = fits.answers("posterior", fits.question("stress", cycles=lives))
+        return {
+            "normal": np.round(list(named.values()), 3),
+            "bends": np.round(bends, 3),
+            "log_lives": np.log(lives),
+            "log_strengths": np.median(curve, 0),
+            "strength_error": curve[:, 2].std(),
+        }
+
+
+def _vector(known: Population) -> np.ndarray:
+    """Centre and log spread of each normal law, the scatter's power, and the bends' two logs."""
+    entries = []
+    for name in _NORMAL:
+        centre, spread = getattr(known, name)
+        entries += [math.log(centre) if name in _LOGGED else centre, math.log(spread)]
+    return np.array([*entries, known.scatter_power, *np.log(known.local_bend)])
+
+
+def _population(vector: np.ndarray) -> Population:
+    def rounded(*values: float) -> tuple[float, ...]:
+        return tuple(round(float(value), 3) for value in values)
+
+    pairs: Any = {
+        name: rounded(np.exp(centre) if name in _LOGGED else centre, np.exp(spread))
+        for name, (centre, spread) in zip(_NORMAL, vector[:12].reshape(6, 2), strict=True)
+    }
+    pairs["local_bend"] = rounded(*np.exp(vector[13:]))
+    return Population(**pairs, scatter_power=rounded(vector[12])[0])
+
+
+class Draws:
+    """Every campaign's draws, ready to be weighed by a population."""
+
+    def __init__(self, answers: list[dict[str, Any]]) -> None:
+        self.normal = np.array([one["normal"] for one in answers]).transpose(1, 0, 2)
+        self.bends = np.concatenate([one["bends"] for one in answers])
+        self.counts = np.array([len(one["bends"]) for one in answers])
+        self.interim = self.log_prior(_vector(INTERIM))[0]
+
+    def log_prior(self, vector: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+        """(campaign, draw), and its derivative by each entry of the vector."""
+        centres, spreads = vector[:12:2, None, None], np.exp(vector[1:12:2, None, None])
+        offsets, power = self.normal - centres, vector[12]
+        offsets[1] -= power * offsets[0]
+        scores = offsets / spreads
+        by_centre, by_spread = scores / spreads, scores**2 - 1
+        by_centre[0] -= power * by_centre[1]
+        scale, weight = np.exp(vector[13:])
+        reduced = self.bends * (weight / scale)
+        square = 1 + reduced**2
+        deviate = np.arcsinh(reduced) / weight
+        pull = deviate * reduced / (weight * np.sqrt(square)) + reduced**2 / square
+        of_bends = [-0.5 * (deviate**2 + np.log(square)) - vector[13], pull - 1, deviate**2 - pull]
+        starts = np.cumsum(self.counts) - self.counts
+        bends, *by_bends = (np.add.reduceat(terms, starts) for terms in of_bends)
+        slopes = [one for pair in zip(by_centre, by_spread, strict=True) for one in pair]
+        total = np.sum(-0.5 * scores**2 - np.log(spreads), 0) + bends
+        return total, [*slopes, by_centre[1] * offsets[0], *by_bends]
+
+    def likeliest(self, weights: np.ndarray, centre: np.ndarray, slack: np.ndarray) -> np.ndarray:
+        """The population's vector, under a normal hyperprior about `centre`."""
+
+        def loss(steps: np.ndarray) -> tuple[float, np.ndarray]:
+            log_prior, slopes = self.log_prior(centre + slack * steps)
+            ratios = log_prior - self.interim
+            evidence = special.logsumexp(ratios, 1, keepdims=True)
+            shares = weights[:, None] * np.exp(ratios - evidence)
+            gradient = np.array([np.vdot(shares, slope) for slope in slopes])
+            return steps @ steps / 2 - weights @ evidence[:, 0], steps - slack * gradient
+
+        options = {"ftol": 1e-5}
+        found = optimize.minimize(loss, 0 * centre, jac=True, method="L-BFGS-B", options=options)
+        return centre + slack * found.x
+
+
+def populations(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dict[str, Any]:
+    """For each material, and for all three with equal weight."""
+    sizes = Counter(one.family for one in campaigns)
+    weights = np.array([1 / sizes[one.family] for one in campaigns])
+    members = {m: np.array([MATERIAL_OF[one.kind] == m for one in campaigns]) for m in MATERIALS}
+    share = np.median([weights[rows].sum() for rows in members.values()])
+    equal = sum(rows * weights * share / weights[rows].sum() for rows in members.values())
+    together = Draws(answers).likeliest(np.asarray(equal), _vector(INTERIM), 2 * _SLACK)
+    found = {}
+    for name, rows in {ANY: weights > 0, **members}.items():
+        vector = together
+        if name != ANY:
+            own = Draws([answers[row] for row in np.flatnonzero(rows)])
+            vector = own.likeliest(weights[rows], together, _SLACK)
+        if name == "metal":
+            vector[1:12:2] += math.log(_WIDER_FOR_METALS)
+        families = {one.family for one, member in zip(campaigns, rows, strict=True) if member}
+        counts = {"campaigns": int(rows.sum()), "families": len(families)}
+        found[name] = asdict(replace(_population(vector), **counts))
+    return found
+
+
+def sampled(
+    campaigns: list[Campaign], seed: int, workers: runner.Workers, folder: Path | None
+) -> tuple[list[Campaign], list[dict[str, Any]]]:
+    """The campaigns that could be fitted, and their draws under the interim priors."""
+    kinds = {one.kind for one in campaigns}
+    if not kinds <= set(MATERIAL_OF) or {MATERIAL_OF[kind] for kind in kinds} != set(MATERIALS):
+        raise InputError(
+            "--list: learning needs campaigns of the kinds metal, welded and composite, and of "
+            f"no other. This list has {', '.join(sorted(kinds))}."
+        )
+    journal = folder and folder / f"draws-{fingerprint(campaigns, INTERIM, seed)}.jsonl"
+    answers = runner.run(_Sampling(campaigns, seed), len(campaigns), workers, journal, "Campaigns")
+    fitted = [(one, answer) for one, answer in zip(campaigns, answers, strict=True) if answer]
+    return [one for one, _ in fitted], [answer for _, answer in fitted]
+
+
+def learned_from(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dict[str, Any]:
+    """The content of `learned.json`."""
+    held_out = []
+    for fold in range(FOLDS):
+        kept = [row for row, one in enumerate(campaigns) if one.fold != fold]
+        held_out.append(populations([campaigns[k] for k in kept], [answers[k] for k in kept]))
+    return {
+        "populations": populations(campaigns, answers),
+        "group_spreads": group_spreads(campaigns, answers),
+        "held_out": held_out,
+    }
+
+
+def as_text(table: dict[str, Any]) -> str:
+    """JSON with one population on each line."""
+    return re.sub(r'("(?:any|metal|weld|composite|group_spreads|held_out)")', r"\n\1", json.dumps(table)) + "\n"

@@ -1,0 +1,49 @@
+"""How far the campaigns of one family lie apart, as a prior for the spread between groups."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from bayesfatigue.validation.campaigns.archive import Campaign
+
+_SPREADS = np.geomspace(1e-3, 3, 120)
+# A family's series differ by design, so they vary more in strength than batches do, and say
+# nothing of how rarely a group differs in slope or scatter. A prior is at least this wide.
+_LEAST_LOG_SD = 0.7
+
+
+def group_spreads(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dict[str, Any]:
+    """The lognormal law (median, log-sd) of each spread over the families."""
+    families = defaultdict(list)
+    for campaign, answer in zip(campaigns, answers, strict=True):
+        families[campaign.family].append(answer)
+    profiles = defaultdict(list)
+    for members in (members for members in families.values() if len(members) > 1):
+        life = np.median([one["log_lives"][2] for one in members])
+        if len(near := [m for m in members if m["log_lives"][0] < life < m["log_lives"][-1]]) > 1:
+            strengths = [np.interp(life, one["log_lives"], one["log_strengths"]) for one in near]
+            errors = [one["strength_error"] for one in near]
+            profiles["strength"].append(_log_likelihood(np.array(strengths), np.array(errors)))
+        for row, name in enumerate(("slope", "scatter")):
+            draws = np.array([one["normal"][row] for one in members])
+            profiles[name].append(_log_likelihood(draws.mean(1), draws.std(1)))
+    return {name: _likeliest(np.array(rows)) for name, rows in profiles.items()}
+
+
+def _log_likelihood(estimates: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """Of each spread, with the family's own mean integrated out."""
+    weights = 1 / (errors**2 + _SPREADS[:, None] ** 2)
+    mean = weights @ estimates / weights.sum(1)
+    misfit = np.sum(weights * (estimates - mean[:, None]) ** 2, 1)
+    return (np.log(weights).sum(1) - np.log(weights.sum(1)) - misfit) / 2
+
+
+def _likeliest(profiles: np.ndarray) -> list[float]:
+    def loss(law: np.ndarray) -> float:
+        prior = special.log_softmax(-0.5 * ((np.log(_SPREADS) - law[0]) / law[1]) ** 2)
+        return -special.logsumexp(profiles + prior, 1).sum()
+
+    found = optimize.minimize(loss, [-2.0, 1.0], bounds=[(-5, 0), (_LEAST_LOG_SD, 2)]).x
+    return [round(float(np.exp(found[0])), 3), round(float(found[1]), 2)]
