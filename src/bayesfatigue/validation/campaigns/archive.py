@@ -13,6 +13,7 @@ from bayesfatigue.errors import InputError
 FOLDS = 10
 ALL = "all"  # the kind of every campaign in an archive that has no list
 MATERIAL_OF = {"metal": "metal", "welded": "weld", "weld": "weld", "composite": "composite"}
+_NUMBERS = ["stress", "cycles", "runout"]
 _MOST_BYTES = 100_000_000
 
 
@@ -21,7 +22,12 @@ class Campaign:
     name: str
     family: str  # one paper or one material, whose campaigns are not independent
     kind: str
-    tests: FatigueTests
+    cells: bytes  # stress, cycles and run-out marks; a whole archive goes to each worker this way
+
+    @property
+    def tests(self) -> FatigueTests:
+        stress, cycles, runout = np.frombuffer(self.cells).reshape(-1, 3).T
+        return FatigueTests.of(stress, cycles, runout, source=f"campaign {self.name}")
 
     @property
     def fold(self) -> int:
@@ -37,14 +43,14 @@ def fingerprint(campaigns: list[Campaign], *settings: object) -> str:
     digest = hashlib.sha256(repr(settings).encode())
     for one in campaigns:
         digest.update(repr((one.name, one.family, one.kind)).encode())
-        digest.update(np.array([one.tests.stress, one.tests.cycles, one.tests.runout]).tobytes())
+        digest.update(one.cells)
     return digest.hexdigest()[:16]
 
 
 def read_archive(tests: Path, listing: Path | None = None) -> list[Campaign]:
     """With a list, only the campaigns that it names."""
-    table = _read(tests, ["campaign", "stress", "cycles", "runout"])
-    for column in ("stress", "cycles", "runout"):
+    table = _read(tests, ["campaign", *_NUMBERS])
+    for column in _NUMBERS:
         numbers = pd.to_numeric(table[column], errors="coerce")
         sound = numbers.isin([0, 1]) if column == "runout" else np.isfinite(numbers) & (numbers > 0)
         if not sound.all():
@@ -59,13 +65,10 @@ def read_archive(tests: Path, listing: Path | None = None) -> list[Campaign]:
         rows = _read(listing, ["campaign", "family", "kind"])
         about = {row.campaign: (row.family, row.kind) for row in rows.itertuples()}
     campaigns = [
-        Campaign(
-            name, *about[name],
-            FatigueTests.of(rows["stress"], rows["cycles"], rows["runout"], source=f"campaign {name}"),
-        )
+        Campaign(name, *about[name], rows[_NUMBERS].to_numpy(float).tobytes())
         for name, rows in table.groupby("campaign", sort=False)
         if name in about
-    ]  # fmt: skip
+    ]
     if not campaigns:
         raise InputError(f"{listing}: names no campaign of {tests}. Use the same names in both.")
     return campaigns
