@@ -34,11 +34,11 @@ def _by_pymc(model: pm.Model, tests: pd.DataFrame, seed: int, traces: list) -> N
 
 
 def _draws(tests: FatigueTests, sampling: Sampling) -> Posterior:
-    return sample(bf.SNModel(tests)._model, sampling)
+    return sample(bf.SNModel(tests, "linear")._model, sampling)
 
 
 def _result(tests: FatigueTests, sampling: Sampling) -> bf.SNResult:
-    return bf.SNModel(tests).fit(sampling.seed, methods=["posterior"], draws=sampling.draws)
+    return bf.SNModel(tests, "linear").fit(sampling.seed, methods=["posterior"], draws=sampling.draws)
 
 
 def refits() -> Iterator[Row]:

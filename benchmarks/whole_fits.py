@@ -1,6 +1,7 @@
 """A whole `fit`, from the shell to the report, against scripts in PyMC and SciPy."""
 
 import json
+import os
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -51,13 +52,29 @@ def alsi10mg() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         # Both sides start with empty caches, which their first runs fill.
         ours = partial(_fit, "alsi10mg", folder, BAYESFATIGUE_CACHE=f"{folder}/kernel")
+        line = partial(ours, "--law", "linear")
         flags = f"base_compiledir={folder}/pytensor"
         theirs = partial(_script, "alsi10mg", "models/alsi10mg/tests.csv", PYTENSOR_FLAGS=flags)
         cold, their_cold = ours(), theirs()
-        warm, their_warm = in_turns(3, ours, theirs)
+        warm, their_warm, straight = in_turns(3, ours, theirs, line)
         check = _same_posterior(_summary(folder), _answer(their_cold))
-    yield Row("AlSi10Mg, whole `fit`", warm, "PyMC script", their_warm, within=1.5, check=check)
+    yield Row("AlSi10Mg, whole default `fit`", warm, "PyMC script", their_warm, within=0.5)
+    yield Row("AlSi10Mg, whole default `fit`", warm, "`linear`", straight, within=1.5)
+    yield Row("AlSi10Mg, `linear`", straight, "PyMC script", their_warm, within=1.5, check=check)
     yield Row("AlSi10Mg, first `fit`", cold, "PyMC script, first run", their_cold)
+
+
+def laminate() -> Iterator[Row]:
+    """Without the outside data, which cannot be shipped, there is nothing to measure."""
+    if not (outside := os.environ.get("BAYESFATIGUE_OUTSIDE_DATA")):
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        fit = partial(command, "fit", Path(outside, "laminate_panel.csv"), "-o", folder, "--law")
+        fit("linear")
+        laws = (partial(fit, law) for law in ("linear", "auto", "random_limit"))
+        line, default, random_limit = in_turns(2, *laws)
+    yield Row("Laminate, whole default `fit`", default, "`linear`", line, within=2)
+    yield Row("Laminate, `random_limit`", random_limit, "`linear`", line, within=3)
 
 
 def h13() -> Iterator[Row]:

@@ -20,6 +20,10 @@ TRUTHS = {
     "duplex": LINE | LIMIT | SURFACE | {"transition": 350.0, "transition_scatter": 0.04},
     "random_limit": {**LINE, "slope": 10.0, "life_scatter": 0.3, **LIMIT, "limit": 235.0},
 }
+KNOTS = {"reference_cycles": 1e6, "shortest_life": 1e5, "longest_life": 1e7}
+SHAPE = {"bend": 0.1, "scatter_trend": 0.3, "skew": 0.2, "tail": 0.2}
+BENDS = {f"bend_{k + 1}": bend for k, bend in enumerate((0.1, -0.2, 0.1, 0.6, 0.3, -0.1))}
+TRUTHS["flexible"] = LINE | SHAPE | BENDS
 DEFECTS = {"defect_exponent": 1.2, "gumbel_location": 60.0, "gumbel_scale": 22.0}
 
 
@@ -37,11 +41,12 @@ class Plan:
     @property
     def family(self) -> Family:
         sized = {"reference_size": 70.0} if self.defects else {}
-        return Family(LAWS[self.law], LIVES[self.life], ANCHORS | sized)
+        knots = KNOTS if self.law == "flexible" else {}
+        return Family(LAWS[self.law], LIVES[self.life], ANCHORS | sized | knots)
 
     @property
     def truth(self) -> dict[str, float]:
-        exponent = {"limit_exponent": 0.2} if self.law != "linear" else {}
+        exponent = {"limit_exponent": 0.2} if "limit" in TRUTHS[self.law] else {}
         return TRUTHS[self.law] | (DEFECTS | exponent if self.defects else {})
 
     def template(self) -> FatigueTests:

@@ -39,7 +39,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int)
     workers = replicates.Workers(parser.parse_args().workers)
-    for law in LAWS:
+    for law in (name for name in LAWS if LAWS[name].has_classical_fits):
         for life in LIVES:
             journal = Path("out/evidence/recovery", f"{law}-{life}.jsonl")
             each = replicates.run(

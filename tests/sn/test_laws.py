@@ -35,7 +35,7 @@ def term(plan, outcome, stress, log_cycles):
 @every_plan
 @pytest.mark.parametrize("stress", [250.0, 340.0])
 def test_density_survival_and_failure_are_one_distribution(plan, stress):
-    lives = np.linspace(0, 17, 1701)
+    lives = np.linspace(-8, 17, 2501)
     failure = term(plan, "failure", stress, lives)
     assert failure + term(plan, "survival", stress, lives) == pytest.approx(1, abs=2e-6)
     summed = integrate.cumulative_simpson(term(plan, "density", stress, lives), x=lives, initial=0)
@@ -150,10 +150,10 @@ def adaptive(family, p, outcome, stress, life):
     return np.log(sum(part.estimate for part in parts) + beyond)
 
 
-@pytest.mark.parametrize("law", ["limit", "random_limit"])
+@pytest.mark.parametrize("law", ["limit", "random_limit", "flexible"])
 @pytest.mark.parametrize("life", LIVES)
 def test_quadrature_agrees_with_adaptive_integration_across_the_posterior(law, life):
-    tests = Plan(law, life, 12, defects=law == "limit").tests(1)
+    tests = Plan(law, life, 12, defects=law != "random_limit").tests(1)
     model = bf.SNModel(tests, law, life)._model
     family, draws = model.family, sample(model, Sampling(0, draws=100, chains=2)).flat()
     groups = likelihood.Specimens(family, tests).groups()

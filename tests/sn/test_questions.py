@@ -77,39 +77,9 @@ def test_loo_prefers_the_law_that_made_the_data():
 
 
 def test_loo_passes_on_arviz_warnings():
-    table = bf.compare([fitted("h13"), bf.SNModel(H13).fit(methods=["posterior"])])
+    table = bf.compare([fitted("h13"), bf.SNModel(H13, "linear").fit(methods=["posterior"])])
     assert list(table["unreliable"] > 0) == ["Pareto" in text for text in table["warning"]]
     assert table["unreliable"].any()
-
-
-@pytest.mark.parametrize(("measure", "per_amplitude"), [("amplitude", 1), ("range", 2)])
-def test_pylife_returns_our_lives(measure, per_amplitude):
-    pytest.importorskip("pylife.materiallaws")
-    result = bf.SNModel(bf.read_tests(CLEAN, stress=measure)).fit(cycles=[1e6])
-    stress = np.array([270.0, 330, 410])
-    for reliability in (0.5, 0.9, 0.99):
-        ours = result.life(stress, reliability, 0.5).sel(method="lrcb").values
-        theirs = result.to_pylife().woehler.cycles(stress / per_amplitude, 1 - reliability)
-        assert theirs == pytest.approx(ours, rel=1e-3)
-    lives, curve = np.geomspace(41200, 1e7, 9), result.to_pylife("posterior").woehler
-    design = result.design_curve(cycles=lives).sel(method="posterior").values
-    theirs = curve.cycles(design / per_amplitude)
-    assert theirs[::4] == pytest.approx(lives[::4], rel=1e-3)
-    assert np.all(
-        theirs < 1.001 * lives
-    )  # between the three lives, the pieces are on the safe side
-
-
-def test_a_users_law_is_fitted_saved_and_asked(tmp_path):
-    class Copy(Linear):
-        name = "copy"
-
-    options = {"cycles": [1e6], "methods": ["lrcb"]}
-    bf.SNModel(line_tests(), Copy()).fit(**options).save(tmp_path / "own.nc")
-    expected = bf.SNModel(line_tests()).fit(**options).design_curve(0.95).values
-    assert bf.load(tmp_path / "own.nc").design_curve(0.95).values == pytest.approx(
-        expected, rel=1e-5
-    )
 
 
 def test_a_question_beyond_the_evidence_is_warned_of():

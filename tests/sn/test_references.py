@@ -22,7 +22,7 @@ def fits_of(model):
 
 
 def test_alsi10mg_for_a_defect_of_100_um():
-    result = bf.SNModel(ALSI10MG, defect_size=100).fit(
+    result = bf.SNModel(ALSI10MG, "linear", defect_size=100).fit(
         1, cycles=[1e5, 1e6], methods=["posterior", "lrcb"]
     )
     assert table(result)[1e5] == pytest.approx((208.3, 183.8, 176.1), rel=0.005)
@@ -74,7 +74,7 @@ def test_the_lrcb_is_the_root_of_a_profile_likelihood_written_from_scratch():
     best = optimize.minimize_scalar(profile, (280, 320))
     limit = stats.chi2.ppf(2 * 0.8 - 1, 1)
     root = optimize.brentq(lambda s: 2 * (profile(s) - best.fun) - limit, 200, best.x)
-    fits = fits_of(bf.SNModel(tests))
+    fits = fits_of(bf.SNModel(tests, "linear"))
     ours = fits.bound("lrcb", fits.question("stress", 0.95, cycles=[5e5]), 0.8)
     assert np.exp(ours[0]) == pytest.approx(root, rel=1e-5)
 
@@ -88,7 +88,7 @@ def test_the_posterior_meets_the_exact_tolerance_bound(seed):
     stress = np.log([290.0, 380])
     leverage = np.sqrt(1 / 12 + (stress - x.mean()) ** 2 / np.sum((x - x.mean()) ** 2))
     factor = leverage * stats.nct.ppf(0.9, 10, stats.norm.ppf(0.9) / leverage)
-    fits = fits_of(bf.SNModel(tests))
+    fits = fits_of(bf.SNModel(tests, "linear"))
     fits.run_posterior(Sampling(seed, 2500))
     question = fits.question(
         "stress", 0.9, cycles=np.exp(line.intercept + line.slope * stress - factor * sd)

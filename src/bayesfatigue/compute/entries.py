@@ -32,11 +32,9 @@ def maximise_each(
 def log_density(size: int, x: Any, gradient: Any, value: Any, packed: Any) -> int:
     """nutpie's callback. `packed` is three lengths, then the plan, constants and table."""
     lines, fixed, cells = int(packed[0]), int(packed[1]), int(packed[2])
-    plan, end = np.empty((lines, PLAN_WIDTH), np.int64), 3 + lines * PLAN_WIDTH
-    for k in range(lines):
-        for j in range(PLAN_WIDTH):
-            plan[k, j] = int(packed[3 + k * PLAN_WIDTH + j])
+    end = 3 + lines * PLAN_WIDTH
     whole = carray(packed, end + fixed + cells)
+    plan = whole[3:end].view(np.int64).reshape(lines, PLAN_WIDTH)
     constants, table = whole[end : end + fixed], whole[end + fixed :]
     value[0] = run(plan, constants, table, carray(x, size), workspace(plan), carray(gradient, size))
     check = value[0]

@@ -79,4 +79,5 @@ class Function:
     def packed(self) -> np.ndarray:
         """Everything that `entries.log_density` needs, behind one pointer."""
         lengths = [len(part) for part in self._arguments]
-        return np.concatenate([lengths, *(part.ravel() for part in self._arguments)], dtype=float)
+        plan, *numbers = self._arguments  # the plan's integers go as their bits
+        return np.concatenate([lengths, plan.ravel().view(float), *numbers], dtype=float)

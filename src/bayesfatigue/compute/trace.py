@@ -22,6 +22,7 @@ _CODES = {
     "log_ndtr": LOG_NDTR, "interp": INTERP, "join": JOIN, "total": TOTAL, "logsumexp": LOGSUMEXP,
     "asinh": ASINH, "gather": GATHER,
 }  # fmt: skip
+_NEUTRAL = {ADD: 0, SUB: 0, MUL: 1, DIV: 1}
 # The rows of a table's column are known only when it is run, so they go by a name.
 Shape = tuple[int | str, int]
 
@@ -125,6 +126,10 @@ class Tape:
 def apply(name: str, first: Any, *rest: Any) -> Node:
     """Record an operation of `ops`, at least one of whose operands is a Node."""
     tape, code = next(v for v in (first, *rest) if isinstance(v, Node)).tape, _CODES[name]
+    if code in _NEUTRAL:  # most of a small model's time goes on instructions, however idle
+        for kept, other in [(first, rest[0]), (rest[0], first)][: 1 + (code in (ADD, MUL))]:
+            if isinstance(other, int | float) and other == _NEUTRAL[code]:
+                return kept
     a = tape.node(first, name)
     if code == INTERP:
         nodes, values = rest

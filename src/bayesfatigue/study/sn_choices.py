@@ -94,7 +94,6 @@ def evaluation_for(
                 classical = {None: _under(model, LAWS[better], model.tests, part)}
             if "posterior" not in methods:
                 lead = (baseline if methods == ["tolerance"] else classical)[None]
-                better, baseline = (better, baseline) if lead is simplest else (None, baseline)
     evaluation = Evaluation(
         lead, classical, baseline, design_ratio, study.priors.get(EXPONENT.name)
     )

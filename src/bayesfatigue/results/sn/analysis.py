@@ -75,7 +75,7 @@ def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.Da
     )
     average = Case(AVERAGE if family.groups else None, evaluation.ratios[0])
     central = (fits.draws and evaluation.fits_for("posterior", average)) or fits
-    likeliest = evaluation.baseline.get(None)
+    likeliest = fits if fits.has_estimate else evaluation.baseline.get(None)
     if family.has_defects:
         middle = float(lives[len(lives) // 2])
         groups["gumbel"] = checks.gumbel_plot(likeliest or fits)
@@ -97,7 +97,7 @@ def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.Da
         *tests.warnings,
         *grouping.pooling_warnings(fits, scores),
         *margin.warnings(),
-        *weaknesses.of_law(fits, groups, context.better_law if fits.has_estimate else None),
+        *weaknesses.of_law(fits, groups, context.better_law),
         *off_walker,
         *filter(None, [ratios.untested(tests, evaluation.design_ratio)]),
         *weaknesses.of_defects(fits, groups),

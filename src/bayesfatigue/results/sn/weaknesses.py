@@ -193,8 +193,9 @@ def of_design(design: xr.Dataset) -> list[str]:
 
 
 def of_law(fits: Fits, groups: dict[str, xr.Dataset], better: str | None) -> list[str]:
-    """`better` is a law that beats the fitted one."""
+    """`better` is a law that beats the fitted one, or beats a line if none was named."""
     law, checks = fits.model.family.law, groups.get("checks")
+    better = better if law.has_classical_fits and better != law.name else None
     unlikely = checks["statistic"][checks["p_value"] < _UNLIKELY] if checks else ()
     missed = " or ".join(statistic.item() for statistic in unlikely)
     if not (better or missed):

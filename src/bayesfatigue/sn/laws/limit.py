@@ -40,7 +40,7 @@ class Limit(Linear):
         lowest = math.exp(_lowest(failures, size))
         return [
             *found,
-            Parameter("limit_scatter", "sd of ln limit", 0.04, 1.0, STEP_SCATTER_BOUNDS),
+            Parameter("limit_scatter", "sd of ln limit", 0.08, 0.8, STEP_SCATTER_BOUNDS),
             Parameter(
                 "limit", "median fatigue limit, MPa", 0.9 * lowest, 0.5, (lowest / 5, lowest * 5),
                 placement=below_the_wall(failures, size),

@@ -46,7 +46,7 @@ class RandomLimit(Law):
         ]
         return [
             *line,
-            Parameter("limit_scatter", "sd of ln limit", 0.08, 1.0, STEP_SCATTER_BOUNDS),
+            Parameter("limit_scatter", "sd of ln limit", 0.08, 0.8, STEP_SCATTER_BOUNDS),
             Parameter(
                 "limit",
                 "median fatigue limit, MPa",
