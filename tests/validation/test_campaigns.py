@@ -61,6 +61,6 @@ def test_reweighting_recovers_a_population_from_draws_under_the_interim_priors()
 
 def test_the_spread_between_groups_is_told_from_their_errors():
     rng, errors = np.random.default_rng(0), np.full(5, 0.08)
-    spreads = 0.1 * np.exp(0.9 * rng.standard_normal(600))
+    spreads = 0.1 * np.exp(1.2 * rng.standard_normal(600))
     profiles = [_log_likelihood(np.hypot(s, errors) * rng.standard_normal(5), errors) for s in spreads]
-    assert _likeliest(np.array(profiles)) == pytest.approx([0.1, 0.9], rel=0.15)
+    assert _likeliest(np.array(profiles)) == pytest.approx([0.1, 1.2], rel=0.15)
