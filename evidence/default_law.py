@@ -72,12 +72,12 @@ def shares(repeat: Repeat, count: int) -> np.ndarray:
 def grid(options: argparse.Namespace) -> None:
     held, kept = [], []
     for name, truth in (truths.TUNING if options.tuning else truths.REPORTED).items():
-        for specimens in (12, 30):
+        for specimens in options.specimens:
             repeat = Repeat(truth, specimens, "flexible", truth.lives(), options.tuning)
             found = shares(repeat, options.replicates)
             held.append(np.mean(found <= 1, 0))
             kept.append(np.median(found, 0))
-            print(name, specimens, "held", held[-1].round(2), "kept", kept[-1].round(3), flush=True)
+            print(name, specimens, "held", held[-1].round(3), "kept", kept[-1].round(3), flush=True)
     print(f"Mean: held {np.mean(held):.3f}, kept {np.mean(kept):.3f}")
 
 
@@ -146,6 +146,7 @@ if __name__ == "__main__":
     parser.add_argument("studies", nargs="+", choices=STUDIES)
     parser.add_argument("--tuning", action="store_true", help="the truths and families for tuning")
     parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--specimens", type=int, nargs="+", default=[12, 30])
     parser.add_argument("--laws", nargs="+", default=[*LAWS, "flexible+material"])
     arguments = parser.parse_args()
     for study in arguments.studies:

@@ -8,6 +8,7 @@ import numpy as np
 from bayesfatigue.classical.maximum_likelihood import Surface
 from bayesfatigue.data.tests import FatigueTests, read_tests
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.results.sn.weaknesses import falls_clearly
 from bayesfatigue.sn import fga
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Law
@@ -83,7 +84,9 @@ def require_enough(tests: FatigueTests, law: Law, slope_is_fixed: bool = False) 
                 f"{tests.source}: the law '{law.name}' needs at least 3 failures of {origin} "
                 "origin. Use the law 'limit' or 'linear'."
             )
-    if not slope_is_fixed and _life_rises(tests):
+    # Learned priors can carry tests that show no slope, with a warning, but not the opposite one.
+    doubtful = law.has_classical_fits or _life_rises_clearly(tests)
+    if doubtful and not slope_is_fixed and _life_rises(tests):
         raise InputError(
             f"{tests.source}: life does not fall as the stress rises, so no S-N curve fits. Check "
             "the columns and run-out marks with `bayesfatigue check`, or test over a wider range "
@@ -103,6 +106,11 @@ def _life_rises(tests: FatigueTests) -> bool:
         if line is None or line.values["slope"] > 0.11:
             return False
     return True
+
+
+def _life_rises_clearly(tests: FatigueTests) -> bool:
+    stress, lives = np.log(tests.stress), np.log(tests.cycles)
+    return bool(np.ptp(lives) == 0) or falls_clearly(stress, -lives)
 
 
 def _any(column: np.ndarray) -> bool:

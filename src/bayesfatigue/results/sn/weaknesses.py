@@ -35,7 +35,7 @@ def of_campaign(fits: Fits) -> list[str]:
             "All failures are at one stress level, so the slope rests on the run-outs and the "
             "prior. Use the curve only near that level, and add tests at higher stresses."
         )
-    elif not _falls_clearly(stress, lives):
+    elif not falls_clearly(stress, lives):
         found.append(
             "The failures alone do not show life falling as stress rises, as happens in a "
             "staircase without finite-life tests. The slope is poorly known: use the curve only "
@@ -97,7 +97,7 @@ def of_part(fits: Fits, size: float | None = None) -> list[str]:
     return [] if low <= size <= high else [text]
 
 
-def _falls_clearly(stress: np.ndarray, lives: np.ndarray) -> bool:
+def falls_clearly(stress: np.ndarray, lives: np.ndarray) -> bool:
     if np.ptp(lives) == 0:
         return False
     r = np.clip(np.corrcoef(stress, lives)[0, 1], -1 + 1e-12, 1 - 1e-12)
