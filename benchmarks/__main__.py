@@ -28,6 +28,7 @@ BENCHMARKS = {
     "elements": "elements.speed",
     "refinement": "elements.refinement",
     "reading": "reading.growth",
+    "histories": "histories.long_history",
 }
 
 

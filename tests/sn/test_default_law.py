@@ -68,7 +68,7 @@ def test_units_and_row_order_change_nothing_beyond_monte_carlo_error():
 def test_many_tests_of_a_curve_that_it_does_not_assume_find_the_true_quantile(monkeypatch):
     monkeypatch.setattr(analysis, "_MOST_POINTWISE", 100_000)
     truth = truths.REPORTED["Stromeyer"]
-    model = bf.SNModel(truth.tests(200, np.random.default_rng(0)))
+    model = bf.SNModel(truth.tests(400, np.random.default_rng(0)))
     result = model.fit(methods=["posterior"], cycles=truth.lives(), draws=400, chains=2)
     true = [truth.strength(life) for life in truth.lives()]
     assert result.design_curve().values[0] == pytest.approx(true, rel=0.03)

@@ -5,6 +5,7 @@ import pytest
 from support import line_tests
 
 import bayesfatigue as bf
+from bayesfatigue.compute import ops
 from bayesfatigue.sn.laws.duplex import Duplex
 from bayesfatigue.sn.laws.linear import Linear
 
@@ -19,7 +20,7 @@ class Bent(Linear):
 
     def median(self, p, at):
         offset = at.stress - np.log(p["reference_stress"])
-        return super().median(p, at) + float(self.curvature) * offset * offset
+        return super().median(p, at) + float(self.curvature) * (ops.expm1(offset) - offset)
 
 
 def continues(result):
@@ -28,7 +29,7 @@ def continues(result):
 
 
 def test_a_live_result_keeps_its_law_and_a_loaded_one_restores_the_settings(tmp_path):
-    law = Bent(curvature=-3.0)
+    law = Bent(curvature=-6.0)
     result = bf.SNModel(line_tests(), law).fit(**OPTIONS)
     law.curvature = 0.0
     plain = bf.SNModel(line_tests(), "linear").fit(**OPTIONS).design_curve().item()
@@ -37,7 +38,7 @@ def test_a_live_result_keeps_its_law_and_a_loaded_one_restores_the_settings(tmp_
 
 
 def test_settings_that_cannot_be_stored_must_be_passed_and_are_checked(tmp_path):
-    law = Bent(np.array(-3.0))
+    law = Bent(np.array(-6.0))
     path = bf.SNModel(line_tests(), law).fit(**OPTIONS).save(tmp_path / "bent.nc")
     with pytest.raises(bf.InputError, match=r"load\(path, law="):
         bf.load(path).life(300)
@@ -48,18 +49,18 @@ def test_settings_that_cannot_be_stored_must_be_passed_and_are_checked(tmp_path)
 
 def test_a_name_that_two_classes_share_is_never_guessed(tmp_path):
     first, second = (type("Twin", (Bent,), {"name": "twin"}) for _ in range(2))
-    path = bf.SNModel(line_tests(), first(-3.0)).fit(**OPTIONS).save(tmp_path / "twin.nc")
+    path = bf.SNModel(line_tests(), first(-6.0)).fit(**OPTIONS).save(tmp_path / "twin.nc")
     for ask in (lambda: bf.load(path).life(300), lambda: bf.SNModel(line_tests(), "twin")):
         with pytest.raises(bf.InputError, match="2 classes"):
             ask()
-    assert continues(bf.load(path, law=second(-3.0)))
+    assert continues(bf.load(path, law=second(-6.0)))
 
 
 def test_a_subclass_that_keeps_the_name_of_our_law_is_not_taken_for_it(tmp_path):
     class Nameless(Bent):
         name = "linear"
 
-    result = bf.SNModel(line_tests(), Nameless(-3.0)).fit(**OPTIONS)
+    result = bf.SNModel(line_tests(), Nameless(-6.0)).fit(**OPTIONS)
     assert continues(result) and continues(bf.load(result.save(tmp_path / "own.nc")))
 
 

@@ -51,11 +51,11 @@ def test_reweighting_recovers_a_population_from_draws_under_the_interim_priors()
     """Each campaign's draws are known exactly here, so they are the population's own."""
     rng, true = np.random.default_rng(0), replace(learning.INTERIM, slope=(4.0, 0.3), bend=(0.3, 0.1))
     vector = learning._vector(true)
-    normal = vector[:12:2] + np.exp(vector[1:12:2]) * rng.standard_normal((1500, 6))
+    normal = vector[:12:2] + np.exp(vector[1:12:2]) * rng.standard_normal((12_000, 6))
     normal[:, 1] += true.scatter_power * (normal[:, 0] - vector[0])
-    bends = JohnsonSU(0.0, *true.local_bend).from_standard(rng.standard_normal((1500, 4, 1)))
+    bends = JohnsonSU(0.0, *true.local_bend).from_standard(rng.standard_normal((12_000, 4, 1)))
     draws = learning.Draws([{"normal": n[:, None], "bends": b} for n, b in zip(normal, bends, strict=True)])
-    found = draws.likeliest(np.ones(1500), learning._vector(learning.INTERIM), np.ones(15))
+    found = draws.likeliest(np.ones(12_000), learning._vector(learning.INTERIM), np.ones(15))
     assert found == pytest.approx(vector, abs=0.08)
 
 

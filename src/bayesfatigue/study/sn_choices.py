@@ -12,7 +12,7 @@ from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.analysis import Request
-from bayesfatigue.results.sn.checks import better_law
+from bayesfatigue.results.sn.checks import better_laws
 from bayesfatigue.results.sn.evaluation import Evaluation
 from bayesfatigue.results.sn.fits import Fits, Part
 from bayesfatigue.results.sn.restoring import of_group
@@ -24,7 +24,7 @@ from bayesfatigue.sn.mean_stress import EXPONENT
 from bayesfatigue.study.schema import SNDesign, SNSampler, SNStudy
 from bayesfatigue.study.sn_screening import LEAST_SIZES, for_law, require_enough
 
-_MANY_TESTS, _FEWEST_DRAWS = 150, 1000
+_MANY_TESTS, _FEW_DRAWS = 150, 1000
 
 
 def law_of(study: SNStudy) -> Law:
@@ -50,7 +50,9 @@ def life_model(tests: FatigueTests, law: Law, study: SNStudy) -> LifeModel:
 def request_for(model: LifeModel, design: SNDesign, sampler: SNSampler) -> Request:
     latent = model.family.has_defects and np.isnan(model.tests.defect_size).any()
     dear = latent or model.family.groups or len(model.tests) > _MANY_TESTS
-    draws = _FEWEST_DRAWS if dear else model.family.law.default_draws
+    draws = _FEW_DRAWS if dear else model.family.law.default_draws
+    if model.family.law.needs_quadrature and len(model.tests) > _MANY_TESTS / 3:
+        draws = _FEW_DRAWS // 2  # so many tests give a narrow posterior, and each draw is dear
     return Request(
         list(dict.fromkeys(design.methods)),
         Margin(design.reliability, design.confidence),
@@ -72,7 +74,8 @@ def evaluation_for(
     Without `compare`, a named law is not tried against the others.
     """
     family, part = model.family, Part(study.defects.size, study.defects.component_volume)
-    lead, better = Fits(model, part), None
+    lead = Fits(model, part)
+    better: list[str] = []
     law = family.law if family.law.has_classical_fits else LINEAR
     if family.groups:
         if "posterior" not in methods:
@@ -87,11 +90,11 @@ def evaluation_for(
     else:
         simplest = lead if law is family.law else _under(model, law, model.tests, part)
         if "slope" not in model.priors.fixed and (compare or simplest is not lead):
-            better = better_law(simplest.model.family, model.tests)
+            better = better_laws(simplest.model.family, model.tests)
         baseline = classical = {None: simplest}
         if simplest is not lead:
-            if better:
-                classical = {None: _under(model, LAWS[better], model.tests, part)}
+            if quick := [LAWS[name] for name in better if not LAWS[name].needs_quadrature]:
+                classical = {None: _under(model, quick[0], model.tests, part)}
             if "posterior" not in methods:
                 lead = (baseline if methods == ["tolerance"] else classical)[None]
     evaluation = Evaluation(
@@ -106,7 +109,7 @@ def evaluation_for(
             )
     if "tolerance" in methods:
         _require_a_complete_line(model, law)
-    return evaluation, better
+    return evaluation, next(iter(better), None)
 
 
 def _under(model: LifeModel, law: Law, tests: FatigueTests, part: Part) -> Fits:

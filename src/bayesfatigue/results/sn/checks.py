@@ -124,6 +124,11 @@ def gumbel_plot(fits: Fits) -> xr.Dataset:
 
 def better_law(chosen: Family, tests: FatigueTests) -> str | None:
     """A law that explains the lives clearly better than the chosen one, if there is any."""
+    return next(iter(better_laws(chosen, tests)), None)
+
+
+def better_laws(chosen: Family, tests: FatigueTests) -> list[str]:
+    """All such laws, the best first."""
     order = likelihood.Specimens(chosen, tests).order
     tests = replace(without_origins(tests), fga_size=np.full(len(tests), np.nan))
     tests = tests.take(order[0, :: math.ceil(len(tests) / _MOST_SCREENED)])
@@ -151,4 +156,4 @@ def better_law(chosen: Family, tests: FatigueTests) -> str | None:
         for name in (scores if own in scores else ())
         if scores[name] < scores[own] - _CLEARLY_BETTER and heights[name] > heights[own] + 2
     ]
-    return min(better, key=scores.__getitem__, default=None)
+    return sorted(better, key=scores.__getitem__)

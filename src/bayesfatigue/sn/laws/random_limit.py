@@ -27,6 +27,7 @@ DEPTH = 15.0
 class RandomLimit(Law):
     name = "random_limit"
     least_failures = 5
+    needs_quadrature = True
     default_draws = 1000
     scatters = ("life_scatter", "limit_scatter")
 
