@@ -70,7 +70,7 @@ def test_thin_groups_get_an_answer_that_says_what_it_rests_on(tmp_path):
     rows += [{"stress": s, "cycles": 1e7, "runout": 1, "lot": "=A1"} for s in (220, 230)]
     rows += [{"stress": s, "cycles": n, "runout": 0, "lot": "two"} for s, n in ((300, 4e5), (350, 1e5))]
     (tmp_path / "tests.csv").write_text(csv_text(rows))
-    options = ["--by", "lot", "--cycles", "5e5", "--methods", "posterior,lrcb", "--draws", 600]
+    options = ["--by", "lot", "--cycles", "5e5", "--methods", "posterior,lrcb"]
     done = command("fit", tmp_path / "tests.csv", "-o", tmp_path / "out", *options)
     assert done.status == 0
     assert "Only run-outs in the group '=A1'" in done.err and "failures in the group 'two'" in done.err
