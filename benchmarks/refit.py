@@ -38,7 +38,9 @@ def _draws(tests: FatigueTests, sampling: Sampling) -> Posterior:
 
 
 def _result(tests: FatigueTests, sampling: Sampling) -> bf.SNResult:
-    return bf.SNModel(tests, "linear").fit(sampling.seed, methods=["posterior"], draws=sampling.draws)
+    return bf.SNModel(tests, "linear").fit(
+        sampling.seed, methods=["posterior"], draws=sampling.draws
+    )
 
 
 def refits() -> Iterator[Row]:

@@ -90,7 +90,9 @@ def many(options: argparse.Namespace) -> None:
 def limit(options: argparse.Namespace) -> None:
     for scatter in (0.03, 0.10, 0.15):
         truth = truths.Truth(truths.knee(8, 0.45, 262, scatter), (240, 420))
-        repeat = Repeat(truth, 15 if options.tuning else 18, "limit", np.array([1e7]), options.tuning)
+        repeat = Repeat(
+            truth, 15 if options.tuning else 18, "limit", np.array([1e7]), options.tuning
+        )
         found = shares(repeat, 2 * options.replicates)
         print(f"scatter {scatter}: held {np.mean(found <= 1):.3f}, kept {np.median(found):.3f}")
 

@@ -74,7 +74,10 @@ def fresh(number: int) -> dict:
     *tested, new = np.exp(between * rng.standard_normal(6))
     bound = design(quick_fit(batches(tested, 8, rng), number), NEW)
     # The share of all fresh batches that lie above the bound, which is steadier than one of them.
-    return {"held": special.ndtr((true_strength(1) - bound) / between), "one": bound < true_strength(new)}
+    return {
+        "held": special.ndtr((true_strength(1) - bound) / between),
+        "one": bound < true_strength(new),
+    }
 
 
 def pooled(number: int) -> dict:

@@ -76,7 +76,9 @@ def stromeyer(limit: float | np.ndarray, power: float, scatter: float) -> Failur
 
 def sagging(per_decade: float, scatter: float) -> Failure:
     """The stress itself falls evenly with log life, so the curve steepens on log axes."""
-    return lambda s, n: special.ndtr((n - np.log(1e5) + np.log(10) * (s - 300) / per_decade) / scatter)
+    return lambda s, n: special.ndtr(
+        (n - np.log(1e5) + np.log(10) * (s - 300) / per_decade) / scatter
+    )
 
 
 def widening(slope: float, scatter: float, growth: float) -> Failure:

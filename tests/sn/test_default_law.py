@@ -53,7 +53,9 @@ def test_straight_tests_give_nearly_the_line_and_the_margin_widens_outside_them(
     lives = [1e3, 5e5, 1e9]
     result, line = (posterior(line_tests(), lives, law=law) for law in ("auto", "linear"))
     assert result.summary["bend"]["shown"] is None
-    assert result.design_curve().values[0, 1] == pytest.approx(line.design_curve().values[0, 1], rel=0.02)
+    assert result.design_curve().values[0, 1] == pytest.approx(
+        line.design_curve().values[0, 1], rel=0.02
+    )
     kept = [row["strength"] / row["quantile"] for row in result.summary["design"]]
     assert max(kept[0], kept[2]) < kept[1] - 0.05
 
@@ -97,7 +99,9 @@ def test_the_exact_bound_gives_the_worked_value_and_answers_every_question():
 
 def test_with_a_fixed_slope_one_level_is_enough():
     tests = bf.read_tests(INPUTS / "one_level.csv")
-    result = bf.SNModel(tests, slope=3).fit(cycles=[2e6], methods=["posterior", "lrcb", "tolerance"])
+    result = bf.SNModel(tests, slope=3).fit(
+        cycles=[2e6], methods=["posterior", "lrcb", "tolerance"]
+    )
     assert entry(result, "design", method="posterior")["median"] == pytest.approx(106, rel=0.01)
     lives, root = np.log(tests.cycles), np.sqrt(len(tests))
     factor = stats.nct.ppf(0.9, len(tests) - 1, stats.norm.ppf(0.9) * root) / root

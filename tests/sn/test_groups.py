@@ -43,7 +43,9 @@ def test_the_classical_methods_fit_each_group_alone_also_when_loaded(tmp_path):
     alone = bf.SNModel(ungrouped(TESTS.take(TESTS.group == "B2")), "linear")
     expected = alone.fit(methods=["lrcb"]).life(300).item()
     loaded = bf.load(fitted("auto").save(tmp_path / "result.nc"))
-    assert loaded.life(300, group="B2").sel(method="lrcb").item() == pytest.approx(expected, rel=1e-4)
+    assert loaded.life(300, group="B2").sel(method="lrcb").item() == pytest.approx(
+        expected, rel=1e-4
+    )
     assert loaded.life(300).values == pytest.approx(fitted("auto").life(300).values, nan_ok=True)
     assert np.isnan(loaded.life(300, group="(new)").sel(method="lrcb").item())
 
@@ -52,7 +54,9 @@ def test_the_questions_answer_each_other_for_a_group():
     result = fitted("limit")
     strength = result.design_curve(cycles=2e5, group="B1").sel(method="posterior").item()
     life = result.life(strength, group="B1").sel(method="posterior").item()
-    share = result.failure_probability(strength, 2e5, 0.9, group="B1").sel(method="posterior").item()
+    share = (
+        result.failure_probability(strength, 2e5, 0.9, group="B1").sel(method="posterior").item()
+    )
     assert (life, share) == pytest.approx((2e5, 0.1), rel=0.01)
     with pytest.raises(bf.InputError, match="B1"):
         result.life(300, group="b1")
@@ -68,16 +72,22 @@ def test_thin_groups_get_an_answer_that_says_what_it_rests_on(tmp_path):
     rows = ungrouped(TESTS).rows()[12:]
     rows = [row | {"lot": f"0{k // 12 + 7}"} for k, row in enumerate(rows)]
     rows += [{"stress": s, "cycles": 1e7, "runout": 1, "lot": "=A1"} for s in (220, 230)]
-    rows += [{"stress": s, "cycles": n, "runout": 0, "lot": "two"} for s, n in ((300, 4e5), (350, 1e5))]
+    rows += [
+        {"stress": s, "cycles": n, "runout": 0, "lot": "two"} for s, n in ((300, 4e5), (350, 1e5))
+    ]
     (tmp_path / "tests.csv").write_text(csv_text(rows))
     options = ["--by", "lot", "--cycles", "5e5", "--methods", "posterior,lrcb"]
     done = command("fit", tmp_path / "tests.csv", "-o", tmp_path / "out", *options)
     assert done.status == 0
-    assert "Only run-outs in the group '=A1'" in done.err and "failures in the group 'two'" in done.err
+    assert (
+        "Only run-outs in the group '=A1'" in done.err and "failures in the group 'two'" in done.err
+    )
     design = json.loads((tmp_path / "out/summary.json").read_text())["design"]
     answered = {row["group"] for row in design if row["method"] == "posterior" and row["strength"]}
     assert answered == {"07", "08", "=A1", "two", "(new)"}
-    assert not pd.read_csv(tmp_path / "out/design.csv", dtype=str)["group"].str.startswith("=").any()
+    assert (
+        not pd.read_csv(tmp_path / "out/design.csv", dtype=str)["group"].str.startswith("=").any()
+    )
 
 
 def test_a_group_with_larger_defects_has_the_lower_marginal_curve():
@@ -85,7 +95,9 @@ def test_a_group_with_larger_defects_has_the_lower_marginal_curve():
     # The same law given the defect, and defects three times as large.
     porous = table.assign(defect_size=3 * table["defect_size"], cycles=table["cycles"] / 3)
     tests = bf.read_tests(pd.concat([table.assign(lot="dense"), porous.assign(lot="porous")]))
-    result = bf.SNModel(tests, "linear", by="lot").fit(methods=["posterior"], cycles=[1e5], draws=300)
+    result = bf.SNModel(tests, "linear", by="lot").fit(
+        methods=["posterior"], cycles=[1e5], draws=300
+    )
     assert entry(result, "contrasts")["ratio"]["q05"] > 1.1
 
 

@@ -1,10 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ALSI10MG, CLEAN, H13, MODELS, entry, fitted, line_tests
+from support import ALSI10MG, H13, MODELS, entry, fitted, line_tests
 
 import bayesfatigue as bf
-from bayesfatigue.sn.laws.linear import Linear
 from evidence.campaigns import Plan
 
 

@@ -23,7 +23,17 @@ def archive(tmp_path):
 
 
 def test_a_true_line_scores_near_its_entropy_and_a_second_run_resumes(archive, tmp_path):
-    arguments = ["validate", "campaigns", archive, "--law", "linear", "--workers", 1, "-o", tmp_path]
+    arguments = [
+        "validate",
+        "campaigns",
+        archive,
+        "--law",
+        "linear",
+        "--workers",
+        1,
+        "-o",
+        tmp_path,
+    ]
     first = command(*arguments)
     (row,) = pd.read_csv(tmp_path / "scores-linear.csv").to_dict("records")
     entropy = 0.5 * math.log(2 * math.pi * math.e * 0.45**2)
@@ -49,12 +59,17 @@ def test_a_bad_archive_is_refused(tmp_path, text, reason):
 
 def test_reweighting_recovers_a_population_from_draws_under_the_interim_priors():
     """Each campaign's draws are known exactly here, so they are the population's own."""
-    rng, true = np.random.default_rng(0), replace(learning.INTERIM, slope=(4.0, 0.3), bend=(0.3, 0.1))
+    rng, true = (
+        np.random.default_rng(0),
+        replace(learning.INTERIM, slope=(4.0, 0.3), bend=(0.3, 0.1)),
+    )
     vector = learning._vector(true)
     normal = vector[:12:2] + np.exp(vector[1:12:2]) * rng.standard_normal((12_000, 6))
     normal[:, 1] += true.scatter_power * (normal[:, 0] - vector[0])
     bends = JohnsonSU(0.0, *true.local_bend).from_standard(rng.standard_normal((12_000, 4, 1)))
-    draws = learning.Draws([{"normal": n[:, None], "bends": b} for n, b in zip(normal, bends, strict=True)])
+    draws = learning.Draws(
+        [{"normal": n[:, None], "bends": b} for n, b in zip(normal, bends, strict=True)]
+    )
     found = draws.likeliest(np.ones(12_000), learning._vector(learning.INTERIM), np.ones(15))
     assert found == pytest.approx(vector, abs=0.08)
 
@@ -62,5 +77,7 @@ def test_reweighting_recovers_a_population_from_draws_under_the_interim_priors()
 def test_the_spread_between_groups_is_told_from_their_errors():
     rng, errors = np.random.default_rng(0), np.full(5, 0.08)
     spreads = 0.1 * np.exp(1.2 * rng.standard_normal(600))
-    profiles = [_log_likelihood(np.hypot(s, errors) * rng.standard_normal(5), errors) for s in spreads]
+    profiles = [
+        _log_likelihood(np.hypot(s, errors) * rng.standard_normal(5), errors) for s in spreads
+    ]
     assert _likeliest(np.array(profiles)) == pytest.approx([0.1, 1.2], rel=0.15)

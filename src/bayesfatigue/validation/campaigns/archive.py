@@ -55,7 +55,9 @@ def read_archive(tests: Path, listing: Path | None = None) -> list[Campaign]:
         sound = numbers.isin([0, 1]) if column == "runout" else np.isfinite(numbers) & (numbers > 0)
         if not sound.all():
             row = int(sound.argmin())
-            wanted = "1 for a run-out or 0 for a failure" if column == "runout" else "a number above 0"
+            wanted = (
+                "1 for a run-out or 0 for a failure" if column == "runout" else "a number above 0"
+            )
             raise InputError(
                 f"{tests}, row {row + 2}: {column} is {table[column].iloc[row]!r}. Give {wanted}."
             )

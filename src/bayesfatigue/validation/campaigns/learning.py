@@ -152,8 +152,8 @@ def populations(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dic
         if name == "metal":
             vector[1:12:2] += math.log(_WIDER_FOR_METALS)
         families = {one.family for one, member in zip(campaigns, rows, strict=True) if member}
-        counts = {"campaigns": int(rows.sum()), "families": len(families)}
-        found[name] = asdict(replace(_population(vector), **counts))
+        known = replace(_population(vector), campaigns=int(rows.sum()), families=len(families))
+        found[name] = asdict(known)
     return found
 
 
@@ -188,4 +188,9 @@ def learned_from(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> di
 
 def as_text(table: dict[str, Any]) -> str:
     """JSON with one population on each line."""
-    return re.sub(r'("(?:any|metal|weld|composite|group_spreads|held_out)")', r"\n\1", json.dumps(table)) + "\n"
+    return (
+        re.sub(
+            r'("(?:any|metal|weld|composite|group_spreads|held_out)")', r"\n\1", json.dumps(table)
+        )
+        + "\n"
+    )

@@ -55,8 +55,8 @@ def measures(fits: Fits, unseen: FatigueTests, group: str | None = None) -> dict
     """How well a posterior predicts these tests. Those of the failures are None without any."""
 
     def failed_by(factor: float) -> np.ndarray:
-        at = {"stress": unseen.stress, "cycles": unseen.cycles * factor}
-        question = fits.question(None, group=group, load_ratio=None, **at)
+        lives = unseen.cycles * factor
+        question = fits.question(None, group=group, stress=unseen.stress, cycles=lives)
         return np.exp(fits.answers("posterior", question)).mean(0)
 
     failed, before = unseen.failed, failed_by(1.0)
