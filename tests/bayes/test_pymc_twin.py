@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 import pytest
-from pymc_cases import Bare, mixed, notch_with_tests, staircase
 from support import ALSI10MG, H13, MODELS, keys_of, line_tests, sharp_only
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.builders import Builder, DrawBuilder, TapeBuilder, named_draws
 from bayesfatigue.compute.program import Program
 from evidence.campaigns import Plan
+from evidence.pymc_tools import CASES as OF_EVERY_KIND
 
 NORMAL = {"distribution": "normal", "mean": 160, "sd": 10}
 CASES = {
@@ -24,10 +24,9 @@ CASES = {
     "notch, own priors": lambda: bf.NotchModel(
         **sharp_only(priors={"sharp_mean": 42, "plain_mean": NORMAL})
     ),
-    "notch, raw tests": notch_with_tests,
-    "flexible, groups and ratios": lambda: Bare(mixed(Plan("limit").tests(0)), "flexible"),
-    "limit, groups and ratios": lambda: Bare(mixed(Plan("limit").tests(0)), "limit"),
-    "staircase": lambda: Bare(staircase(), "staircase"),
+} | {
+    name: OF_EVERY_KIND[name]
+    for name in ("notch, tests", "flexible", "limit, groups and ratios", "staircase")
 }
 
 

@@ -129,9 +129,9 @@ class Builder:
         return value
 
 
-def dimension_of(name: str, dim: str) -> str:
+def dimension_of(name: str, value: Any, dim: str | None = None) -> str:
     """Series differ in their specimens, so `plain_lives` lies along `plain_specimen`."""
-    owner = name.rpartition("_")[0]
+    owner, dim = name.rpartition("_")[0], dim or ("specimen" if np.ndim(value) else "series")
     return f"{owner}_{dim}" if owner and dim == "specimen" else dim
 
 
@@ -253,7 +253,7 @@ class PymcBuilder(Builder):
     def observe(
         self, name: str, distribution: Distribution, value: Any, dim: str | None = None
     ) -> None:
-        dim = dimension_of(name, dim or ("specimen" if np.ndim(value) else "series"))
+        dim = dimension_of(name, value, dim)
         rows = {k: v[:, 0] for k, v in vars(distribution).items() if getattr(v, "ndim", 0) == 2}
         along = self._variables.dimension(dim, np.arange(1, np.size(value) + 1))
         flat: Any = distribution
@@ -265,8 +265,18 @@ class PymcBuilder(Builder):
             sizes = variables.observed_sizes(
                 f"{self._prefix}defect_sizes", lives, p, "measured_specimen"
             )
-        dim = dimension_of(name, "specimen")
+        dim = dimension_of(name, tests.cycles)
         variables.observed_lives(self._prefix + name, lives, p, sizes, dim)
+
+
+def in_pymc(models: Mapping[str, Model]) -> Any:
+    """One `pm.Model` of independent models, by the prefix of their variables' names."""
+    import pymc as pm
+
+    with pm.Model() as built:
+        for prefix, model in models.items():
+            model.define(PymcBuilder(model.priors, prefix))
+    return built
 
 
 def named_draws(builder: Builder, model: Model, shape: tuple[int, ...]) -> dict[str, np.ndarray]:

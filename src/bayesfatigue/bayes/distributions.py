@@ -24,6 +24,13 @@ class Distribution(ABC):
         """The distribution once the parameters before it are known."""
         return self
 
+    def repeat(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        """Random observations. This serves a distribution of zero and one."""
+        one, zero = (np.exp(self.log_density(x)) for x in (1.0, 0.0))
+        if not np.allclose(one + zero, 1.0):
+            raise NotImplementedError(f"{type(self).__name__} cannot be drawn from.")
+        return (rng.random(shape) < one).astype(float)
+
 
 @dataclass(frozen=True)
 class Normal(Distribution):
@@ -45,6 +52,9 @@ class Normal(Distribution):
 
         family = pm.TruncatedNormal if "lower" in options else pm.Normal
         return family(name, mu=self.mean, sigma=self.sd, **options)
+
+    def repeat(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        return rng.normal(self.mean, self.sd, shape)
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...], positive: bool) -> np.ndarray:
         from scipy import stats
@@ -149,6 +159,10 @@ class SampleVariance(Distribution):
     def log_density(self, x: Value) -> Value:
         shape, rate = self._shape_and_rate()
         return shape * ops.log(rate * x) - ops.log(x) - rate * x - math.lgamma(shape)
+
+    def repeat(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        alpha, rate = self._shape_and_rate()
+        return rng.gamma(alpha, 1 / rate, shape)
 
     def in_pymc(self, name: str, **options: Any) -> Any:
         import pymc as pm

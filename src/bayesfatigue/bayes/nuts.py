@@ -5,6 +5,7 @@ Everything that differs between the versions of nutpie, PyMC and ArviZ is met he
 
 import dataclasses
 from collections.abc import Callable
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,14 +14,42 @@ import numpy as np
 from bayesfatigue.compute.cache import kernel
 from bayesfatigue.compute.program import Function
 from bayesfatigue.compute.threads import cores
+from bayesfatigue.errors import InputError
 from bayesfatigue.progress import on_terminal
 
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "lp": "logp", "n_steps": "n_steps"}
 Arrays = dict[str, np.ndarray]
 
 
+Run = Callable[..., tuple[Arrays, Arrays]]  # `run`, with its model given
+# The fields of nutpie's compiled model that it does not read while it samples.
+_UNREAD = {"dims", "shared_data", "shared_var_keys", "logp_func", "expand_func"}
+_CHECKED_DRAWS = 3  # in each chain
+
+
+class ChangedInterface(Exception):
+    """nutpie's private fields are not those that `from_function` knows how to fill."""
+
+
+def on_function(function: Function, initial: Callable[[int], np.ndarray]) -> Run:
+    """Samples the one variable "x", and checks that nutpie saw the function's own density."""
+
+    def checked(*options: Any) -> tuple[Arrays, Arrays]:
+        try:
+            raw, statistics = run(from_function(function, initial), *options)
+            points, seen = (a[:, -_CHECKED_DRAWS:] for a in (raw["x"], statistics["lp"]))
+        except (ImportError, AttributeError, TypeError, LookupError, ValueError) as error:
+            raise ChangedInterface from error
+        ours = [function(x)[0] for x in np.concatenate(points)]
+        if not np.allclose(ours, seen.ravel(), rtol=1e-9, atol=1e-9):
+            raise ChangedInterface
+        return raw, statistics
+
+    return checked
+
+
 def from_function(function: Function, initial: Callable[[int], np.ndarray]) -> Any:
-    """A model for `run`, with the one variable "x". `initial` turns a seed into a start."""
+    """A model for `run`. `initial` turns a seed into a start."""
     from nutpie.compile_pymc import CompiledPyMCModel
 
     size = function.size
@@ -36,17 +65,27 @@ def from_function(function: Function, initial: Callable[[int], np.ndarray]) -> A
         "shape_info": (["x"], [slice(0, size)], [(size,)]),
         "_coords": {},
     }
-    fields: Any = {f.name: known.get(f.name) for f in dataclasses.fields(CompiledPyMCModel)}
-    return CompiledPyMCModel(**fields)
+    fields = dataclasses.fields(CompiledPyMCModel)
+    unread = {field.name: None for field in fields if field.name in _UNREAD}
+    # A field that is gone, or a new one without a default, raises a TypeError here.
+    filled: Any = unread | known
+    return CompiledPyMCModel(**filled)
 
 
-def from_pymc(model: Any, starts: dict[str, Any]) -> Any:
-    """A model for `run`, compiled by PyTensor."""
+def on_pymc(model: Any, starts: dict[str, Any]) -> Run:
+    """Samples a `pm.Model`, which PyTensor compiles."""
     import nutpie
 
-    return nutpie.compile_pymc_model(
-        model, backend="numba", initial_points=starts, jitter_rvs=set()
-    )
+    try:
+        compiled = nutpie.compile_pymc_model(
+            model, backend="numba", initial_points=starts, jitter_rvs=set()
+        )
+    except (RuntimeError, ValueError) as error:
+        raise InputError(
+            f"pymc_model: PyMC cannot compile it for NUTS ({str(error)[:150].strip()}). "
+            "Keep to continuous variables, and fix a derived one with pm.do, not with pm.observe."
+        ) from error
+    return partial(run, compiled)
 
 
 def run(

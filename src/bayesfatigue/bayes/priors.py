@@ -1,6 +1,7 @@
 """Named priors: printing them, overriding them and weighing draws by them."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -33,6 +34,10 @@ class Prior:
         """The name under which `distribution` was released."""
         return self.distribution
 
+    def replaced(self, name: str, given: Any) -> "Prior":
+        """By a number or a table, as a study gives them."""
+        return _read(f"priors.{name}", given, self)
+
     def __str__(self) -> str:
         return (
             f"fixed at {self.distribution:g}"
@@ -61,9 +66,19 @@ class Priors(dict[str, Prior]):
         priors = Priors(self)
         for name, given in overrides.items():
             require_choice("priors", name, self)
-            priors[name] = _read(f"priors.{name}", given, self[name])
+            priors[name] = self[name].replaced(name, given)
         if len(priors.fixed) == len(priors):
             raise InputError("priors: every parameter is fixed. Leave at least one to the tests.")
+        return priors
+
+    def as_listed(self, rows: list[dict[str, str]]) -> "Priors":
+        """With the distributions of `rows`, to the digits printed there, wherever they differ."""
+        priors = Priors(self)
+        for name, text in ((row["name"], row["prior"]) for row in rows):
+            if name in self and text != str(self[name]):
+                given = {key: float(value) for key, value in re.findall(r"(\w+)=([^,) ]+)", text)}
+                table = {"distribution": text.partition("(")[0], **given}
+                priors[name] = self[name].replaced(name, table)
         return priors
 
     def log_density(self, values: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -1,14 +1,17 @@
 """Sample a model, with more care each time that the sampler does not converge."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from bayesfatigue.bayes import nuts
-from bayesfatigue.bayes.builders import DrawBuilder, Model, TapeBuilder, named_draws
+from bayesfatigue.bayes.builders import DrawBuilder, Model, TapeBuilder, in_pymc, named_draws
 from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, Diagnostics, diagnose
+from bayesfatigue.bayes.distributions import LogNormal
 from bayesfatigue.compute.program import NO_TABLE, Program
 from bayesfatigue.errors import InputError
 
@@ -42,29 +45,50 @@ class Posterior:
 
 
 def sample(model: Model, sampling: Sampling) -> Posterior:
-    """Through the kernel."""
+    """Through the kernel, or through PyTensor if the installed nutpie cannot run the kernel."""
     builder = TapeBuilder(model.priors)
     model.define(builder)
     if not builder.sizes:
         raise InputError("priors: every parameter is fixed. Leave at least one to the tests.")
     program = Program(builder.log_density)
     starts = np.array([builder.coordinates(start) for start in model.starts()])
-    compiled = nuts.from_function(program.on(), _near_the_peaks(program, starts))
+    initial, target = _near_the_peaks(program, starts), getattr(model, "target_accept", 0.0)
 
     def named(raw: nuts.Arrays) -> nuts.Arrays:
         drawn = DrawBuilder(model.priors, raw["x"].reshape(-1, program.size))
         return named_draws(drawn, model, raw["x"].shape[:2])
 
-    return _until_converged(compiled, named, sampling, getattr(model, "target_accept", 0.0))
+    try:
+        return _until_converged(nuts.on_function(program.on(), initial), named, sampling, target)
+    except nuts.ChangedInterface:
+        _note_the_slow_route()
+        return sample_pymc(in_pymc({"": model}), {"": model}, sampling)
 
 
-def sample_pymc(model: Any, sampling: Sampling) -> Posterior:
-    """Through PyTensor, for a `pm.Model` that the user has extended."""
+@cache
+def _note_the_slow_route() -> None:
+    warnings.warn(
+        "This version of nutpie cannot run bayesfatigue's fast route, so the same model is "
+        "sampled through PyMC, which takes longer. A newer bayesfatigue may restore the speed.",
+        stacklevel=3,
+    )
+
+
+def sample_pymc(twin: Any, models: Mapping[str, Model], sampling: Sampling) -> Posterior:
+    """Through PyTensor. `twin` was built from `models`, and may have been changed since."""
 
     def named(raw: nuts.Arrays) -> nuts.Arrays:
         return {name: draws for name, draws in raw.items() if not name.endswith(("__", "_free"))}
 
-    return _until_converged(nuts.from_pymc(model, {}), named, sampling, _UNKNOWN_MODEL)
+    # PyMC would start at a prior's mean, which for a wide lognormal lies far out.
+    unset = {rv.name for rv in twin.free_RVs if twin.rvs_to_initial_values.get(rv) is None}
+    starts = {
+        prefix + name: prior.distribution.centre
+        for prefix, model in models.items()
+        for name, prior in model.priors.items()
+        if prefix + name in unset and isinstance(prior.distribution, LogNormal)
+    }
+    return _until_converged(nuts.on_pymc(twin, starts), named, sampling, _UNKNOWN_MODEL)
 
 
 def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.ndarray]:
@@ -88,7 +112,7 @@ def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.
 
 
 def _until_converged(
-    compiled: Any,
+    run: nuts.Run,
     named: Callable[[nuts.Arrays], nuts.Arrays],
     sampling: Sampling,
     least_target: float,
@@ -98,8 +122,8 @@ def _until_converged(
     for attempt, tune in enumerate(_TUNING):
         target_accept = max(_TARGETS[diverged], least_target)
         seed = int(sampling.rng(0, attempt).integers(2**63))
-        raw, statistics = nuts.run(
-            compiled, seed, sampling.chains, tune, sampling.draws * steps, target_accept,
+        raw, statistics = run(
+            seed, sampling.chains, tune, sampling.draws * steps, target_accept,
             sampling.quiet,
         )  # fmt: skip
         values = named({name: draws[:, ::steps] for name, draws in raw.items()})

@@ -4,6 +4,7 @@ An entry is a folder that is built aside, sealed with a checksum and then rename
 So a run never sees half an entry, and a damaged one is rebuilt instead of being executed.
 """
 
+import atexit
 import contextlib
 import hashlib
 import os
@@ -48,6 +49,39 @@ def _kernel() -> SimpleNamespace:
             return compiled
     except OSError:
         return _compile(None)
+
+
+def redirect_unwritable_caches() -> None:
+    """Give ArviZ and PyTensor a folder of their own if theirs cannot be written.
+
+    Both write as they are imported, and fail if they cannot. The setting stays in the environment,
+    so that worker processes have it too.
+    """
+    if not _can_write(Path(platformdirs.user_cache_dir("arviz"))):
+        os.environ["XDG_CACHE_HOME"] = str(_spare_folder())
+    flags = os.environ.get("PYTENSOR_FLAGS", "")
+    if "compiledir" not in flags and not _can_write(Path(os.path.expanduser("~/.pytensor"))):
+        os.environ["PYTENSOR_FLAGS"] = f'{flags},base_compiledir="{_spare_folder() / "pytensor"}"'
+
+
+def _can_write(folder: Path) -> bool:
+    """Or make it, if it does not exist."""
+    try:
+        nearest = next(path for path in (folder, *folder.parents) if os.path.exists(path))
+        tempfile.TemporaryFile(dir=nearest).close()
+    except (OSError, StopIteration):
+        return False
+    return True
+
+
+@cache
+def _spare_folder() -> Path:
+    chosen = os.environ.get("BAYESFATIGUE_CACHE")
+    if chosen and _can_write(Path(chosen)):
+        return Path(chosen).absolute()
+    folder = tempfile.mkdtemp(prefix="bayesfatigue-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
 
 
 def _key() -> str:

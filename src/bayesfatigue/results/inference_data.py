@@ -1,7 +1,142 @@
 """A result as the installed ArviZ expects it."""
 
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.bayes.builders import Builder, PriorBuilder, named_draws
+from bayesfatigue.bayes.predictive import Observation, PredictiveBuilder
+from bayesfatigue.bayes.priors import Priors
+from bayesfatigue.bayes.sampling import Sampling
+from bayesfatigue.bayes.series import Series, StaircaseSeries, key_of
+from bayesfatigue.data.strength import Strength
+from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.results import storage
 from bayesfatigue.results.base import Result
+
+ALTERED = "The PyMC model was extended or altered by its user."  # how that warning begins
+_PRIOR_DRAWS = 1000
 
 
 class ArviZQuestions(Result):
     """Of every result."""
+
+    def to_arviz(self, case: str | None = None) -> Any:
+        """An `InferenceData` before ArviZ 1, and a `DataTree` from then on.
+
+        It holds the posterior, the pointwise log-likelihood, the prior, and tests simulated from
+        the posterior and from the prior, under the names of `pymc_model`. A notch study has a
+        posterior for each `case`; the default is that of the headline.
+        """
+        import arviz
+
+        if "posterior" not in self.tree:
+            raise InputError("methods: this fit has no posterior. Fit again with that method.")
+        if self.summary["kind"] == "notch":
+            posterior, model = _notch_case(self, case)
+        elif case is not None:
+            raise InputError("case: only a notch study has cases. Leave it out.")
+        else:
+            posterior, model = _life_model(self)
+        rng = Sampling(self.summary["seed"]).rng(4)
+        seen = _observations(model.define, posterior, rng, True)
+        groups = {
+            "posterior": posterior,
+            "sample_stats": self.tree["sample_stats"].to_dataset(),
+            "log_likelihood": _dataset(seen, "log_likelihood", posterior),
+            "posterior_predictive": _dataset(seen, "repeated", posterior),
+            "observed_data": _dataset(seen, "observed", None),
+        }
+        # A result does not know what priors its user may have put into the PyMC model.
+        if not any(warning.startswith(ALTERED) for warning in self.warnings):
+            builder = PriorBuilder(model.priors, rng, _PRIOR_DRAWS)
+            drawn = named_draws(builder, model, (1, _PRIOR_DRAWS))
+            prior = xr.Dataset({name: (posterior[name].dims, v) for name, v in drawn.items()})
+            prior = prior.assign_coords(
+                {dim: posterior[dim] for dim in prior.dims}
+                | {"chain": [0], "draw": np.arange(_PRIOR_DRAWS)}
+            )
+            repeated = _dataset(_observations(model.define, prior, rng, False), "repeated", prior)
+            groups |= {"prior": prior, "prior_predictive": repeated}
+        groups = {name: data.copy(deep=True) for name, data in groups.items()}
+        if arviz.__version__.startswith("0."):
+            return arviz.InferenceData(**groups)
+        return xr.DataTree.from_dict(groups)
+
+
+def _observations(
+    define: Callable[[Builder], None], draws: xr.Dataset, rng: np.random.Generator, weigh: bool
+) -> dict[str, Observation]:
+    flat = {str(name): v.to_numpy().reshape(-1, *v.shape[2:]) for name, v in draws.items()}
+    builder = PredictiveBuilder(flat, rng, weigh)
+    define(builder)
+    return builder.observations
+
+
+def _dataset(seen: Mapping[str, Observation], field: str, draws: xr.Dataset | None) -> xr.Dataset:
+    """One field of each observation that has it, along the chains of `draws`."""
+    leading = {} if draws is None else {dim: draws[dim].to_numpy() for dim in ("chain", "draw")}
+    found = xr.Dataset()
+    for name, one in seen.items():
+        if (values := getattr(one, field)) is not None:
+            coords = leading | {one.dim: one.labels}
+            found[name] = xr.DataArray(values.reshape([*map(len, coords.values())]), coords)
+    return found
+
+
+def _life_model(result: Any) -> tuple[xr.Dataset, Any]:
+    model = result._evaluation.lead.model
+    priors = model.priors.as_listed(result.summary["priors"])
+    return result.tree["posterior"].to_dataset(), replace(model, priors=priors)
+
+
+@dataclass(frozen=True)
+class _TestedSeries:
+    """The part of a notch model that a result can rebuild without the notches."""
+
+    series: list[Series]
+    priors: Priors
+
+    def starts(self) -> list[dict[str, float]]:
+        return [{}]
+
+    def define(self, builder: Builder) -> None:
+        for one in self.series:
+            one.observe(builder, builder.latent(f"{one.key}_mean"))
+
+
+def _notch_case(result: Result, label: str | None) -> tuple[xr.Dataset, _TestedSeries]:
+    stored, summary = result.tree["posterior"].to_dataset(), result.summary
+    rows = dict(zip(stored["case"].values.tolist(), summary["lengths"], strict=True))
+    if label is None:
+        leading = [name for name, row in rows.items() if row["source"] == summary["leading_source"]]
+        label = max(leading, key=lambda name: rows[name]["cycles"] or 0)
+    require_choice("case", label, rows)
+    posterior = xr.Dataset(attrs={"case": label})
+    for name, draws in stored.items():
+        if label in draws[dim := draws.dims[2]]:
+            posterior[name] = draws.sel({dim: label}, drop=True)
+    series, priors = _series_at(result.tree, rows[label]["cycles"]), Priors()
+    series = [one for one in series if f"{one.key}_mean" in posterior]
+    for one in series:
+        priors.update(one.priors())
+    given = json.loads(result.tree.attrs["study"]).get("priors", {})
+    for name in given.keys() & priors.keys():
+        priors[name] = priors[name].replaced(name, given[name])
+    return posterior, _TestedSeries(series, priors)
+
+
+def _series_at(tree: xr.DataTree, cycles: float | None) -> list[Series]:
+    found = []
+    for row in tree["observed_data"].to_dataset().to_dataframe().to_dict("records"):
+        if cycles is None or row["cycles"] == cycles or np.isnan(row["cycles"]):
+            strength = Strength(row["mean"], row["sd"], int(row["n"]))
+            raw = tree.get(f"tests_{key_of(row['name'])}")
+            kind = StaircaseSeries if raw is not None and raw.attrs.get("staircase") else Series
+            tests = None if raw is None else storage.tests_from(raw)
+            found.append(kind(row["name"], strength, tests, cycles))
+    return found
