@@ -134,7 +134,7 @@ def curve() -> Rows:
         return fits
 
     found: dict[str, list[tuple[float, ...]]] = {"evenly spread": [], "next": []}
-    for seed in range(30):
+    for seed in range(20):
         deviates, placed = np.random.default_rng([4, seed]).standard_normal(12), even
         while len(placed) < len(deviates):
             outlook = curve_outlook(fitted(placed, deviates, seed), Case(), cycles, 0.9)

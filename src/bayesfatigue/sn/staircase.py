@@ -36,6 +36,12 @@ def is_mixed(tests: FatigueTests) -> bool:
     return bool(tests.failed.any() and tests.runout.any())
 
 
+def series_indices(tests: FatigueTests) -> np.ndarray:
+    """One number for each combination of a group and a load ratio."""
+    names = np.char.add(tests.group, np.char.add("\n", tests.ratio.astype(str)))
+    return np.unique(names, return_inverse=True)[1]
+
+
 def stopping_life(tests: FatigueTests) -> float | None:
     """The life that at least half of the run-outs reached; None if the table does not say."""
     lives = tests.cycles[tests.runout & ~np.isnan(tests.cycles)]

@@ -102,6 +102,7 @@ def _on_a_staircase(
             f"the median strength to be {centre}, give or take {100 * GUESS_LOG_SD:g} %; --guess "
             "sets that value."
         )
+    notes += ["The stress is in the unit of the guess."] * (not len(tests))
     outlook = staircase_outlook(grid_posterior(model), margin.reliability)
     found = advice(outlook, Fits(model, Part()), Case(None, tests.load_ratio), margin, stop, seed)
     if is_mixed(tests):

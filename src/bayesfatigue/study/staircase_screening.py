@@ -15,7 +15,14 @@ from bayesfatigue.sn.laws import AUTO
 from bayesfatigue.sn.laws.staircase import Staircase
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.mean_stress import Walker, tested_ratios
-from bayesfatigue.sn.staircase import SAME_LIFE, is_mixed, is_staircase, outcomes_at, stopping_life
+from bayesfatigue.sn.staircase import (
+    SAME_LIFE,
+    is_mixed,
+    is_staircase,
+    outcomes_at,
+    series_indices,
+    stopping_life,
+)
 from bayesfatigue.study.schema import SNStudy, StaircaseStudy
 from bayesfatigue.study.sn_screening import LEAST_SIZES
 
@@ -30,22 +37,27 @@ def is_left_to_a_staircase(tests: FatigueTests, study: SNStudy) -> bool:
         return False
     if defects.size or defects.component_volume:
         return False
+    sizes = np.unique(tests.defect_size[~np.isnan(tests.defect_size * tests.cycles)])
+    return (len(sizes) < LEAST_SIZES or defects.ignore) and all_staircases(tests)
+
+
+def all_staircases(tests: FatigueTests) -> bool:
     if np.isnan(tests.cycles).any():
         return True
-    sizes = np.unique(tests.defect_size[~np.isnan(tests.defect_size)])
-    if len(sizes) >= LEAST_SIZES and not defects.ignore:
-        return False
-    names = np.char.add(tests.group, np.char.add("\n", tests.ratio.astype(str)))
-    series = [tests.take(names == name) for name in np.unique(names)]
+    index = series_indices(tests)
+    series = [tests.take(index == number) for number in np.unique(index)]
     # A series that has only just begun decides nothing.
     grown = [one for one in series if one.failed.sum() > 2 or is_mixed(one)]
     return any(map(is_mixed, series)) and all(map(is_staircase, grown))
 
 
-def staircase_model(tests: FatigueTests, study: SNStudy | StaircaseStudy) -> LifeModel:
+def staircase_model(given: FatigueTests, study: SNStudy | StaircaseStudy) -> LifeModel:
     own_life = isinstance(study, StaircaseStudy) and study.design.cycles
-    tests = outcomes(tests, own_life[0] if own_life else None)
+    tests = outcomes(given, own_life[0] if own_life else None)
     require_a_bound(tests)
+    if isinstance(study, StaircaseStudy) and not all_staircases(given):
+        text = "Only the outcomes are used. `bayesfatigue fit` would also use the lives."
+        tests = replace(tests, notes=(*tests.notes, text))
     life = LIVES[study.life if isinstance(study, SNStudy) else "lognormal"]
     return LifeModel.of(Family.around(tests, Staircase(), life), tests, study.priors)
 

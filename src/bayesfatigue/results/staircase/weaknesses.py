@@ -7,7 +7,7 @@ from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.results.base import Row, figure
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.results.sn.groups import listed
-from bayesfatigue.sn.staircase import SAME_LIFE
+from bayesfatigue.sn.staircase import SAME_LIFE, series_indices
 
 _FEW_TESTS, _FEW_OF_A_KIND = 8, 3
 _WIDE_SCATTER = 0.10
@@ -50,8 +50,7 @@ def _lives(cycles: np.ndarray | list[float]) -> str:
 
 def within_groups(tests: FatigueTests, values: np.ndarray) -> np.ndarray:
     """Less the mean of the tests of the same group and load ratio."""
-    series = np.char.add(tests.group, np.char.add("\n", tests.ratio.astype(str)))
-    index = np.unique(series, return_inverse=True)[1]
+    index = series_indices(tests)
     return values - (np.bincount(index, values) / np.bincount(index))[index]
 
 
