@@ -12,7 +12,7 @@ INSTALL := sh tools/install.sh "$(PYTHON)" "$(VENV)" "$(CONSTRAINTS)"
 
 demo:
 	@$(INSTALL)
-	"$(BIN)/bayesfatigue" run models/7075-t6-reversed/study.toml -o out
+	"$(BIN)/bayesfatigue" run models/7075-t6-groove/study.toml -o out
 
 test:
 	@$(INSTALL) test

@@ -27,6 +27,7 @@ BENCHMARKS = {
     "groups": "scaling.groups",
     "elements": "elements.speed",
     "refinement": "elements.refinement",
+    "fields": "fields.whole_fields",
     "reading": "reading.growth",
     "histories": "histories.long_history",
 }
