@@ -34,6 +34,13 @@ evidence:
 	"$(BIN)/python" -m evidence.coverage complete runouts defects limit duplex weibull notches
 	"$(BIN)/python" -m evidence.coverage random_limit --seed 2
 	"$(BIN)/python" -m evidence.recovery
+	"$(BIN)/python" -m evidence.default_law grid many limit
+	"$(BIN)/python" -m evidence.groups random equal weaker fresh pooled
+	"$(BIN)/python" -m evidence.staircase
+	"$(BIN)/python" -m evidence.service
+	@test -z "$$BAYESFATIGUE_OUTSIDE_DATA" || { \
+		"$(BIN)/python" -m evidence.default_law scores levels convergence && \
+		"$(BIN)/python" -m evidence.groups families; }
 	"$(BIN)/bayesfatigue" validate calibration --replicates 100
 
 notebooks:

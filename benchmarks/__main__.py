@@ -28,6 +28,8 @@ BENCHMARKS = {
     "elements": "elements.speed",
     "refinement": "elements.refinement",
     "fields": "fields.whole_fields",
+    "next": "staircase.next_specimen",
+    "service": "service.histories",
     "reading": "reading.growth",
     "histories": "histories.long_history",
 }

@@ -16,10 +16,11 @@ from bayesfatigue.data.strength import Strength
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
+from bayesfatigue.sn.laws.staircase import SCATTER_PRIOR
 from bayesfatigue.sn.life import LIVES
 
 # Of ln strength between specimens. A staircase says little about it, so this prior matters.
-STAIRCASE_SCATTER = LogNormal(0.06, 0.7)
+STAIRCASE_SCATTER = LogNormal(*SCATTER_PRIOR)
 
 
 def key_of(name: str) -> str:

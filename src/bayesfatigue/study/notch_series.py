@@ -126,7 +126,7 @@ def _from_file(table: schema.Series, key: str, study: schema.NotchStudy, inputs:
         )  # fmt: skip
         several = len(set(study.cycles or [])) > 1
         stairs = not several and is_staircase(tests) if table.staircase is None else table.staircase
-        if stairs or np.isnan(tests.cycles).all():
+        if stairs or np.isnan(tests.cycles).any():
             note = "Evaluated as a staircase, by the outcomes alone."
             return Staircase(replace(tests, notes=(*tests.notes, note)))
     if study.cycles is None:

@@ -1,6 +1,5 @@
 """Which files a result was made from."""
 
-import hashlib
 from pathlib import Path
 
 from bayesfatigue.data.tests import FatigueTests
@@ -9,12 +8,8 @@ from bayesfatigue.study.inputs import Inputs
 
 
 def input_rows(inputs: Inputs, tests: FatigueTests) -> list[Row]:
-    """Each file's name and checksum. That of the tests is of the bytes as they were read."""
-    sums = {
-        path.name: hashlib.sha256(path.read_bytes()).hexdigest()
-        for path in inputs.files
-        if path.is_file()
-    }
-    if tests.checksum:
-        sums[Path(tests.source).name] = tests.checksum
-    return [{"file": name, "sha256": checksum} for name, checksum in sums.items()]
+    """The files that were read, or the one that the tests had been read from before."""
+    rows: list[Row] = [*inputs.checksums()]
+    if tests.checksum and all(row["sha256"] != tests.checksum for row in rows):
+        rows.append({"file": Path(tests.source).name, "sha256": tests.checksum})
+    return rows

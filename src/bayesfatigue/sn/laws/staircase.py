@@ -11,6 +11,9 @@ from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.sn.law import ParallelLaw, Parameter, Point, Values, geometric_mean
 from bayesfatigue.sn.life import Life, Outcome
 
+# Median and log-sd. The median is the learned scatter in strength of unwelded metals, rounded.
+SCATTER_PRIOR = (0.05, 0.7)
+
 
 class Staircase(ParallelLaw):
     name = "staircase"
@@ -32,7 +35,7 @@ class Staircase(ParallelLaw):
             return np.log(centre) + width * u, ops.log(width)
 
         return [
-            Parameter("strength_scatter", "sd of ln strength", 0.06, 0.7, (1e-3, 1.0)),
+            Parameter("strength_scatter", "sd of ln strength", *SCATTER_PRIOR, (1e-3, 1.0)),
             Parameter(
                 "strength", "median strength at the stopping life",
                 centre, 1.0, (centre / 5, centre * 5), placement=place,
