@@ -1,6 +1,6 @@
 """Files of every released format open whole. Never replace one: add the new format beside it.
 
-They are the two simulated studies of `models`, with few draws to keep them small.
+They are studies of `models`, with few draws to keep them small.
 """
 
 from pathlib import Path
@@ -9,36 +9,40 @@ import pytest
 
 import bayesfatigue as bf
 
-formats = pytest.mark.parametrize("number", [1])
+
+def stored(name):
+    return bf.load(Path(__file__).with_name(f"format-{name}.nc"))
 
 
-def stored(number, kind):
-    return bf.load(Path(__file__).with_name(f"format-{number}-{kind}.nc"))
-
-
-@formats
-def test_an_sn_result_gives_its_design_values_again(number):
-    result = stored(number, "sn")
-    curve = result.design_curve(cycles=[1e6, 1e7])
-    assert len(result.summary["design"]) == curve.size == 6
+@pytest.mark.parametrize(("name", "rows"), [("1-sn", 6), ("2-sn", 6), ("2-groups", 12)])
+def test_an_sn_result_gives_its_design_values_again(name, rows):
+    result = stored(name)
+    assert len(result.summary["design"]) == rows
     for row in result.summary["design"]:
-        again = curve.sel(method=row["method"], cycles=row["cycles"]).item()
-        assert again == pytest.approx(row["strength"], rel=1e-3)
+        # Not quite the stored life, so that the answer is found from the draws.
+        curve = result.design_curve(cycles=row["cycles"] * 1.000001, group=row.get("group"))
+        expected = row["strength"] or float("nan")
+        assert curve.sel(method=row["method"]).item() == pytest.approx(expected, rel=1e-3, nan_ok=True)
 
 
-@formats
-def test_a_notch_result_gives_its_design_values_again(number):
-    result = stored(number, "notch")
+def test_a_notch_result_of_format_1_gives_its_design_values_again():
+    result = stored("1-notch")
     design = result.design_strength()
     assert len(result.summary["predictions"]) == design.size == 2
     for row in result.summary["predictions"]:
         assert design.sel(cycles=row["cycles"]).item() == pytest.approx(row["design_strength"])
 
 
-@formats
-@pytest.mark.parametrize("kind", ["sn", "notch"])
-def test_a_stored_result_reports_and_saves(tmp_path, number, kind):
-    result = stored(number, kind)
+@pytest.mark.parametrize("name", ["2-field", "2-notch"])
+def test_a_notch_result_of_format_2_gives_its_design_values_again(name):
+    result = stored(name)
+    expected = sorted(row["design_strength"] for row in result.summary["predictions"])
+    assert expected and sorted(result.design_strength().values.ravel()) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", ["1-sn", "1-notch", "2-sn", "2-groups", "2-field", "2-notch"])
+def test_a_stored_result_reports_and_saves(tmp_path, name):
+    result = stored(name)
     page = result.report(tmp_path / "report.html").read_text(encoding="utf-8")
-    assert page.count("<figure") >= 4 and len(result.to_dataframe())
+    assert page.count("<figure") >= (4 if name[0] == "1" else 2) and len(result.to_dataframe())
     assert bf.load(result.save(tmp_path / "again.nc")).summary == result.summary
