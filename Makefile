@@ -42,6 +42,8 @@ evidence:
 		"$(BIN)/python" -m evidence.default_law scores levels convergence && \
 		"$(BIN)/python" -m evidence.groups families; }
 	"$(BIN)/bayesfatigue" validate calibration --replicates 100
+	"$(BIN)/python" -m evidence.calibration_power
+	"$(BIN)/python" -m evidence.pymc_tools
 
 notebooks:
 	@$(INSTALL) dev

@@ -135,10 +135,13 @@ def levels(_: argparse.Namespace) -> None:
         fits = quick_fit(tests, 0)
         question = fits.question(None, stress=tests.stress, cycles=tests.cycles)
         early = tests.failed & (np.exp(fits.answers("posterior", question)).mean(0) < 0.1)
-        for stress in np.unique(tests.stress):
-            count, below = np.sum(tests.stress == stress), np.sum(early[tests.stress == stress])
-            chance = stats.binomtest(int(below), int(count), 0.1).pvalue
-            print(f"{name} at {stress:.0f}: {below} of {count} (p = {chance:.2f})")
+        # Stresses within 3 % of each other are one level.
+        each, index = np.unique(tests.stress, return_inverse=True)
+        level = np.r_[0, np.cumsum(np.diff(np.log(each)) > 0.03)][index]
+        for rows in (level == number for number in np.unique(level)):
+            count, below = int(rows.sum()), int(early[rows].sum())
+            chance = stats.binomtest(below, count, 0.1).pvalue
+            print(f"{name} at {tests.stress[rows].mean():.0f}: {below} of {count} (p = {chance:.2f})")
 
 
 STUDIES = {study.__name__: study for study in (grid, many, limit, scores, convergence, levels)}

@@ -1,6 +1,6 @@
 """Files of every released format open whole. Never replace one: add the new format beside it.
 
-They are studies of `models`, with few draws to keep them small.
+They are studies of `models`, and the simulated `knee.csv`, with few draws to keep them small.
 """
 
 from pathlib import Path

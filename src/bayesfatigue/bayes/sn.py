@@ -67,8 +67,9 @@ class LifeModel:
 
     @property
     def target_accept(self) -> float:
-        # A fatigue limit meets a wall at the lowest failure, which calls for shorter steps.
-        return 0.95 if self.fatigue_limit else 0.9
+        # A limit meets a wall at the lowest failure, and bends and groups have narrow places.
+        awkward = self.fatigue_limit or self.family.groups or not self.family.law.has_classical_fits
+        return 0.95 if awkward else 0.9
 
     def starts(self) -> list[dict[str, float]]:
         starts = self.family.starts(self.tests)

@@ -55,4 +55,4 @@ class Walker:
 
     def shift(self, exponent: Value, offset: Value) -> Value:
         """What to add to a log stress to get the one of equal damage at the reference ratio."""
-        return ((self.measure != "maximum") - exponent) * offset
+        return (float(self.measure != "maximum") - exponent) * offset
