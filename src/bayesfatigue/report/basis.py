@@ -24,7 +24,7 @@ def _tests(result: Result) -> list[str]:
     if groups := summary.get("groups"):
         text += f" in {len(groups)} groups"
     text += f", at {_span(tests.stress)} {summary.get('unit', 'MPa')}".rstrip()
-    if np.isfinite(tests.cycles).all():
+    if summary["law"] != "staircase":
         text += f" and {_span(tests.cycles)} cycles"
     return [f"{text}."]
 

@@ -9,6 +9,7 @@ from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
 from bayesfatigue.report.sn_view import MOST_ROWS, View, cut
 from bayesfatigue.results.base import Result, Row, figure
+from bayesfatigue.results.service import wording as service_wording
 from bayesfatigue.results.sn import wording
 from bayesfatigue.results.sn.weaknesses import name_of
 
@@ -18,9 +19,17 @@ _MOST_COLUMNS = 10  # of the table of tests, which must fit the paper
 
 def page(result: Result) -> Page:
     view = View(result)
+    tabled = wording.details(view.summary)
+    tabled += wording.contrast_sentences(view.summary, view.leading[0]["cycles"])[_MOST_CONTRASTS:]
+    answer = [line for line in wording.answer(view.summary) if line not in tabled]
+    opening = [sn_design.design_section(view)]
+    if (life := service.section(result)).blocks:
+        # A study with service loads asks for a life, so that leads, and the curve follows.
+        curve = Section(opening[0].title, [*answer, *opening[0].blocks])
+        answer = service_wording.answer(view.summary["service"])
+        opening = [Section(life.title, [b for b in life.blocks if b not in answer]), curve]
     sections = [
-        sn_design.design_section(view),
-        service.section(result),
+        *opening,
         sn_design.woehler_section(view),
         sn_groups.section(view),
         sn_ratios.section(view),
@@ -30,9 +39,7 @@ def page(result: Result) -> Page:
         sn_design.methods_section(view),
         _tests(view),
     ]
-    whole, tabled = result_page(result, sections), wording.details(view.summary)
-    tabled += wording.contrast_sentences(view.summary, view.leading[0]["cycles"])[_MOST_CONTRASTS:]
-    return replace(whole, answer=[line for line in whole.answer if line not in tabled])
+    return replace(result_page(result, sections), answer=answer)
 
 
 def _defects(view: View) -> Section:
@@ -91,19 +98,23 @@ def _fit(view: View) -> Section:
 
 
 def _parameters(summary: Row) -> Table:
-    rows = [
-        [row["name"], figure(row["maximum_likelihood"], 4), interval(row["posterior"])]
-        for row in summary["parameters"] + summary["shape_parameters"]
-    ]
+    rows = summary["parameters"] + summary["shape_parameters"]
+    # A law that is free to bend has no maximum-likelihood fit of its own.
+    likeliest = "Maximum likelihood" + " of a straight line" * bool(summary["bend"])
+    estimates = [row["maximum_likelihood"] for row in rows]
+    columns = {
+        "Parameter": [row["name"] for row in rows],
+        likeliest: ["–" if value is None else figure(value, 4) for value in estimates],
+        "Posterior median (90 % interval)": [interval(row["posterior"]) for row in rows],
+    }
+    filled = {name: cells for name, cells in columns.items() if set(cells) != {"–"}}
     anchors = ", ".join(f"{name} {figure(value, 4)}" for name, value in summary["anchors"].items())
     caption = f"The parameters of the law '{summary['law']}'. Anchors: {anchors}."
     if (height := summary["max_log_likelihood"]) is not None:
         caption += f" Maximum log-likelihood {figure(height, 5)} (density of log10 N)."
     if counts := summary["bootstrap"]:
         caption += f" Bootstrap: {counts['replicates']} replicates, {counts['failed']} failed."
-    # A law that is free to bend has no maximum-likelihood fit of its own.
-    likeliest = "Maximum likelihood" + " of a straight line" * bool(summary["bend"])
-    return Table(["Parameter", likeliest, "Posterior median (90 % interval)"], rows, caption)
+    return Table(list(filled), list(zip(*filled.values(), strict=True)), caption)
 
 
 def _tests(view: View) -> Section:
