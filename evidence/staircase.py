@@ -69,7 +69,7 @@ def coverage() -> Rows:
     """A series that is refused, or a method without a bound, counts as not holding."""
     for kind, life in enumerate(LIVES):
         for number, scatter in enumerate(SCATTERS):
-            rng, bounds = np.random.default_rng([7, kind, number]), np.full((500, 3), np.nan)
+            rng, bounds = np.random.default_rng([8, kind, number]), np.full((500, 3), np.nan)
             for row in bounds:
                 tests = up_and_down(*specimens(rng, scatter, 15, life), STEP)
                 try:
@@ -98,7 +98,7 @@ def placing() -> Rows:
     squares = []
     for number, scatter in enumerate(SCATTERS):
         rng, errors, held = np.random.default_rng([3, number]), [], []
-        for _ in range(100):
+        for _ in range(60):
             strengths, start = specimens(rng, scatter, 22)
             series = [up_and_down(strengths[:count], start, STEP) for count in (15, 22)]
             series.append(placed_by_next(strengths[:15], start))

@@ -36,7 +36,7 @@ def integrated(tests):
     """R90C90 on a plain even grid, with nothing of the package's."""
     centre = np.log(tests.stress).mean()
     mean, log_sd = np.meshgrid(centre + np.linspace(-0.5, 0.5, 801), np.linspace(-6, 0.5, 200))
-    height = -0.5 * (mean - centre) ** 2 - 0.5 * ((log_sd - np.log(0.05)) / 0.7) ** 2
+    height = -0.5 * (mean - centre) ** 2 - 0.5 * ((log_sd - np.log(0.055)) / 0.7) ** 2
     for stress, failed in zip(tests.stress, tests.failed, strict=True):
         height += special.log_ndtr((2 * failed - 1) * (np.log(stress) - mean) / np.exp(log_sd))
     logs = mean + special.ndtri(0.1) * np.exp(log_sd)

@@ -19,10 +19,10 @@ def test_the_posterior_of_the_length_equals_a_direct_integration():
     for name in ("plain", "sharp"):
         tests = bf.read_tests(FOLDER / f"{name}.csv")
         median = tests.stress.mean() * np.exp(np.linspace(-0.4, 0.4, 801))
-        log_scatter = np.log(0.05) + np.linspace(-3.5, 3.5, 141)[:, None]
+        log_scatter = np.log(0.055) + np.linspace(-3.5, 3.5, 141)[:, None]
         score = np.log(tests.stress[:, None, None] / median) / np.exp(log_scatter)
         terms = stats.norm.logcdf(np.where(tests.failed[:, None, None], score, -score))
-        weights = (np.exp(terms.sum(0)) * stats.norm.pdf(log_scatter, np.log(0.05), 0.7)).sum(0)
+        weights = (np.exp(terms.sum(0)) * stats.norm.pdf(log_scatter, np.log(0.055), 0.7)).sum(0)
         medians.append(rng.choice(median, 200_000, p=weights / weights.sum()))
     lengths = kf_curve(Geometry(**BAR), "line").length(medians[0] / medians[1])
     result = fitted("simulated-staircases")

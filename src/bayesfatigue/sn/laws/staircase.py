@@ -11,8 +11,8 @@ from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.sn.law import ParallelLaw, Parameter, Point, Values, geometric_mean
 from bayesfatigue.sn.life import Life, Outcome
 
-# Median and log-sd. The median is the learned scatter in strength of unwelded metals, rounded.
-SCATTER_PRIOR = (0.05, 0.7)
+# Median and log-sd. The learned scatter in strength is 0.051 for metals, and 0.058 for all kinds.
+SCATTER_PRIOR = (0.055, 0.7)
 
 
 class Staircase(ParallelLaw):
