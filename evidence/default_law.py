@@ -141,7 +141,9 @@ def levels(_: argparse.Namespace) -> None:
         for rows in (level == number for number in np.unique(level)):
             count, below = int(rows.sum()), int(early[rows].sum())
             chance = stats.binomtest(below, count, 0.1).pvalue
-            print(f"{name} at {tests.stress[rows].mean():.0f}: {below} of {count} (p = {chance:.2f})")
+            print(
+                f"{name} at {tests.stress[rows].mean():.0f}: {below} of {count} (p = {chance:.2f})"
+            )
 
 
 STUDIES = {study.__name__: study for study in (grid, many, limit, scores, convergence, levels)}

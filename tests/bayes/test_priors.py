@@ -39,7 +39,7 @@ def test_a_wrong_prior_is_refused(priors, message):
 
 
 def test_prior_prediction_draws_from_the_priors_and_covers_the_tests():
-    drawn = bf.SNModel(line_tests()).prior_predictive(4000)
+    drawn = bf.SNModel(line_tests(), "linear").prior_predictive(4000)
     assert np.log(drawn["slope"]).std() == pytest.approx(1, rel=0.05)
     low, high = drawn["cycles"].quantile([0.1, 0.9], "draw").values
     assert np.all((low < line_tests().cycles) & (line_tests().cycles < high))

@@ -145,4 +145,7 @@ def test_a_notched_part_lasts_as_its_design_curve_says():
     mixed = result.service_life(spectrum=blocks(amplitudes, lives / 20), damage_sum=1)
     assert mixed.design == pytest.approx(10, rel=0.02)
     with pytest.raises(bf.InputError, match="one life only"):
-        bf.load(ROOT / "tests/stored/format-1-notch.nc").service_life(50)
+        bf.load(ROOT / "tests/stored/format-2-notch.nc").service_life(50)
+    old = bf.load(ROOT / "tests/stored/format-1-notch.nc")
+    row = old.summary["predictions"][0]
+    assert old.service_life(row["design_strength"]).design == pytest.approx(row["cycles"], rel=0.05)

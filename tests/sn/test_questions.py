@@ -112,3 +112,12 @@ def test_a_prior_that_no_method_uses_is_warned_of():
     priors = {"slope": {"distribution": "normal", "mean": 3, "sd": 0.1}}
     result = bf.SNModel(line_tests(), priors=priors).fit(methods=["lrcb"])
     assert any("Only the posterior" in warning for warning in result.warnings)
+
+
+def test_a_life_that_only_another_load_ratio_reached_is_marked():
+    table = line_tests().to_dataframe()
+    short = table.assign(load_ratio=0.1, cycles=table["cycles"] / 10)
+    tests = bf.read_tests(pd.concat([table.assign(load_ratio=-1), short]), stress="amplitude")
+    result = bf.SNModel(tests, "linear").fit(methods=["lrcb"], cycles=[1e6])
+    assert [row["extrapolated"] for row in result.summary["design"]] == [False, True]
+    assert result.design_curve(0.95)["extrapolated"].values.ravel().tolist() == [False, True]

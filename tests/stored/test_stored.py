@@ -22,7 +22,9 @@ def test_an_sn_result_gives_its_design_values_again(name, rows):
         # Not quite the stored life, so that the answer is found from the draws.
         curve = result.design_curve(cycles=row["cycles"] * 1.000001, group=row.get("group"))
         expected = row["strength"] or float("nan")
-        assert curve.sel(method=row["method"]).item() == pytest.approx(expected, rel=1e-3, nan_ok=True)
+        assert curve.sel(method=row["method"]).item() == pytest.approx(
+            expected, rel=1e-3, nan_ok=True
+        )
 
 
 def test_a_notch_result_of_format_1_gives_its_design_values_again():

@@ -80,10 +80,11 @@ def sample_pymc(twin: Any, models: Mapping[str, Model], sampling: Sampling) -> P
     def named(raw: nuts.Arrays) -> nuts.Arrays:
         return {name: draws for name, draws in raw.items() if not name.endswith(("__", "_free"))}
 
-    # PyMC would start at a prior's mean, which for a wide lognormal lies far out.
+    # PyMC would start at a prior's mean, which for a wide lognormal lies far out. Just at
+    # the median a gradient may be zero, which nutpie refuses.
     unset = {rv.name for rv in twin.free_RVs if twin.rvs_to_initial_values.get(rv) is None}
     starts = {
-        prefix + name: prior.distribution.centre
+        prefix + name: 1.001 * prior.distribution.centre
         for prefix, model in models.items()
         for name, prior in model.priors.items()
         if prefix + name in unset and isinstance(prior.distribution, LogNormal)

@@ -19,6 +19,8 @@ from typing import Any
 
 import platformdirs
 
+from bayesfatigue.progress import waiting
+
 _SEAL = "sha256"
 _LOCK = threading.Lock()
 
@@ -37,6 +39,11 @@ def _kernel() -> SimpleNamespace:
     with contextlib.suppress(Exception):
         if (entry / _SEAL).read_text() == _checksum(entry):
             return _compile(entry)
+    with waiting("Compiling the numerical code, which only the first run needs"):
+        return _compile_afresh(entry)
+
+
+def _compile_afresh(entry: Path) -> SimpleNamespace:
     try:
         entry.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=entry.parent, ignore_cleanup_errors=True) as aside:

@@ -64,7 +64,7 @@ def part_plot(axes: Axes, geometry: xr.DataTree) -> None:
         axes.annotate(
             str(number), (x, y), (14 * (rank % 3 - 1), 22), textcoords="offset points", ha="center",
             bbox={"boxstyle": "circle,pad=0.2", "fc": "white", "ec": "black"},
-            arrowprops={"arrowstyle": "->", "fc": "white", "shrinkB": 0}, fontsize=9,
+            arrowprops={"arrowstyle": "->", "fc": "white", "shrinkB": 0},
         )  # fmt: skip
     axes.margins(0.08, 0.2)
     axes.set_aspect("equal", adjustable="datalim")

@@ -64,7 +64,7 @@ def _woehler(result: SNAnswers, choice: Choice, as_table: bool) -> Export:
             "these out, or export a design curve with --to csv or --to pylife."
         )
     table = result.woehler(group=choice.group, load_ratio=choice.load_ratio)
-    about = {**table.attrs, "law": result.summary["law"], **wording.condition_columns(result._full)}
+    about = {"law": result.summary["law"], **wording.condition_columns(result._full), **table.attrs}
     notes = [] if about["has_knee"] else ["The curve has no knee, so those numbers are empty."]
     if not as_table:
         found = result._woehler(choice.group, choice.load_ratio)
@@ -122,7 +122,7 @@ def _design_table(result: SNAnswers, choice: Choice) -> Export:
     cycles, about = np.exp(lives), wording.condition_columns(result._full)
     about |= {**vars(case), **vars(margin), "method": method, "law": fits.model.family.law.name}
     strengths = np.exp(np.minimum.accumulate(stress) - _LOWERED)
-    outside = is_extrapolated(fits.model.tests, cycles).astype(int)
+    outside = is_extrapolated(fits.model.tests, cycles, [case.load_ratio]).astype(int)
     rows = [
         {"cycles": _rounded(life), "strength": _rounded(strength), "extrapolated": mark}
         | _said(about)

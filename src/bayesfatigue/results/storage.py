@@ -66,6 +66,15 @@ def tests_dataset(tests: FatigueTests) -> xr.Dataset:
     return xr.Dataset(columns, coords={"test": np.arange(1, len(tests) + 1)})
 
 
+def as_read_dataset(tests: FatigueTests) -> xr.Dataset:
+    """With the start of each cell in the first unused columns, for the report."""
+    data, names = tests_dataset(tests), list(tests.unused)[:10]
+    if not names:
+        return data
+    cells = np.array([tests.unused[name].astype("U60") for name in names]).T
+    return data.assign(unused=(("test", "column"), cells), column=names)
+
+
 def tests_from(data: xr.DataTree | xr.DataArray | xr.Dataset, **more: Any) -> FatigueTests:
     """Format 1 has neither groups nor a load ratio for each test."""
     stored: Any = data

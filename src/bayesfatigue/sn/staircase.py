@@ -8,6 +8,7 @@ import numpy as np
 from bayesfatigue.data.tests import FatigueTests
 
 SAME_LIFE = 0.02  # machines stop a little before or after the set count
+_LEAST_FAILURES = 3  # fewer show no pattern; `staircase` takes them all the same
 _LEAST_RUNOUTS = 0.25  # as a share of the tests
 _HIGHEST_LEVEL = 1.25  # over the highest run-out
 
@@ -16,7 +17,7 @@ def is_staircase(tests: FatigueTests) -> bool:
     """The order of the rows plays no part, since tables are often sorted."""
     if np.isnan(tests.cycles).any():
         return True
-    if not is_mixed(tests):
+    if not is_mixed(tests) or tests.failed.sum() < _LEAST_FAILURES:
         return False
     # A test that was broken off early says nothing about the limit.
     enough = max(tests.cycles[tests.runout].max() / 3, np.median(tests.cycles[tests.failed]))

@@ -49,7 +49,7 @@ def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.Da
     family, tests = fits.model.family, fits.model.tests
     groups = {
         "observed_data": storage.tests_dataset(tests),
-        "as_read": storage.tests_dataset(context.as_read),
+        "as_read": storage.as_read_dataset(context.as_read),
     }
     diagnostics = {}
     if "posterior" in request.methods:
@@ -205,7 +205,9 @@ def design_rows(
     design: xr.Dataset, margin: Margin, cases: list[Case], laws: dict[str, str | None]
 ) -> list[Row]:
     """`cases` are in the order of the dimensions between method and life."""
-    shape, outside = (len(laws), len(cases), -1), design["extrapolated"].values
+    shape, strength = (len(laws), len(cases), -1), design["strength"]
+    outside = design["extrapolated"].broadcast_like(strength).transpose(*strength.dims)
+    marks = outside.values.reshape(shape)
     columns = {str(name): design[name].to_numpy().reshape(shape) for name in design.data_vars}
     return [
         {
@@ -213,7 +215,7 @@ def design_rows(
             "method": method,
             **asdict(margin),
             **{name: values[row, place, column] for name, values in columns.items()},
-            "extrapolated": outside[column],
+            "extrapolated": marks[row, place, column],
             "law": law,
             **asdict(case),
         }

@@ -36,8 +36,14 @@ def life_grid(tests: FatigueTests) -> tuple[np.ndarray, np.ndarray]:
     return inside, np.r_[lives[lives < low][-1], inside, lives[lives > high][0]]
 
 
-def is_extrapolated(tests: FatigueTests, cycles: Value) -> Value:
-    return (cycles < tests.cycles.min()) | (cycles > tests.cycles.max())
+def is_extrapolated(tests: FatigueTests, cycles: Value, load_ratios: list[Any]) -> Value:
+    """At a tested load ratio only its own tests count. Several ratios become a dimension."""
+    own = [tests.cycles[tests.ratio == ratio] for ratio in load_ratios]
+    ends = np.array([np.sort(lives if lives.size else tests.cycles)[[0, -1]] for lives in own]).T
+    first, last = (
+        xr.DataArray(end, {"load_ratio": load_ratios}) if len(end) > 1 else end[0] for end in ends
+    )
+    return (cycles < first) | (cycles > last)
 
 
 def design_curves(
@@ -72,8 +78,9 @@ def design_curves(
         "prior_shift": shifts,
         "rests_on_prior": np.maximum(abs(shifts), open_limit) > LEANING,
     }
-    outside = {"extrapolated": ("cycles", is_extrapolated(tests, cycles))}
-    return xr.Dataset({name: (list(coords), v) for name, v in named.items()}, coords | outside)
+    curves = xr.Dataset({name: (list(coords), v) for name, v in named.items()}, coords)
+    outside = is_extrapolated(tests, curves["cycles"], evaluation.ratios)
+    return curves.assign_coords(extrapolated=outside.transpose(..., "cycles"))
 
 
 def of_case(curves: xr.Dataset, case: Case) -> xr.Dataset:

@@ -119,7 +119,7 @@ class Fits:
         family = self.model.family
         latent = question.unknown != "size" and family.is_latent(question.at)
         most = _MOST_INTEGRALS if latent else _MOST_ROOTS if question.unknown else math.inf
-        if question.unknown in ("stress", "cycles") and family.law.has_parallel_quantiles:
+        if question.unknown and family.law.has_parallel_quantiles:
             most = most if latent and not family.law.is_straight else math.inf
         return self._of_group(self.thinned(most), question.group)
 

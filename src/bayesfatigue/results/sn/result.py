@@ -269,7 +269,9 @@ class SNAnswers(Result):
             name=_NAMES.get(unknown or "", "failure_probability"),
             attrs=self._attributes(unknown),
         )
-        outside = is_extrapolated(tests, found if unknown == "cycles" else found["cycles"])
+        outside = is_extrapolated(
+            tests, found if unknown == "cycles" else found["cycles"], load_ratios
+        )
         if "stress" in coords and unknown != "cycles":
             stress = found["stress"]
             outside = outside | (stress < tests.stress.min()) | (stress > tests.stress.max())
