@@ -42,13 +42,12 @@ def test_no_miner_rule_lengthens_a_design_life(law):
     result = knee_fit(law)
     stress = stresses_of(result)
     ours = result.life(stress).values.ravel()
+    # The line touches our curve, which under `duplex` may be between two tested stresses.
+    between = np.geomspace(0.9 * stress[0], stress[-1], 200)
+    lives = result.life(between).values.ravel()
     for curve in miner_curves(result.to_pylife("posterior")):
-        theirs = curve.cycles(stress)
-        assert np.all(theirs <= ours)
-        assert (
-            np.max(theirs / np.where(np.isinf(ours), np.nan, ours), where=ours < np.inf, initial=0)
-            > 0.99
-        )
+        assert np.all(curve.cycles(stress) <= ours)
+        assert np.max(curve.cycles(between)[lives < np.inf] / lives[lives < np.inf]) > 0.99
 
 
 @pytest.mark.parametrize("method", ["lrcb", "bootstrap", "tolerance"])

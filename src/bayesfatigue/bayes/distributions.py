@@ -168,4 +168,5 @@ class SampleVariance(Distribution):
         import pymc as pm
 
         shape, rate = self._shape_and_rate()
-        return pm.Gamma(name, alpha=shape, beta=rate, **options)
+        # PyMC 5 would keep a Python float such as 5.5 in single precision.
+        return pm.Gamma(name, alpha=np.array(shape), beta=rate, **options)

@@ -177,7 +177,8 @@ class _Formula:
         finite = pt.switch(cycles > 0, self._term("density", cycles, arrays), -np.inf)
         return pt.switch(cycles < np.inf, finite, endless)
 
-    def logcdf(self, cycles: Value, *arrays: Value) -> Value:
+    def logcdf(self, cycles: Value, *arrays: Value, **_: Any) -> Value:
+        """PyMC 5 passes the variable's name as well."""
         failure = pt.minimum(self._term("failure", cycles, arrays), 0.0)
         return pt.switch(cycles > 0, pt.switch(cycles < np.inf, failure, 0.0), -np.inf)
 
