@@ -20,9 +20,9 @@ from bayesfatigue.results.sn.result import SNAnswers
 FORMS = ("pylife", "csv", "woehler")
 # In ln stress. A chord that misses by this much in its middle misses by at most twice as much
 # elsewhere, and by half of that once the middle is a row too.
-_CHORD_ERROR = 0.002
+_CHORD_ERROR = 0.001
 _LOWERED = 0.004
-_MOST_HALVINGS = 6
+_MOST_HALVINGS = 9
 
 
 @dataclass(frozen=True)
@@ -139,8 +139,8 @@ def _design_table(result: SNAnswers, choice: Choice) -> Export:
 def _polyline(
     curve: Callable[[np.ndarray], np.ndarray], first: float, last: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Ten points a decade, and more wherever the curve bends."""
-    x = np.linspace(first, last, int(np.ceil(5 * (last - first) / np.log(10))) + 1)
+    """Twenty points a decade, and more wherever the curve bends."""
+    x = np.linspace(first, last, int(np.ceil(10 * (last - first) / np.log(10))) + 1)
     y, rough = curve(x), np.arange(len(x) - 1)
     for _ in range(_MOST_HALVINGS):
         middle = (x[rough] + x[rough + 1]) / 2
