@@ -187,7 +187,7 @@ def test_a_result_loads_whole_saves_over_itself_and_opens_in_arviz(tmp_path, nam
 def test_a_file_that_is_no_result_or_too_new_is_refused(tmp_path):
     assert "not a bayesfatigue result" in command("report", CLEAN).err
     tree = fitted("h13").tree.copy()
-    tree.attrs["format"] = 2
+    tree.attrs["format"] += 1
     tree.to_netcdf(tmp_path / "new.nc", engine="h5netcdf")
     assert "newer bayesfatigue" in command("report", tmp_path / "new.nc").err
 

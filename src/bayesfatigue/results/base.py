@@ -88,7 +88,7 @@ def summary_head(
     """The keys of every summary. `diagnostics` has an entry for each posterior, by its label."""
     problems = [f"Not converged ({k}): {p}" for k, d in diagnostics.items() for p in d.problems()]
     return {
-        "format": storage.FORMAT,
+        "format": storage.SUMMARY_FORMAT,
         "kind": kind,
         "title": title,
         "converged": not problems,

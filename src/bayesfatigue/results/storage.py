@@ -19,7 +19,8 @@ import xarray as xr
 from bayesfatigue.data.tests import COLUMNS, FatigueTests
 from bayesfatigue.errors import InputError
 
-FORMAT = 2
+FORMAT = 2  # of result.nc
+SUMMARY_FORMAT = 1  # of the JSON files, which only ever gain keys
 Content = str | Callable[[Path], object]  # text, or a function that writes the file
 
 
