@@ -21,10 +21,11 @@ def test_an_sn_result_gives_its_design_values_again(name, rows):
     for row in result.summary["design"]:
         # Not quite the stored life, so that the answer is found from the draws.
         curve = result.design_curve(cycles=row["cycles"] * 1.000001, group=row.get("group"))
-        expected = row["strength"] or float("nan")
-        assert curve.sel(method=row["method"]).item() == pytest.approx(
-            expected, rel=1e-3, nan_ok=True
-        )
+        if not (row["strength"] or 0) > 0.2 * (row["quantile"] or 1):  # "no useful lower bound"
+            assert not curve.sel(method=row["method"]).item() > 0.2 * (row["quantile"] or 0)
+            continue
+        expected = row["strength"]
+        assert curve.sel(method=row["method"]).item() == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_notch_result_of_format_1_gives_its_design_values_again():

@@ -7,7 +7,7 @@ import typer
 from typer.testing import CliRunner
 
 from bayesfatigue.cli.papers import papers
-from bayesfatigue.notch.curves import kf_curve
+from bayesfatigue.notch.curves import _memoised_curve
 from bayesfatigue.notch.published.coefficients import coefficients
 from bayesfatigue.validation import papers as package
 from bayesfatigue.validation.papers import (
@@ -42,10 +42,10 @@ def entries(table):
 @pytest.fixture
 def alter():
     """Change coefficients for one test; curves are memoised, so they are dropped at both ends."""
-    kf_curve.cache_clear()
+    _memoised_curve.cache_clear()
     yield coefficients()
     coefficients.cache_clear()
-    kf_curve.cache_clear()
+    _memoised_curve.cache_clear()
 
 
 def test_nothing_differs():

@@ -71,7 +71,9 @@ class Region:
             pool, answers = np.vstack([pool, found]), np.vstack([answers, better])
             if settled:
                 break
-        return sign * answers.min(0)
+        # On a line the bound lies beyond the estimate, unless every search was lost.
+        lost = self.convex & np.isfinite(answers[0]) & (answers.min(0) == answers[0])
+        return np.where(lost & (question.unknown is not None), np.nan, sign * answers.min(0))
 
     def _answers(self, pool: np.ndarray, question: Question) -> np.ndarray:
         return solve(self.family, self.surface.coordinates.values(pool.T), question)

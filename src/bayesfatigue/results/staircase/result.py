@@ -84,7 +84,7 @@ class StaircaseAnswers(NextTestQuestions):
         load_ratio: float | None = None,
     ) -> xr.DataArray:
         """The stopping life at a stress up to the design strength, and NaN above it."""
-        stresses = xr.DataArray(coords={"stress": _positive("stress", stress)}, dims="stress")
+        stresses = xr.Dataset(coords={"stress": _positive("stress", stress)})
         margin = self._margin(reliability, confidence)
         strength = self._strengths(margin, Case(group, load_ratio), defect_size)
         warn(

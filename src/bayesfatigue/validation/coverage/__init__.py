@@ -92,7 +92,11 @@ def coverage(
         _row(claim, each) for claim, each in zip(claims, zip(*verdicts, strict=True), strict=True)
     ]
     if output is not None:
-        summary = {"format": storage.SUMMARY_FORMAT, "seed": sampler.seed, "versions": storage.versions()}
+        summary = {
+            "format": storage.SUMMARY_FORMAT,
+            "seed": sampler.seed,
+            "versions": storage.versions(),
+        }
         summary |= {"truth": description["truth"], "coverage": rows}
         files = {"coverage.csv": csv_text(rows), "coverage.json": storage.to_json(summary)}
         storage.write_together(Path(output), files)
