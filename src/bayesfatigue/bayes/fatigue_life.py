@@ -11,6 +11,7 @@ import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
 from pymc.logprob import abstract
 
+from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.sn import defects
@@ -158,7 +159,7 @@ class _Formula:
         at = Point(
             pt.log(column(arrays[0])),
             pt.log(column(pt.clip(cycles, 1e-100, 1e100))),
-            None if size is None else pt.log(size),
+            None if size is None else ops.log(size),
         )
         term = self.family.log_term(outcome, p, at)
         if outcome == "density" and self.family.law.uses_lives:
