@@ -41,7 +41,7 @@ def sampled(monkeypatch):
     def sample_pymc(twin, _, options):
         models.append(twin)
         ones = {v.name: np.ones((4, 1000)) for v in (*twin.free_RVs, *twin.deterministics)}
-        return Posterior(ones, {}, None)
+        return Posterior(ones, {})
 
     monkeypatch.setattr("bayesfatigue.bayes.altered.sample_pymc", sample_pymc)
     return models

@@ -15,8 +15,8 @@ def test_a_number_fixes_a_parameter_for_every_method():
 
 
 def test_a_firm_prior_moves_the_length():
-    belief = {"distribution": "normal", "mean": 150, "sd": 0.1}
-    result = bf.NotchModel(**sharp_only(priors={"plain_mean": belief})).fit()
+    prior = {"distribution": "normal", "mean": 150, "sd": 0.1}
+    result = bf.NotchModel(**sharp_only(priors={"plain_mean": prior})).fit()
     measured = bf.NotchModel(**sharp_only(plain={"mean": 150, "sd": 0.1, "n": 12})).fit()
     lengths = [entry(one, "lengths", source="sharp") for one in (result, measured)]
     assert lengths[0]["posterior"]["q50"] == pytest.approx(lengths[1]["at_means"], rel=0.01)

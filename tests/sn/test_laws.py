@@ -156,15 +156,15 @@ def test_quadrature_agrees_with_adaptive_integration_across_the_posterior(law, l
     tests = Plan(law, life, 12, defects=law != "random_limit").tests(1)
     model = bf.SNModel(tests, law, life)._model
     family, draws = model.family, sample(model, Sampling(0, draws=100, chains=2)).flat()
-    groups = likelihood.Specimens(family, tests).groups()
-    groups = [group for group in groups if group.at.size is None]
+    blocks = likelihood.Specimens(family, tests).blocks()
+    blocks = [block for block in blocks if block.at.size is None]
     errors = []
     for row in range(0, 200, 10):
         p = {name: values[row] for name, values in draws.items()}
         exact = sum(
-            adaptive(family, p, group.outcome, stress, cycles)
-            for group in groups
-            for stress, cycles in np.hstack([group.at.stress, group.at.cycles])
+            adaptive(family, p, block.outcome, stress, cycles)
+            for block in blocks
+            for stress, cycles in np.hstack([block.at.stress, block.at.cycles])
         )
-        errors.append(abs(likelihood.total(likelihood.log_terms(family, p, groups)).item() - exact))
+        errors.append(abs(likelihood.total(likelihood.log_terms(family, p, blocks)).item() - exact))
     assert np.mean(np.array(errors) < 1e-4) >= 0.95

@@ -92,14 +92,14 @@ class Builder:
 
         Defect sizes that were measured are observed with them, as `defect_sizes`.
         """
-        groups = likelihood.Specimens(family, tests).groups()
-        self.factor(name, lambda: likelihood.total(likelihood.log_terms(family, p, groups)))
+        blocks = likelihood.Specimens(family, tests).blocks()
+        self.factor(name, lambda: likelihood.total(likelihood.log_terms(family, p, blocks)))
 
-        def of_sizes(group: likelihood.Group) -> Value:
-            local, _ = family.local(p, group.at)
-            return defects.log_density(local, np.exp(group.at.size), group.volume)
+        def of_sizes(block: likelihood.Block) -> Value:
+            local, _ = family.local(p, block.at)
+            return defects.log_density(local, np.exp(block.at.size), block.volume)
 
-        measured = [group for group in groups if group.at.size is not None]
+        measured = [block for block in blocks if block.at.size is not None]
         if measured and family.has_defects:
             self.factor("defect_sizes", lambda: likelihood.total([*map(of_sizes, measured)]))
 

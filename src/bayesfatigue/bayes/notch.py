@@ -109,13 +109,13 @@ class Joint:
             misfit = ops.log(mean / ideal)
             builder.factor(f"{name}_error", lambda: error.distribution().log_density(misfit))
             return mean
-        belief = self.priors[name].belief
-        if isinstance(belief, float):
+        prior = self.priors[name].distribution
+        if isinstance(prior, float):
             raise InputError(
                 f"priors.{name}: with model_error = 0 the joint length decides this mean, so it "
                 "cannot be fixed. Give it a distribution, or allow a model error."
             )
-        builder.factor(f"{name}_prior", lambda: belief.log_density(ideal) + ops.log(ideal))
+        builder.factor(f"{name}_prior", lambda: prior.log_density(ideal) + ops.log(ideal))
         return builder.keep(name, ideal)
 
 

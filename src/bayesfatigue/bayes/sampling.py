@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,13 @@ class Sampling:
 class Posterior:
     values: nuts.Arrays  # (chain, draw, ...)
     statistics: nuts.Arrays
-    diagnostics: Diagnostics
+    whole: "Posterior | None" = None  # the posterior that this is a part of, and is judged with
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        if self.whole:
+            return self.whole.diagnostics
+        return diagnose(self.values, self.statistics["diverging"])
 
     def flat(self) -> nuts.Arrays:
         """The values with the chains joined."""
@@ -131,8 +137,8 @@ def _until_converged(
         # A divergence counts even in a step that is not kept.
         diverging = statistics["diverging"].reshape(sampling.chains, -1, steps).any(-1)
         kept = {**{name: v[:, ::steps] for name, v in statistics.items()}, "diverging": diverging}
-        diagnostics = diagnose(values, diverging)
-        if diagnostics.converged or sampling.chains * sampling.draws < LEAST_EFFECTIVE_DRAWS:
+        posterior, hopeless = Posterior(values, kept), diverging.size < LEAST_EFFECTIVE_DRAWS
+        if hopeless or posterior.diagnostics.converged:
             break
         diverged, steps = (diverged + 1, steps + 1) if diverging.any() else (diverged, 3 * steps)
-    return Posterior(values, kept, diagnostics)
+    return posterior

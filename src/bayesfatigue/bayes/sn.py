@@ -108,8 +108,8 @@ class LifeModel:
         builder.observe_lives("lives", family, p, self.tests)
 
         def penalty() -> Value:
-            groups = likelihood.Specimens(family, self.tests).groups()
-            failures = [family.local(p, g.at)[1] for g in groups if g.outcome == "density"]
+            blocks = likelihood.Specimens(family, self.tests).blocks()
+            failures = [family.local(p, b.at)[1] for b in blocks if b.outcome == "density"]
             return -family.law.penalty(p, failures)
 
         builder.factor("penalty", penalty)
@@ -127,20 +127,20 @@ def by_specimen(
     Both are (draw, specimen). A size is drawn from the very integrand that removed it.
     """
     specimens = likelihood.Specimens(family, tests)
-    groups, count = specimens.groups(), len(next(iter(draws.values())))
+    blocks, count = specimens.blocks(), len(next(iter(draws.values())))
     step = max(_CELLS_AT_ONCE // len(tests), 4)
     seed = int(rng.integers(2**63))
 
     def chunk(first: int) -> list[np.ndarray]:
         p = {name: v.reshape(count, 1, -1)[first : first + step] for name, v in draws.items()}
         terms, sizes, stream = [], [], np.random.default_rng([seed, first])
-        for group in groups:
-            if family.is_latent(group.at):
-                nodes, shares = family.over_defects(group.outcome, p, group.at, group.volume)
+        for block in blocks:
+            if family.is_latent(block.at):
+                nodes, shares = family.over_defects(block.outcome, p, block.at, block.volume)
                 terms.append(ops.logsumexp(shares, -1))
                 sizes.append(_draw_among(nodes, np.exp(shares - terms[-1]), stream))
             else:
-                terms += likelihood.log_terms(family, p, [group])
+                terms += likelihood.log_terms(family, p, [block])
                 sizes.append(np.full(terms[-1].shape, np.nan))
         return [specimens.unsorted(terms), specimens.unsorted(sizes)]
 

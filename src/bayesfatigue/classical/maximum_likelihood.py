@@ -83,10 +83,10 @@ class Surface:
 
     def height(self, p: Values, tape: Tape) -> Value:
         """The log-likelihood as a formula of the tape's table, less the law's penalty."""
-        family, groups = self.family, self.specimens.groups(tape.column)
-        failures = [family.local(p, g.at)[1] for g in groups if g.outcome == "density"]
+        family, blocks = self.family, self.specimens.blocks(tape.column)
+        failures = [family.local(p, b.at)[1] for b in blocks if b.outcome == "density"]
         penalty = family.law.penalty({**family.anchors, **p}, failures)
-        return likelihood.total(likelihood.log_terms(family, p, groups)) - _WALL * penalty
+        return likelihood.total(likelihood.log_terms(family, p, blocks)) - _WALL * penalty
 
     def held(self) -> dict[str, Value]:
         """The parameters that are fitted beforehand, for each campaign, and those fixed."""
@@ -99,8 +99,8 @@ class Surface:
         gumbel = Coordinates([p for p in self.coordinates.parameters if "gumbel_" in p.name])
         tape, tables = Tape(), self.specimens.tables
         p = gumbel.traced(tape)
-        measured = [g for g in self.specimens.groups(tape.column) if g.at.size is not None]
-        terms = [defects.log_untruncated(p, ops.exp(g.at.size), g.volume) for g in measured]
+        measured = [b for b in self.specimens.blocks(tape.column) if b.at.size is not None]
+        terms = [defects.log_untruncated(p, ops.exp(b.at.size), b.volume) for b in measured]
         starts = np.tile(gumbel.vector({}), (len(tables.cells), 1, 1))
         program = Program(likelihood.total(terms))
         found, heights = program.maximise(tables, starts, *gumbel.bounds(self.fixed))

@@ -1,6 +1,6 @@
 """The one likelihood (Tridello Eq. 1), which the posterior and every classical method use.
 
-Specimens are sorted into groups that share a formula. The sort is complete, so the order of
+Specimens are sorted into blocks that share a formula. The sort is complete, so the order of
 the user's rows changes no sum.
 """
 
@@ -22,7 +22,7 @@ _ORIGINS = ("", "surface", "internal")
 
 
 @dataclass(frozen=True)
-class Group:
+class Block:
     outcome: Outcome
     at: Point
     volume: Value
@@ -49,12 +49,12 @@ class Specimens:
         starts = (kinds[:, :, None] < [*self._kinds, np.inf]).sum(1)
         self.tables = Tables(np.take_along_axis(cells, self.order[:, None], -1), starts)
 
-    def _first(self, column: int, group: int) -> np.ndarray:
-        start, end = self.tables.blocks[0, group : group + 2]
+    def _first(self, column: int, block: int) -> np.ndarray:
+        start, end = self.tables.blocks[0, block : block + 2]
         return self.tables.cells[0, column, start:end, None]
 
-    def groups(self, column: Callable[[int, int], Value] | None = None) -> list[Group]:
-        """The first campaign's groups, or groups of a tape's columns."""
+    def blocks(self, column: Callable[[int, int], Value] | None = None) -> list[Block]:
+        """The first campaign's blocks, or blocks of a tape's columns."""
         found = []
         for index, kind in enumerate(self._kinds):
             get = partial(lambda g, c: (column or self._first)(c, g), index)
@@ -63,17 +63,17 @@ class Specimens:
                 get(4) if self._family.walker else None,
                 get(5).astype(int) if self._family.groups else None,
             )  # fmt: skip
-            found.append(Group("survival" if kind & 1 else "density", at, get(3)))
+            found.append(Block("survival" if kind & 1 else "density", at, get(3)))
         return found
 
-    def unsorted(self, by_group: list[np.ndarray]) -> np.ndarray:
-        """Results (..., specimens of a group, 1) as (..., specimen), in the user's order."""
-        return np.concatenate(by_group, axis=-2)[..., np.argsort(self.order[0]), 0]
+    def unsorted(self, by_block: list[np.ndarray]) -> np.ndarray:
+        """Results (..., specimens of a block, 1) as (..., specimen), in the user's order."""
+        return np.concatenate(by_block, axis=-2)[..., np.argsort(self.order[0]), 0]
 
 
-def log_terms(family: Family, p: Values, groups: list[Group]) -> list[Value]:
-    """For each group, each specimen's log density of ln N, or log survival."""
-    return [family.log_term(group.outcome, p, group.at, group.volume) for group in groups]
+def log_terms(family: Family, p: Values, blocks: list[Block]) -> list[Value]:
+    """For each block, each specimen's log density of ln N, or log survival."""
+    return [family.log_term(block.outcome, p, block.at, block.volume) for block in blocks]
 
 
 def total(terms: list[Value]) -> Value:

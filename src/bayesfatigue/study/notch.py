@@ -94,7 +94,7 @@ def _part_of(posterior: Posterior, prefix: str) -> Posterior:
         for name, draws in posterior.values.items()
         if name.startswith(prefix) or "::" not in name
     }
-    return Posterior(values, posterior.statistics, posterior.diagnostics)
+    return Posterior(values, posterior.statistics, posterior)
 
 
 def _described(value: Any) -> Any:

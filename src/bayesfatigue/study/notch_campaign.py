@@ -16,7 +16,7 @@ from bayesfatigue.errors import InputError
 from bayesfatigue.notch.threshold import require_measured_threshold
 from bayesfatigue.results.base import Margin, figure
 from bayesfatigue.results.notch.analysis import require_reach
-from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_belief
+from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_prior
 from bayesfatigue.results.notch.lengths import at_means
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
@@ -65,7 +65,7 @@ class Campaign:
                 scale = setting.range_per_stress or math.nan
                 sources.append(Source(series, curve, scale, error=errors["crack"]))
             else:
-                sources.append(Source(series, curve, 1.0, radius_belief(geometry), errors[JOINT]))
+                sources.append(Source(series, curve, 1.0, radius_prior(geometry), errors[JOINT]))
                 self._require_a_length(method, plain, sources[-1])
         for number, part in enumerate(setting.parts, start=1):
             with within(f"predict[{number}].geometry: "):

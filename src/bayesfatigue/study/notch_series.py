@@ -10,7 +10,7 @@ from bayesfatigue.data.strength import Strength
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import figure
-from bayesfatigue.results.sn.checks import better_law
+from bayesfatigue.results.sn.checks import better_laws
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
@@ -171,11 +171,11 @@ def doubts(name: str, tested: Tested, lives: list[float]) -> list[str]:
             f"{', '.join(outside)} cycles is extrapolated. Test at that life, or design within "
             "the tested ones."
         )
-    if law := better_law(Family.around(tests, LAWS["linear"], LIVES["lognormal"]), tests):
+    if laws := better_laws(Family.around(tests, LAWS["linear"], LIVES["lognormal"]), tests):
         found.append(
-            f"'{name}': a straight S-N line fits these tests badly, and the law '{law}' clearly "
-            "better. Keep only the tests on the straight part around the life in question, or "
-            "evaluate those at the fatigue limit with staircase = true."
+            f"'{name}': a straight S-N line fits these tests badly, and the law '{laws[0]}' "
+            "clearly better. Keep only the tests on the straight part around the life in question, "
+            "or evaluate those at the fatigue limit with staircase = true."
         )
     return found
 

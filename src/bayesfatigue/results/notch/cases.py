@@ -82,7 +82,7 @@ class Setting:
         return plain_factor(method, length, self.plain_diameter) if self.plain_diameter else 1.0
 
 
-def radius_belief(geometry: Geometry) -> LogNormal | None:
+def radius_prior(geometry: Geometry) -> LogNormal | None:
     if not (geometry.root_radius and geometry.root_radius_sd):
         return None
     return LogNormal(geometry.root_radius, geometry.root_radius_sd / geometry.root_radius)

@@ -9,7 +9,7 @@ from bayesfatigue.bayes.model_error import LENGTHS, even_shares
 from bayesfatigue.bayes.sensitivity import prior_shift
 from bayesfatigue.notch.curves import elastic_kt
 from bayesfatigue.results.base import Margin, Row, distribution
-from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_belief
+from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_prior
 from bayesfatigue.results.notch.lengths import Draws, log_prior
 
 
@@ -82,8 +82,8 @@ def part_strengths(
     Each length keeps the plain strength that it was computed from. What the `latent` length
     changes is the calibrating notch's part of the model error.
     """
-    lengths, belief = draws["length"], radius_belief(part.geometry)
-    shift = rng.standard_normal(len(lengths)) * (belief.log_sd if belief else 0.0)
+    lengths, radius = draws["length"], radius_prior(part.geometry)
+    shift = rng.standard_normal(len(lengths)) * (radius.log_sd if radius else 0.0)
 
     def median(at: np.ndarray) -> np.ndarray:
         plain = draws["plain_mean"] * np.maximum(setting.plain_factor(case.method, at), 0.05)

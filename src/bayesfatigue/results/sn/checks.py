@@ -29,16 +29,20 @@ def residuals(fits: Fits) -> np.ndarray:
 
     It is taken at the maximum likelihood where there is one, and otherwise over the posterior.
     """
+    if fits.has_estimate:
+        draws = {name: np.array([value]) for name, value in fits.estimate.values.items()}
+    else:
+        draws = fits.thinned(max(_CELLS_FOR_RESIDUALS // len(fits.model.tests), 20))
+    return residuals_over(fits, draws)
+
+
+def residuals_over(fits: Fits, draws: dict[str, np.ndarray]) -> np.ndarray:
+    """The normal score of each test's probability of failure, averaged over these draws."""
     family = fits.model.family
     specimens = likelihood.Specimens(family, without_origins(fits.model.tests))
-    groups = [replace(group, outcome="survival") for group in specimens.groups()]
-    draws = (
-        {name: np.array([value]) for name, value in fits.estimate.values.items()}
-        if fits.has_estimate
-        else fits.thinned(max(_CELLS_FOR_RESIDUALS // len(fits.model.tests), 20))
-    )
+    blocks = [replace(block, outcome="survival") for block in specimens.blocks()]
     p = {name: values.reshape(len(values), 1, -1) for name, values in draws.items()}
-    terms = specimens.unsorted(likelihood.log_terms(family, p, groups))
+    terms = specimens.unsorted(likelihood.log_terms(family, p, blocks))
     log_survival = special.logsumexp(terms, axis=0, b=1 / len(terms))
     return -special.ndtri_exp(np.clip(log_survival, -700, -1e-15))
 
@@ -122,13 +126,8 @@ def gumbel_plot(fits: Fits) -> xr.Dataset:
     )
 
 
-def better_law(chosen: Family, tests: FatigueTests) -> str | None:
-    """A law that explains the lives clearly better than the chosen one, if there is any."""
-    return next(iter(better_laws(chosen, tests)), None)
-
-
 def better_laws(chosen: Family, tests: FatigueTests) -> list[str]:
-    """All such laws, the best first."""
+    """The laws that explain the lives clearly better than the chosen one, the best first."""
     order = likelihood.Specimens(chosen, tests).order
     tests = replace(without_origins(tests), fga_size=np.full(len(tests), np.nan))
     tests = tests.take(order[0, :: math.ceil(len(tests) / _MOST_SCREENED)])

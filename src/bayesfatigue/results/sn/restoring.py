@@ -167,7 +167,7 @@ def _require_the_same(fits: Fits, tree: xr.DataTree, summary: Row) -> None:
     if same and fits.has_estimate:
         same = set(likeliest) == set(fits.model.priors)
     if same and fits.has_estimate:
-        blocks = likelihood.Specimens(family, tests).groups()
+        blocks = likelihood.Specimens(family, tests).blocks()
         height = likelihood.total(likelihood.log_terms(family, likeliest, blocks)).item()
         in_log10 = height + tests.failed.sum() * np.log(np.log(10))
         same = abs(in_log10 - summary["max_log_likelihood"]) < 1e-3

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import special
 
 from bayesfatigue.bayes.sn import default_priors
 from bayesfatigue.classical.staircase import COUNTING
@@ -22,7 +21,6 @@ from bayesfatigue.results.sn.weaknesses import of_estimate
 from bayesfatigue.results.staircase import methods, weaknesses
 from bayesfatigue.results.staircase.grid import Grid, grid_posterior
 from bayesfatigue.results.staircase.methods import ANY_LIFE
-from bayesfatigue.sn import likelihood
 
 _PARTICLES = 3000
 _COLUMNS = ("median", "quantile", "strength", "prior_shift", "rests_on_prior")
@@ -233,13 +231,7 @@ def _estimates(evaluation: Evaluation, values: dict[Any, Row], stop: float | Non
 
 def outcome_residuals(fits: Fits) -> np.ndarray:
     """The normal score of each stress among the strengths, over the posterior."""
-    family = fits.model.family
-    specimens = likelihood.Specimens(family, fits.model.tests)
-    groups = [replace(group, outcome="survival") for group in specimens.groups()]
-    p = {name: v.reshape(len(v), 1, -1) for name, v in fits.thinned(400).items()}
-    terms = specimens.unsorted(likelihood.log_terms(family, p, groups))
-    log_survival = special.logsumexp(terms, axis=0, b=1 / len(terms))
-    return -special.ndtri_exp(np.clip(log_survival, -700, -1e-15))
+    return checks.residuals_over(fits, fits.thinned(400))
 
 
 def _failures_below(evaluation: Evaluation, names: list[str], values: dict[Any, Row]) -> np.ndarray:

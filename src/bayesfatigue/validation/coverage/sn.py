@@ -136,12 +136,12 @@ def _fingerprint(model: LifeModel) -> list[Any]:
                 sources.append(inspect.getsource(member))
     settings = re.sub(r" at 0x\w+", "", repr(getattr(law, "__dict__", None)))
     p = {one.name: one.centre + 0.1 * one.signed for one in model.parameters}
-    groups = likelihood.Specimens(family, model.tests).groups()
+    blocks = likelihood.Specimens(family, model.tests).blocks()
     with np.errstate(all="ignore"):
         terms = [
-            family.log_term(outcome, p, group.at, group.volume)
+            family.log_term(outcome, p, block.at, block.volume)
             for outcome in ("density", "survival", "failure")
-            for group in groups
+            for block in blocks
         ]
         drawn = campaign(family, p, model.tests, np.random.default_rng(0))
     return [sources, settings, model.priors.rows(), terms, drawn.cycles]
