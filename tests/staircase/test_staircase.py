@@ -108,7 +108,17 @@ def test_questions_agree_with_each_other_and_warn_at_another_life():
         lives = fitted().life([200, 300]).sel(method="posterior")
     np.testing.assert_array_equal(lives, [1e7, np.nan])
     with pytest.raises(bf.InputError, match="no curve"):
-        recognised().to_pylife()
+        recognised().woehler()
+
+
+def test_pylife_gets_the_strength_and_no_invented_slope():
+    with pytest.warns(UserWarning, match="slopes and TN are NaN"):
+        median, design = recognised().to_pylife(), recognised().to_pylife("posterior")
+    row = entry(recognised(), "design", method="posterior", cycles=1e7)
+    assert (median["SD"], median["ND"]) == pytest.approx((row["median"], 1e7), rel=1e-3)
+    assert median["TS"] == pytest.approx((row["median"] / row["quantile"]) ** 2, rel=0.01)
+    assert (design["SD"], design["TS"]) == pytest.approx((row["strength"], 1))
+    assert median[["k_1", "k_2", "TN"]].isna().all()
 
 
 def test_outcomes_are_counted_at_one_life():

@@ -79,13 +79,34 @@ class LifeModel:
         """The parameters and the groups' effects, with the anchors."""
         family, p = self.family, dict(self.family.anchors)
         effects = {effect.spread.name: effect for effect in family.effects}
-        for one in self.parameters:
-            placing = partial(self._placed, one.placement, p) if one.placement else None
+        # Groups move `life` by way of the slope, so that has to be known first.
+        centred = bool(family.groups) and {"life", "slope"} <= self.priors.keys()
+        for one in sorted(self.parameters, key=lambda one: centred and one.name == "life"):
+            placement = (
+                self._at_the_failures(one) if centred and one.name == "life" else one.placement
+            )
+            placing = partial(self._placed, placement, p) if placement else None
             p[one.name] = builder.latent(one.name, placing)
             if effect := effects.get(one.name):
                 error = effect.error * math.sqrt(len(family.groups) / len(self.tests))
                 p[effect.name] = builder.effects(effect.name, p[one.name], family.groups, error)
         return p
+
+    def _at_the_failures(self, life: Parameter) -> Placement:
+        """`life` is that of the average group, which a group with few failures leaves open.
+
+        It is sampled through the life at the failures' own stresses, which the tests settle.
+        """
+        failures = self.family.levelled(self.tests).take(self.tests.failed)
+
+        def place(u: Value, p: Values) -> tuple[Value, Value]:
+            moved = ops.total(p["log_stress_of"](failures) - np.log(failures.stress)[:, None], -2)
+            log_life, log_rate = (
+                life.placement(u, p) if life.placement else (math.log(life.centre) + u, 0.0)
+            )
+            return log_life + p["slope"] * moved * (1.0 / len(failures)), log_rate
+
+        return place
 
     def _placed(self, placement: Placement, p: Values, u: Value) -> tuple[Value, Value]:
         family = self.family

@@ -7,7 +7,10 @@ from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.report.basis import rests_on
 from bayesfatigue.report.page import Block, Command, Page, Picture, Section, Table
 from bayesfatigue.results.base import MEASURE_WORDS, Result, Row, figure
+from bayesfatigue.results.storage import tests_from
 
+MOST_ROWS = 300  # of a table; its CSV file has them all
+_MOST_COLUMNS = 10  # of the table of tests, which must fit the paper
 SENSITIVITY = (
     "Prior sensitivity is found by power-scaling: it is how far the value moves when the prior "
     f"gets twice the weight. Beyond {100 * LEANING:g}\u00a0% a design value is marked as resting "
@@ -31,6 +34,33 @@ def result_page(result: Result, sections: Sequence[Section]) -> Page:
         first,
         rests_on(result),
     )
+
+
+def tests_section(result: Result) -> Section:
+    summary, stored = result.summary, result.tree["as_read"].to_dataset()
+    known = {"load_ratio": summary["load_ratio"], "unit": summary.get("unit", "MPa")}
+    rows = tests_from(stored, **known).rows()
+    header = ["Test", *rows[0]]
+    cells = [
+        [number, *(v if isinstance(v, str) else "" if v != v else f"{v:.9g}" for v in row.values())]
+        for number, row in enumerate(rows[:MOST_ROWS], start=1)
+    ]
+    sized = {"defect_size", "fga_size", "volume"} & set(header)
+    caption = f"{stress_label(summary)}{'; sizes in µm, volume in mm³' * bool(sized)}."
+    caption += cut(rows, "fitted_tests.csv")
+    if "unused" in stored:
+        unused = stored["unused"][:MOST_ROWS, : max(_MOST_COLUMNS - len(header), 1)]
+        header += [f"{name} (not used)" for name in unused["column"].to_numpy()]
+        cells = [[*own, *more] for own, more in zip(cells, unused.values.tolist(), strict=True)]
+        caption += " The section below names every column that was not used."
+    return Section("The tests as read", [Table(header, cells, caption)])
+
+
+def cut(rows: list[Row] | list[list[object]], file: str) -> str:
+    """What a caption says of a table that shows only its first rows."""
+    if len(rows) <= MOST_ROWS:
+        return ""
+    return f" These are the first {MOST_ROWS} of {len(rows)} rows; {file} has them all."
 
 
 def _provenance(summary: Row) -> Section:

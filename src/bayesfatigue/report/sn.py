@@ -4,17 +4,16 @@ from dataclasses import replace
 from functools import partial
 
 from bayesfatigue.report import service, sn_design, sn_groups, sn_plots, sn_ratios
-from bayesfatigue.report.common import interval, result_page
+from bayesfatigue.report.common import MOST_ROWS, cut, interval, result_page, tests_section
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
-from bayesfatigue.report.sn_view import MOST_ROWS, View, cut
+from bayesfatigue.report.sn_view import View
 from bayesfatigue.results.base import Result, Row, figure
 from bayesfatigue.results.service import wording as service_wording
 from bayesfatigue.results.sn import wording
 from bayesfatigue.results.sn.weaknesses import name_of
 
 _MOST_CONTRASTS = 1  # beside the answer, so that the warnings stay in sight
-_MOST_COLUMNS = 10  # of the table of tests, which must fit the paper
 
 
 def page(result: Result) -> Page:
@@ -37,7 +36,7 @@ def page(result: Result) -> Page:
         sn_design.below_section(view),
         _fit(view),
         sn_design.methods_section(view),
-        _tests(view),
+        tests_section(result),
     ]
     return replace(result_page(result, sections), answer=answer)
 
@@ -115,19 +114,3 @@ def _parameters(summary: Row) -> Table:
     if counts := summary["bootstrap"]:
         caption += f" Bootstrap: {counts['replicates']} replicates, {counts['failed']} failed."
     return Table(list(filled), list(zip(*filled.values(), strict=True)), caption)
-
-
-def _tests(view: View) -> Section:
-    rows, stored = view.read("as_read").rows(), view.tree["as_read"].to_dataset()
-    header = ["Test", *rows[0]]
-    cells = [
-        [number, *(v if isinstance(v, str) else "" if v != v else f"{v:.9g}" for v in row.values())]
-        for number, row in enumerate(rows[:MOST_ROWS], start=1)
-    ]
-    caption = f"{view.stress_label}; sizes in µm, volume in mm³.{cut(rows, 'fitted_tests.csv')}"
-    if "unused" in stored:
-        unused = stored["unused"][:MOST_ROWS, : max(_MOST_COLUMNS - len(header), 1)]
-        header += [f"{name} (not used)" for name in unused["column"].to_numpy()]
-        cells = [[*own, *more] for own, more in zip(cells, unused.values.tolist(), strict=True)]
-        caption += " The section below names every column that was not used."
-    return Section("The tests as read", [Table(header, cells, caption)])

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bayesfatigue.report import sn_curves
-from bayesfatigue.report.common import SENSITIVITY, interval, percent
+from bayesfatigue.report.common import MOST_ROWS, SENSITIVITY, cut, interval, percent
 from bayesfatigue.report.page import Block, Section, Table
-from bayesfatigue.report.sn_view import MOST_ROWS, View, cut
+from bayesfatigue.report.sn_view import View
 from bayesfatigue.results.base import Row, figure
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import METHOD_WORDS

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayesfatigue.report.common import interval, percent
+from bayesfatigue.report.common import MOST_ROWS, cut, interval, percent
 from bayesfatigue.report.drawing import BLUE, RED, picture, short
 from bayesfatigue.report.page import Block, Section, Table
-from bayesfatigue.report.sn_view import MOST_ROWS, View, cut
+from bayesfatigue.report.sn_view import View
 from bayesfatigue.results.base import Row, figure
 from bayesfatigue.results.sn.groups import new_group_note
 from bayesfatigue.results.sn.wording import clearest_contrasts

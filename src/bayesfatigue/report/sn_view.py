@@ -8,15 +8,13 @@ import xarray as xr
 
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.report.common import stress_label
-from bayesfatigue.results.base import Margin, Result, Row
+from bayesfatigue.results.base import Margin, Result
 from bayesfatigue.results.sn import wording
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import METHOD_WORDS
 from bayesfatigue.results.sn.ratios import untested
 from bayesfatigue.results.storage import tests_from
 from bayesfatigue.sn.mean_stress import Walker, tested_ratios
-
-MOST_ROWS = 300  # of a table; its CSV file has them all
 
 
 class View:
@@ -93,10 +91,3 @@ class View:
             f"{self.stress_label}{assumed}, {ratio}{wording.refers_to(self.summary)}; net or gross "
             "section is unknown."
         )
-
-
-def cut(rows: list[Row] | list[list[object]], file: str) -> str:
-    """What a caption says of a table that shows only its first rows."""
-    if len(rows) <= MOST_ROWS:
-        return ""
-    return f" These are the first {MOST_ROWS} of {len(rows)} rows; {file} has them all."

@@ -3,7 +3,15 @@
 from functools import partial
 
 from bayesfatigue.report import staircase_plots as plots
-from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
+from bayesfatigue.report.common import (
+    MOST_ROWS,
+    SENSITIVITY,
+    interval,
+    percent,
+    result_page,
+    stress_label,
+    tests_section,
+)
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
 from bayesfatigue.results.base import Margin, Row, figure
@@ -11,13 +19,10 @@ from bayesfatigue.results.sn.wording import at_ratio
 from bayesfatigue.results.staircase.methods import METHOD_WORDS
 from bayesfatigue.results.staircase.result import StaircaseAnswers
 from bayesfatigue.results.staircase.wording import at_the_stop
-from bayesfatigue.results.storage import tests_from
-
-_MOST_ROWS = 300  # of a list; the CSV has them all
 
 
 def page(result: StaircaseAnswers) -> Page:
-    sections = [_strength, _methods, _groups, _next, _tests]
+    sections = [_strength, _methods, _groups, _next, tests_section]
     return result_page(result, [section(result) for section in sections])
 
 
@@ -83,7 +88,7 @@ def _methods(result: StaircaseAnswers) -> Section:
     return Section(
         "The methods side by side",
         [
-            Table(header, rows[:_MOST_ROWS], _conditions(summary)),
+            Table(header, rows[:MOST_ROWS], _conditions(summary)),
             "Dixon-Mood and Hück count the tests on evenly spaced levels. Their bound is the mean "
             "less a tolerance factor times the sd, as if that sd had been measured on as many "
             "specimens as show the rarer outcome. A staircase tells it far less well, so these "
@@ -112,7 +117,7 @@ def _groups(result: StaircaseAnswers) -> Section:
         ),
         Table(
             ["Group", "Failures", "Run-outs", "Median strength (90 % interval)"],
-            groups[:_MOST_ROWS],
+            groups[:MOST_ROWS],
             _conditions(summary),
         ),
         Table(
@@ -122,7 +127,7 @@ def _groups(result: StaircaseAnswers) -> Section:
                 "Ratio of medians (90 % interval)",
                 "Chance of being stronger",
             ],
-            contrasts[:_MOST_ROWS],
+            contrasts[:MOST_ROWS],
         ),
     ]
     return Section("The groups", blocks)
@@ -142,14 +147,3 @@ def _next(result: StaircaseAnswers) -> Section:
             Table(["Further specimens", "Expected gain"], rows, _conditions(summary)),
         ],
     )
-
-
-def _tests(result: StaircaseAnswers) -> Section:
-    rows = tests_from(result.tree["as_read"]).rows()
-    cells = [
-        [number, *(v if isinstance(v, str) else "" if v != v else f"{v:.9g}" for v in row.values())]
-        for number, row in enumerate(rows[:_MOST_ROWS], start=1)
-    ]
-    more = f" The first {_MOST_ROWS} of {len(rows)}." if len(rows) > _MOST_ROWS else ""
-    caption = f"{stress_label(result.summary)}.{more}"
-    return Section("The tests as read", [Table(["Test", *rows[0]], cells, caption)])

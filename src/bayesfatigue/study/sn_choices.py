@@ -1,19 +1,18 @@
 """From a study's keys to the models that are fitted: which law each method uses, on which tests."""
 
 import contextlib
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bayesfatigue.bayes.sampling import Sampling
-from bayesfatigue.bayes.sn import LifeModel, default_priors
+from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.analysis import Request
 from bayesfatigue.results.sn.checks import better_laws
-from bayesfatigue.results.sn.evaluation import Evaluation
+from bayesfatigue.results.sn.evaluation import Evaluation, exponent_prior
 from bayesfatigue.results.sn.fits import Fits, Part
 from bayesfatigue.results.sn.restoring import of_group
 from bayesfatigue.sn.family import Family
@@ -42,8 +41,7 @@ def life_model(tests: FatigueTests, law: Law, study: SNStudy) -> LifeModel:
     tests = for_law(tests, law, study.defects, isinstance(priors.get("slope"), int | float))
     family = Family.around(tests, law, LIVES[study.life])
     if not family.walker and EXPONENT.name in priors:  # it then serves questions at other ratios
-        checked = default_priors([EXPONENT, replace(EXPONENT, name="")])
-        checked.overridden({EXPONENT.name: priors.pop(EXPONENT.name)})
+        exponent_prior(priors.pop(EXPONENT.name))
     return LifeModel.of(family, tests, priors)
 
 

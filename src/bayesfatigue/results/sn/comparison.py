@@ -25,7 +25,10 @@ def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:
     first = next(iter(named.values())).tree
     for name, result in named.items():
         if "log_likelihood" not in result.tree:
-            raise InputError(f"{name}: has no posterior of an S-N law. Fit one to compare it.")
+            raise InputError(
+                f"{name}: has no posterior of an S-N law. Fit one to compare it; for the tests of "
+                "a staircase, that needs a law to be named, such as 'linear'."
+            )
         if not all(
             np.array_equal(result.tree["observed_data"][column], first["observed_data"][column])
             for column in ("stress", "cycles", "runout")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.bayes.distributions import LogNormal
+from bayesfatigue.bayes.priors import Prior
 from bayesfatigue.bayes.sn import default_priors
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.sn.fits import Fits, normal_scores
@@ -86,9 +87,7 @@ class Evaluation:
         if model.family.walker:
             return self.lead
         assert draws is not None
-        priors = default_priors([EXPONENT, replace(EXPONENT, name="")])
-        given = {} if self.walker_prior is None else {EXPONENT.name: self.walker_prior}
-        prior = priors.overridden(given)[EXPONENT.name]
+        prior = exponent_prior(self.walker_prior)
         exponent = _spread_over(prior.distribution, len(next(iter(draws.values()))))
         wider = replace(
             model,
@@ -96,6 +95,12 @@ class Evaluation:
             priors=type(model.priors)({EXPONENT.name: prior, **model.priors}),
         )
         return Fits(wider, self.lead.part, draws | {EXPONENT.name: exponent})
+
+
+def exponent_prior(given: Any) -> Prior:
+    """Of Walker's exponent: the default, or what a study gives in its place."""
+    default = default_priors([EXPONENT])[EXPONENT.name]
+    return default if given is None else default.replaced(EXPONENT.name, given)
 
 
 def _reaches(fits: Fits, ratio: float | None) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue.data.strength import range_per_stress
+from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin, figure
 from bayesfatigue.results.sn.curves import design_strength
@@ -21,6 +22,7 @@ from bayesfatigue.sn.law import Point
 
 _JUST_BELOW = 1e-6  # in ln stress or ln life, so that rounding cannot put a test on the wrong side
 _MOST_STRESSES = 60
+Pair = tuple[float, float]
 
 
 def woehler_parameters(fits: Fits, method: str | None, case: Case, margin: Margin) -> pd.Series:
@@ -30,28 +32,34 @@ def woehler_parameters(fits: Fits, method: str | None, case: Case, margin: Margi
     else:
         slope, knee, cycles, beyond = _under_the_design_curve(fits, method, case, margin)
         scatters = 1.0, 1.0
+    exported = as_parameters(tests, case, np.exp(knee), np.exp(cycles), (slope, beyond), scatters)
+    exported.attrs["note"] = (
+        f"SD, an amplitude of {figure(exported['SD'])}, is the fit's knee or lies just below the "
+        "tests. It is no measured fatigue limit, although miner_original() and miner_haibach() "
+        "take it for one."
+    )
+    return exported
+
+
+def as_parameters(
+    tests: FatigueTests, case: Case, knee: float, cycles: float, slopes: Pair, scatters: Pair
+) -> pd.Series:
+    """`knee` is a stress in the tests' own measure."""
     ratio = tests.load_ratio if case.load_ratio is None else case.load_ratio
-    amplitude = np.exp(knee) * range_per_stress(tests.measure or "amplitude", ratio) / 2
-    exported = pd.Series(
+    return pd.Series(
         {
-            "k_1": slope,
-            "k_2": beyond,  # left out, pyLife would assume a fatigue limit at SD
-            "ND": np.exp(cycles),
-            "SD": amplitude,
+            "k_1": slopes[0],
+            "k_2": slopes[1],  # left out, pyLife would assume a fatigue limit at SD
+            "ND": cycles,
+            "SD": knee * range_per_stress(tests.measure or "amplitude", ratio) / 2,
             "TN": scatters[0],
             "TS": scatters[1],
             "failure_probability": 0.5,
         }
     )
-    exported.attrs["note"] = (
-        f"SD, an amplitude of {figure(amplitude)}, is the fit's knee or lies just below the tests. "
-        "It is no measured fatigue limit, although miner_original() and miner_haibach() take it "
-        "for one."
-    )
-    return exported
 
 
-def _median_curve(fits: Fits, case: Case) -> tuple[float, float, float, float, tuple[float, float]]:
+def _median_curve(fits: Fits, case: Case) -> tuple[float, float, float, float, Pair]:
     family, tests, stress = fits.model.family, fits.model.tests, tested_stresses(fits, case)
     if family.life.name != "lognormal" or family.is_latent(Point(0, size=fits.part.defect_size)):
         raise InputError(

@@ -13,7 +13,7 @@ import xarray as xr
 
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results import storage
-from bayesfatigue.results.base import Labelled, Result, Row, flattened
+from bayesfatigue.results.base import Labelled, Margin, Result, Row, flattened
 from bayesfatigue.results.sn import ratios, woehler, wording
 from bayesfatigue.results.sn.analysis import design_rows, woehler_summary
 from bayesfatigue.results.sn.curves import is_extrapolated
@@ -152,8 +152,11 @@ class SNAnswers(Result):
                 "to_pylife('posterior', reliability=0.99)."
             )
         case = self._one_case(group, load_ratio)
+        return self._pylife(method, case, self._margin(reliability, confidence))
+
+    def _pylife(self, method: str | None, case: Case, margin: Margin) -> pd.Series:
         fits = self._fits_for(method or self._lead_method, case)
-        return woehler_parameters(fits, method, case, self._margin(reliability, confidence))
+        return woehler_parameters(fits, method, case, margin)
 
     def answer(self) -> list[str]:
         return wording.answer(self._full)

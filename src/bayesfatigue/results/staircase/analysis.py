@@ -51,7 +51,7 @@ def analyse(kind: str, evaluation: Evaluation, request: Request, context: Contex
     below = _failures_below(evaluation, request.methods, values)
     groups = {
         "observed_data": storage.tests_dataset(tests),
-        "as_read": storage.tests_dataset(context.as_read),
+        "as_read": storage.as_read_dataset(context.as_read),
         "posterior": labelled_draws(fits, posterior),
         "sample_stats": storage.draws_dataset(posterior.statistics),
         "curves": _curves(evaluation, request.methods, values, lives, outside),

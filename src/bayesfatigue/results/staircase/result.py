@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 from warnings import warn
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bayesfatigue.errors import InputError
@@ -16,6 +17,7 @@ from bayesfatigue.results.sn import ratios
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.results.sn.next_test import NextTest, NextTestQuestions, advice
+from bayesfatigue.results.sn.pylife import as_parameters
 from bayesfatigue.results.sn.result import Numbers, _positive
 from bayesfatigue.results.sn.wording import condition_columns
 from bayesfatigue.results.staircase import methods, weaknesses, wording
@@ -104,7 +106,24 @@ class StaircaseAnswers(NextTestQuestions):
             "curve. Add tests at higher stresses and fit again, or name a law, such as 'linear'."
         )
 
-    tolerable_defect = woehler = to_pylife = service_life = _woehler = _needs_a_curve
+    tolerable_defect = woehler = service_life = _woehler = _needs_a_curve
+
+    def _pylife(self, method: str | None, case: Case, margin: Margin) -> pd.Series:
+        def strength(method: str, margin: Margin) -> float:
+            return methods.design_strength(self._evaluation, method, case, margin)
+
+        low, middle, high = (strength("posterior", Margin(r, 0.5)) for r in (0.9, 0.5, 0.1))
+        knee, scatter = (strength(method, margin), 1.0) if method else (middle, high / low)
+        found = as_parameters(
+            self._evaluation.lead.model.tests, case, knee, self.summary["stopping_life"] or np.nan,
+            slopes=(np.nan, np.nan), scatters=(np.nan, scatter),
+        )  # fmt: skip
+        found.attrs["note"] = (
+            "A staircase gives only the strength SD at the stopping life ND, and its scatter TS. "
+            "The slopes and TN are NaN: for those, add tests at higher stresses and fit a curve."
+        )
+        warn(found.attrs["note"], stacklevel=3)
+        return found
 
     def answer(self) -> list[str]:
         return wording.answer(self.summary)

@@ -48,15 +48,13 @@ class RandomLimit(Law):
         return [
             *line,
             Parameter("limit_scatter", "sd of ln limit", 0.08, 0.8, STEP_SCATTER_BOUNDS),
+            # All low limits give nearly one straight line, and together would outweigh the rest.
+            # So the prior rises up to the lowest failure, beyond which the tests cut it off.
             Parameter(
-                "limit",
-                "median fatigue limit, MPa",
-                0.9 * lowest,
-                0.3,  # all low limits give nearly one straight line, which more width would favour
-                (lowest / 50, lowest * 3),
+                "limit", "median fatigue limit, MPa", 1.2 * lowest, 0.35, (lowest / 50, lowest * 3),
                 placement=below_the_wall(failures),
             ),
-        ]
+        ]  # fmt: skip
 
     def coefficients(self, p: Values) -> tuple[Value, Value]:
         """Pascual and Meeker's b0 and b1."""

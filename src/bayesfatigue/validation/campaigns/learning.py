@@ -178,7 +178,8 @@ def learned_from(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> di
     held_out = []
     for fold in range(FOLDS):
         kept = [row for row, one in enumerate(campaigns) if one.fold != fold]
-        held_out.append(populations([campaigns[k] for k in kept], [answers[k] for k in kept]))
+        others = [campaigns[k] for k in kept], [answers[k] for k in kept]
+        held_out.append({**populations(*others), "group_spreads": group_spreads(*others)})
     return {
         "populations": populations(campaigns, answers),
         "group_spreads": group_spreads(campaigns, answers),

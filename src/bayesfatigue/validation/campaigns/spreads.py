@@ -10,8 +10,9 @@ from bayesfatigue.validation.campaigns.archive import Campaign
 
 _SPREADS = np.geomspace(1e-3, 3, 120)
 # A family's series mostly differ by design, and true batches lie closer together. So that tests
-# can say so, a prior is made at least this wide.
-_LEAST_LOG_SD = 1.0
+# can say so, a prior is widened downwards to this log-sd. Its upper end stays where it was learned.
+_LEAST_LOG_SD = 0.8
+_UPPER_END = special.ndtri(0.95)
 
 
 def group_spreads(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dict[str, Any]:
@@ -45,5 +46,6 @@ def _likeliest(profiles: np.ndarray) -> list[float]:
         prior = special.log_softmax(-0.5 * ((np.log(_SPREADS) - law[0]) / law[1]) ** 2)
         return -special.logsumexp(profiles + prior, 1).sum()
 
-    found = optimize.minimize(loss, [-2.0, 1.0], bounds=[(-5, 0), (0.2, 2)]).x
-    return [round(float(np.exp(found[0])), 3), round(max(float(found[1]), _LEAST_LOG_SD), 2)]
+    centre, log_sd = optimize.minimize(loss, [-2.0, 1.0], bounds=[(-5, 0), (0.2, 2)]).x
+    wider = max(float(log_sd), _LEAST_LOG_SD)
+    return [round(float(np.exp(centre - _UPPER_END * (wider - log_sd))), 3), round(wider, 2)]
