@@ -43,7 +43,7 @@ class Counting(Builder):
 
 
 def plain_coordinates(part, sizes, x):
-    """PyMC has the log of a line's parameter where the tape may have a coordinate of its own."""
+    """PyMC has a log or a normal score where the tape may have a coordinate of its own."""
     values, y = (
         named_draws(DrawBuilder(part.priors, x.reshape(-1, x.shape[-1])), part, x.shape[:-1]),
         x.copy(),
@@ -51,6 +51,10 @@ def plain_coordinates(part, sizes, x):
     for name, end in zip(sizes, np.cumsum(list(sizes.values())), strict=True):
         if name in ("life", "slope", "life_scatter"):
             y[..., end - 1] = np.log(values[name])
+        elif name.startswith("bend_"):
+            prior = part.priors[name].distribution
+            reduced = values[name] * prior.tail_weight / prior.scale
+            y[..., end - 1] = np.arcsinh(reduced) / prior.tail_weight
     return y
 
 

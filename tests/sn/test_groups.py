@@ -76,9 +76,9 @@ def test_thin_groups_get_an_answer_that_says_what_it_rests_on(tmp_path):
         {"stress": s, "cycles": n, "runout": 0, "lot": "two"} for s, n in ((300, 4e5), (350, 1e5))
     ]
     (tmp_path / "tests.csv").write_text(csv_text(rows))
-    options = ["--by", "lot", "--cycles", "5e5", "--methods", "posterior,lrcb", "--draws", 90]
+    options = ["--by", "lot", "--cycles", "5e5", "--methods", "posterior,lrcb"]
     done = command("fit", tmp_path / "tests.csv", "-o", tmp_path / "out", *options)
-    assert done.status == 3  # too few draws; such groups take the sampler long to settle
+    assert done.status == 0
     assert (
         "Only run-outs in the group '=A1'" in done.err and "failures in the group 'two'" in done.err
     )

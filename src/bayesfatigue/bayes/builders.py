@@ -27,6 +27,7 @@ from bayesfatigue.sn.law import Values
 Placing = Callable[[Value], tuple[Value, Value]]
 # Users fix and observe these, which PyMC allows best for plain variables.
 _NEVER_PLACED_IN_PYMC = ("life", "slope", "life_scatter")
+_KEPT_TAIL = 0.35
 
 
 class Model(Protocol):
@@ -51,7 +52,7 @@ class Builder:
             return self.keep(name, prior.distribution)
         distribution = prior.distribution.given(self.values)
         if isinstance(distribution, JohnsonSU):
-            return self.keep(name, distribution.from_standard(self._centred(name, 1.0, 1)))
+            return self.keep(name, distribution.from_standard(self._score(name, distribution)))
         self.values[name] = self._free(name, distribution, prior.positive, placing, size)
         return self.values[name]
 
@@ -109,6 +110,17 @@ class Builder:
     def _centred(self, name: str, sd: Value, size: int) -> Value:
         """Normal coordinates about zero, of which the parameter `name` is made."""
         return self._free(name, Normal(0.0, sd), False, None, size)
+
+    def _score(self, name: str, distribution: JohnsonSU) -> Value:
+        """The normal score of a parameter with heavy tails.
+
+        Its coordinate keeps a part of those tails. On the score itself, the tests would put up a
+        wall so steep that the sampler diverges.
+        """
+        weight = _KEPT_TAIL * distribution.tail_weight
+        u, partly = self._coordinate(name, 1), JohnsonSU(0.0, 1.0, weight)
+        self.factor(f"{name}_prior", lambda: partly.log_density(u))
+        return ops.asinh(weight * u) * (1.0 / weight)
 
     def _free(
         self,
@@ -192,6 +204,9 @@ class PriorBuilder(Builder):
         super().__init__(priors)
         self._rng, self._count = rng, count
 
+    def _score(self, name: str, distribution: JohnsonSU) -> Value:
+        return self._centred(name, 1.0, 1)
+
     def _free(
         self,
         name: str,
@@ -217,6 +232,9 @@ class PymcBuilder(Builder):
     def _centred(self, name: str, sd: Value, size: int) -> Value:
         shape = () if name in self.priors else (size,)
         return self._pm.Normal(f"{self._prefix}{name}_free", 0.0, sd, shape=shape)
+
+    def _score(self, name: str, distribution: JohnsonSU) -> Value:
+        return self._centred(name, 1.0, 1)
 
     def keep_row(self, name: str, row: Value, groups: Sequence[str]) -> Value:
         self._pm.modelcontext(None).add_coord("group", list(groups))

@@ -3,7 +3,9 @@
 Everything that differs between the versions of nutpie, PyMC and ArviZ is met here.
 """
 
+import contextlib
 import dataclasses
+import importlib
 from collections.abc import Callable
 from functools import partial
 from types import SimpleNamespace
@@ -50,6 +52,9 @@ def on_function(function: Function, initial: Callable[[int], np.ndarray]) -> Run
 
 def from_function(function: Function, initial: Callable[[int], np.ndarray]) -> Any:
     """A model for `run`. `initial` turns a seed into a start."""
+    # This part of ArviZ inspects the call stack, which is slow from deep inside nutpie's imports.
+    with contextlib.suppress(ImportError):
+        importlib.import_module("arviz_base")
     from nutpie.compile_pymc import CompiledPyMCModel
 
     size = function.size

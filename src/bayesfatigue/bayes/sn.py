@@ -20,6 +20,7 @@ from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Parameter, Placement, Point, Values
 
 _CELLS_AT_ONCE = 4000  # draws × specimens
+_SMOOTHING_TESTS = 100
 
 
 def default_priors(parameters: list[Parameter]) -> Priors:
@@ -69,7 +70,9 @@ class LifeModel:
     def target_accept(self) -> float:
         # A limit meets a wall at the lowest failure, and bends and groups have narrow places.
         awkward = self.fatigue_limit or self.family.groups or not self.family.law.has_classical_fits
-        return 0.95 if awkward else 0.9
+        # Many tests smooth the wall, and under quadrature shorter steps would cost most.
+        smooth = self.family.law.needs_quadrature and len(self.tests) > _SMOOTHING_TESTS
+        return 0.95 if awkward and not smooth else 0.9
 
     def starts(self) -> list[dict[str, float]]:
         starts = self.family.starts(self.tests)

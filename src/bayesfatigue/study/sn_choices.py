@@ -50,7 +50,7 @@ def request_for(model: LifeModel, design: SNDesign, sampler: SNSampler) -> Reque
     dear = latent or model.family.groups or len(model.tests) > _MANY_TESTS
     draws = _FEW_DRAWS if dear else model.family.law.default_draws
     if model.family.law.needs_quadrature and len(model.tests) > _MANY_TESTS / 3:
-        draws = _FEW_DRAWS // 2  # so many tests give a narrow posterior, and each draw is dear
+        draws = _FEW_DRAWS * 3 // 5  # so many tests give a narrow posterior, and each draw is dear
     return Request(
         list(dict.fromkeys(design.methods)),
         Margin(design.reliability, design.confidence),
@@ -91,8 +91,8 @@ def evaluation_for(
             better = better_laws(simplest.model.family, model.tests)
         baseline = classical = {None: simplest}
         if simplest is not lead:
-            if quick := [LAWS[name] for name in better if not LAWS[name].needs_quadrature]:
-                classical = {None: _under(model, quick[0], model.tests, part)}
+            if suitable := [LAWS[name] for name in better if _may_stand_in(LAWS[name])]:
+                classical = {None: _under(model, suitable[0], model.tests, part)}
             if "posterior" not in methods:
                 lead = (baseline if methods == ["tolerance"] else classical)[None]
     evaluation = Evaluation(
@@ -108,6 +108,11 @@ def evaluation_for(
     if "tolerance" in methods:
         _require_a_complete_line(model, law)
     return evaluation, next(iter(better), None)
+
+
+def _may_stand_in(law: Law) -> bool:
+    """A law is not chosen unasked if it is slow, or if it would claim two kinds of failure."""
+    return not (law.needs_quadrature or law.takes_origins)
 
 
 def _under(model: LifeModel, law: Law, tests: FatigueTests, part: Part) -> Fits:

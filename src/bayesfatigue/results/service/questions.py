@@ -93,7 +93,7 @@ class ServiceQuestions(Result):
 
     def answer(self) -> list[str]:
         found = self.summary.get("service")
-        return super().answer() + (wording.answer(found) if found else [])  # type: ignore[safe-super]
+        return (wording.answer(found) if found else []) + super().answer()  # type: ignore[safe-super]
 
     def _tables(self) -> dict[str, list[Row]]:
         found = self.summary.get("service")

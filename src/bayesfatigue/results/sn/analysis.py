@@ -107,7 +107,11 @@ def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.Da
         *weaknesses.of_design(design),
         *(weaknesses.of_estimate(pooled) if pooled and compared else []),
     ]
-    notes = [*tests.notes, *context.notes, *_classical_notes(evaluation, request.methods)]
+    notes = [
+        *tests.notes,
+        *context.notes,
+        *_classical_notes(evaluation, request.methods, context.better_law),
+    ]
     notes += [grouping.new_group_note(len(family.groups))] if family.groups else []
     summary = summary_head(
         "sn", context.title, sampling, central.model.priors, diagnostics, warnings, notes
@@ -176,12 +180,14 @@ def _laws(evaluation: Evaluation, methods: list[str]) -> dict[str, str | None]:
     return found
 
 
-def _classical_notes(evaluation: Evaluation, methods: list[str]) -> list[str]:
+def _classical_notes(evaluation: Evaluation, methods: list[str], better: str | None) -> list[str]:
     laws = _laws(evaluation, [method for method in methods if method != "posterior"])
     own, found = evaluation.lead.model.family.law.name, []
     for law in dict.fromkeys(law for law in laws.values() if law not in (own, None)):
         named = " and the ".join(METHOD_WORDS[method] for method in laws if laws[method] == law)
         found.append(f"The law '{law}' is used for the {named}.")
+        if better not in (None, law):
+            found[-1] += f" Of the papers' laws, '{better}' fits best: name it for its own bounds."
     groups = evaluation.lead.model.family.groups
     if laws and groups:
         found.append("The classical methods fit each group alone.")

@@ -177,8 +177,8 @@ def of_design(design: xr.Dataset) -> list[str]:
     if (leaning := _anywhere(design["rests_on_prior"])).size:
         found.append(
             f"At {_lives(leaning)} the posterior design strength rests partly on the prior: "
-            f"another weak prior could move it by more than {100 * LEANING:g} %. Tests near there "
-            "would settle it."
+            f"another reasonable prior could move it by more than {100 * LEANING:g} %. Tests near "
+            "there would settle it."
         )
     for method in design["method"].to_numpy():
         curve = design.sel({"method": method})

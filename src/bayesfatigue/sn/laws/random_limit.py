@@ -91,11 +91,13 @@ class RandomLimit(Law):
         high, low = (ops.clip(at_residual(edge), first, last) for edge in life.window(depth))
 
         # Where limits reach the stress the integrand has a long tail, along which nodes thin out.
-        span = ops.log(1.0 + high - low)
-        along, log_weight = segments([0.0 * span, span], round(NODES * life.node_factor))
+        span = ops.maximum(ops.log(1.0 + high - low), 1e-100)
+        shares, log_weights = segments([0.0, 1.0], round(NODES * life.node_factor))
+        along = span * shares
         term, limit, used = parts((low - 1.0) + ops.exp(along))
-        integrand = term + ops.log_normal_density(limit) - used + (log_weight + along)
-        integral = ops.logsumexp(integrand, -1) - ops.log(spread)
+        # What is the same at every node is added after the sum, since the nodes take the time.
+        integrand = term - limit * limit * 0.5 - used + along + log_weights
+        integral = ops.logsumexp(integrand, -1) + ops.log(span / spread) - ops.LOG_ROOT_TWO_PI
         if outcome == "density":
             return integral - ops.log(scatter)
         # Beyond the window, either no limit is left or the life's term no longer changes.
