@@ -25,8 +25,8 @@ def sn_cell(plan: Plan, cycles: list[float], replicates: int, fitted: str | None
     seeds = (plan.tests(seed) for seed in range(100))
     tests = next(t for t in seeds if t.runout.any() == (plan.runout_at is not None))
     model = bf.SNModel(tests, plan.law, fitted or plan.life)
-    # Two chains of 1,000 draws halve the time. Beyond the line, so do fewer bootstrap replicates.
-    sampler = {"chains": 2, "draws": 1000, "replicates": 1000 if plan.law == "linear" else 300}
+    # A share of hundreds of campaigns needs fewer draws and replicates than one design value.
+    sampler = {"chains": 2, "draws": 1000, "replicates": 300}
     model._study = updated(model._study, sampling=sampler)
     truth = plan.truth_at(model._model.family.anchors)
     return model, {
@@ -50,18 +50,18 @@ def linear(kind: str) -> Iterator[Cell]:
         plan = Plan(specimens=count, runout_at=None, defects=kind == "defects")
         if kind == "runouts":  # a quarter of the specimens outlive this
             plan = replace(plan, runout_at=life_at(plan, 0.24, 0.5))
-        yield f"{count} specimens", *sn_cell(plan, [life_at(plan, 0.25, 0.1)], 1000)
+        yield f"{count} specimens", *sn_cell(plan, [life_at(plan, 0.25, 0.1)], 400)
 
 
 def curved(plan: Plan, cycles: list[float]) -> Iterator[Cell]:
-    yield f"{plan.specimens} specimens", *sn_cell(plan, cycles, 200)
+    yield f"{plan.specimens} specimens", *sn_cell(plan, cycles, 100)
 
 
 def weibull() -> Iterator[Cell]:
     for count in (12, 30):
         plan = Plan(life="weibull", specimens=count, runout_at=None)
         for fitted in ("lognormal", "weibull"):
-            model, options = sn_cell(plan, [life_at(plan, 0.25, 0.1)], 500, fitted)
+            model, options = sn_cell(plan, [life_at(plan, 0.25, 0.1)], 400, fitted)
             yield f"{count} specimens, fitted {fitted}", model, options | {"methods": ["posterior"]}
 
 
@@ -81,7 +81,7 @@ def notches() -> Iterator[Cell]:
     for name, keys in (("line", axial), ("torsion", torsion), ("sed", axial | {"methods": "sed"})):
         for count in (6, 12):
             model = bf.NotchModel(**keys, sampling={"chains": 2})
-            yield f"{name}, {count} a series", model, {"specimens": count, "replicates": 600}
+            yield f"{name}, {count} a series", model, {"specimens": count, "replicates": 400}
 
 
 GROUPS = {

@@ -100,7 +100,8 @@ def limit(options: argparse.Namespace) -> None:
 def scores(options: argparse.Namespace) -> None:
     for name in options.laws:
         law, by_material = LAWS[name.removesuffix("+material")], name.endswith("+material")
-        table = held_out_scores(archive(options.tuning), law, by_material=by_material)
+        campaigns = archive(True) + archive(False) if options.whole else archive(options.tuning)
+        table = held_out_scores(campaigns, law, by_material=by_material)
         print(name, table.round(3).to_string(), sep="\n", flush=True)
 
 
@@ -152,6 +153,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", choices=STUDIES)
     parser.add_argument("--tuning", action="store_true", help="the truths and families for tuning")
+    parser.add_argument("--whole", action="store_true", help="`scores` of all the families")
     parser.add_argument("--replicates", type=int, default=200)
     parser.add_argument("--specimens", type=int, nargs="+", default=[12, 30])
     parser.add_argument("--laws", nargs="+", default=[*LAWS, "flexible+material"])

@@ -20,6 +20,7 @@ from bayesfatigue.results.sn.curves import design_strength
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.groups import log_strengths, pooling_warnings
 from bayesfatigue.sn.groups import NEW
+from bayesfatigue.sn.population import learned
 from bayesfatigue.validation import replicates
 from bayesfatigue.validation.campaigns.archive import Campaign
 from bayesfatigue.validation.campaigns.score import measures, without_its_family
@@ -108,11 +109,17 @@ def left_out(families: list[list[Campaign]], number: int) -> dict | None:
         )
         return FatigueTests.of(*columns, group=np.repeat(list(parts), [*map(len, parts.values())]))
 
+    spreads = learned()["held_out"][own.fold]["group_spreads"].items()
+    priors = {
+        f"{name}_spread": {"distribution": "lognormal", "median": median, "log_sd": log_sd}
+        for name, (median, log_sd) in spreads
+    }
     known = {one.name: one.tests for one in others}
     try:
         alone = quick_fit(tests.take(back), number, law=law)
-        new = measures(quick_fit(joined(known), number, law=law), tests, NEW)
-        together = quick_fit(joined(known | {own.name: tests.take(back)}), number, law=law)
+        new = measures(quick_fit(joined(known), number, law=law, priors=priors), tests, NEW)
+        known[own.name] = tests.take(back)
+        together = quick_fit(joined(known), number, law=law, priors=priors)
     except bf.InputError:
         return None
     return {

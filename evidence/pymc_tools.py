@@ -119,6 +119,8 @@ def near_the_start(model) -> object:
     for name, end in zip(tape.sizes, np.cumsum(list(tape.sizes.values())), strict=True):
         free = x[:, end - tape.sizes[name] : end].reshape(2, DRAWS, -1)
         values[f"{name}_free"] = free[..., 0] if name in model.priors else free
+        if name.startswith("bend_"):
+            values[f"{name}_free"] = model.priors[name].distribution.to_standard(values[name])
     posterior = draws_dataset(values)
     if az.__version__.startswith("0."):
         return az.InferenceData(posterior=posterior)

@@ -4,6 +4,7 @@ Run `python -m evidence.staircase [PART...]`. All but the part `archive` is simu
 posterior of one series is taken on its grid, which the part `grid` holds against the sampler.
 """
 
+import contextlib
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -13,10 +14,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.bayes.sampling import Sampling
+from bayesfatigue.bayes.sampling import Sampling, sample
 from bayesfatigue.classical.staircase import COUNTING
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.notch.curves import kf_curve
+from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn import checks, groups
 from bayesfatigue.results.sn.evaluation import Case
@@ -28,6 +31,7 @@ from bayesfatigue.results.staircase.methods import ANY_LIFE, design_strength, ev
 from bayesfatigue.sn.groups import NEW
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.staircase import is_mixed, is_staircase, up_and_down
+from bayesfatigue.study.notch import NotchModel
 from bayesfatigue.study.sn import SNModel
 from bayesfatigue.study.staircase import StaircaseModel
 from bayesfatigue.study.staircase_next import planning_model
@@ -134,7 +138,7 @@ def curve() -> Rows:
         return fits
 
     found: dict[str, list[tuple[float, ...]]] = {"evenly spread": [], "next": []}
-    for seed in range(20):
+    for seed in range(60):
         deviates, placed = np.random.default_rng([4, seed]).standard_normal(12), even
         while len(placed) < len(deviates):
             outlook = curve_outlook(fitted(placed, deviates, seed), Case(), cycles, 0.9)
@@ -199,6 +203,25 @@ def pooling() -> Rows:
         yield {"table": case, "warned": np.mean(fired)}
 
 
+def notch() -> Rows:
+    """How often the length's 90 % interval holds, from a plain and a notched staircase of 15."""
+    bar = {"shape": "round_bar", "diameter": 20, "depth": 3, "root_radius": 0.21, "angle": 90}
+    kf = 3.75
+    true, every = kf_curve(Geometry(**bar), "line").length(kf), []
+    for number, scatter in enumerate(SCATTERS):
+        rng, held = np.random.default_rng([7, number]), []
+        for seed in range(200):
+            plain, notched = (up_and_down(*specimens(rng, scatter, 15), STEP) for _ in range(2))
+            notched = {"file": replace(notched, stress=notched.stress / kf), "geometry": bar}
+            with contextlib.suppress(InputError):
+                (model,) = NotchModel(plain={"file": plain}, notched=notched)._models().values()
+                lengths = sample(model, Sampling(seed, 390, 1, quiet=True)).values["length"]
+                held.append(0.05 < np.mean(lengths < true) < 0.95)
+        every += held
+        yield {"scatter": scatter, "studies": len(held), "held": np.mean(held)}
+    yield {"scatter": "all", "studies": len(every), "held": np.mean(every)}
+
+
 def archive() -> Rows:
     """The real campaigns that `fit` takes for staircases."""
     if not (folder := os.environ.get("BAYESFATIGUE_OUTSIDE_DATA")):
@@ -218,7 +241,8 @@ def archive() -> Rows:
 
 
 PARTS: dict[str, Callable[[], Rows]] = {
-    part.__name__: part for part in (archive, grid, coverage, pooling, placing, grouping, curve)
+    part.__name__: part
+    for part in (archive, grid, coverage, pooling, placing, grouping, curve, notch)
 }
 
 if __name__ == "__main__":

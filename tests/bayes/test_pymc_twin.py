@@ -52,9 +52,7 @@ def plain_coordinates(part, sizes, x):
         if name in ("life", "slope", "life_scatter"):
             y[..., end - 1] = np.log(values[name])
         elif name.startswith("bend_"):
-            prior = part.priors[name].distribution
-            reduced = values[name] * prior.tail_weight / prior.scale
-            y[..., end - 1] = np.arcsinh(reduced) / prior.tail_weight
+            y[..., end - 1] = part.priors[name].distribution.to_standard(values[name])
     return y
 
 

@@ -117,10 +117,10 @@ class Builder:
         Its coordinate keeps a part of those tails. On the score itself, the tests would put up a
         wall so steep that the sampler diverges.
         """
-        weight = _KEPT_TAIL * distribution.tail_weight
-        u, partly = self._coordinate(name, 1), JohnsonSU(0.0, 1.0, weight)
+        u = self._coordinate(name, 1)
+        partly = JohnsonSU(0.0, 1.0, _KEPT_TAIL * distribution.tail_weight)
         self.factor(f"{name}_prior", lambda: partly.log_density(u))
-        return ops.asinh(weight * u) * (1.0 / weight)
+        return partly.to_standard(u)
 
     def _free(
         self,

@@ -122,10 +122,16 @@ class JohnsonSU:
         rising = ops.exp(self.tail_weight * z)
         return self.centre + (rising - 1.0 / rising) * (0.5 * self.scale / self.tail_weight)
 
+    def to_standard(self, x: Value) -> Value:
+        return ops.asinh(self._reduced(x)) * (1.0 / self.tail_weight)
+
     def log_density(self, x: Value) -> Value:
-        reduced = (x - self.centre) * (self.tail_weight / self.scale)
+        reduced = self._reduced(x)
         rate = self.scale * ops.sqrt(1.0 + reduced * reduced)
-        return ops.log_normal_density(ops.asinh(reduced) / self.tail_weight) - ops.log(rate)
+        return ops.log_normal_density(self.to_standard(x)) - ops.log(rate)
+
+    def _reduced(self, x: Value) -> Value:
+        return (x - self.centre) * (self.tail_weight / self.scale)
 
 
 @dataclass(frozen=True)

@@ -31,10 +31,11 @@ class Reportable(ArviZQuestions):
         return (notch if self.summary["kind"] == "notch" else sn).page(self).html()
 
     def _write_folder(self, folder: Path, inputs: Sequence[Path]) -> None:
-        """All files or none. Tables of an earlier run that this one does not have are removed."""
+        """All files or none. Those of an earlier run that this one does not have are removed."""
         tables = {f"{name}.csv": csv_text(rows) for name, rows in self._tables().items()}
-        summary = storage.to_json({**self.summary, "tables": list(tables)})
-        files = {**tables, **self._files(), "report.html": self._page(), "summary.json": summary}
+        surfaces = self._files()
+        summary = storage.to_json({**self.summary, "tables": [*tables], "surfaces": [*surfaces]})
+        files = {**tables, **surfaces, "report.html": self._page(), "summary.json": summary}
         sources = {path.resolve() for path in inputs}
         for name in files:
             if (folder / name).resolve() in sources:
@@ -44,9 +45,10 @@ class Reportable(ArviZQuestions):
                 )
         earlier = []
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            earlier = list(json.loads((folder / "summary.json").read_bytes())["tables"])
+            before = json.loads((folder / "summary.json").read_bytes())
+            earlier = [*before["tables"], *before.get("surfaces", [])]
         storage.write_together(folder, {"result.nc": self._write_tree, **files})
-        for path in folder.glob("*.csv"):
+        for path in [*folder.glob("*.csv"), *folder.glob("*.vtu")]:
             if path.name in earlier and path.name not in files and path.resolve() not in sources:
                 path.unlink()
 
