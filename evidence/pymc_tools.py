@@ -21,6 +21,7 @@ from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.builders import DrawBuilder, TapeBuilder, named_draws
+from bayesfatigue.bayes.free_variables import free_variables
 from bayesfatigue.bayes.lives import Lives
 from bayesfatigue.bayes.predictive import PredictiveBuilder
 from bayesfatigue.bayes.sn import LifeModel
@@ -116,11 +117,9 @@ def near_the_start(model) -> object:
     start = tape.coordinates(starts[len(starts) // 2])
     x = start + 0.05 * np.random.default_rng(0).standard_normal((2 * DRAWS, len(start)))
     values = named_draws(DrawBuilder(model.priors, x), model, (2, DRAWS))
-    for name, end in zip(tape.sizes, np.cumsum(list(tape.sizes.values())), strict=True):
-        free = x[:, end - tape.sizes[name] : end].reshape(2, DRAWS, -1)
-        values[f"{name}_free"] = free[..., 0] if name in model.priors else free
-        if name.startswith("bend_"):
-            values[f"{name}_free"] = model.priors[name].distribution.to_standard(values[name])
+    flat = {name: v.reshape(2 * DRAWS, -1) for name, v in values.items()}
+    for name, free in free_variables(model, flat).items():
+        values[name] = free.reshape(2, DRAWS, *free.shape[1:])
     posterior = draws_dataset(values)
     if az.__version__.startswith("0."):
         return az.InferenceData(posterior=posterior)

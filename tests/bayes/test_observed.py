@@ -11,6 +11,7 @@ from support import H13, line_tests, sharp_only
 import bayesfatigue as bf
 from bayesfatigue.bayes.builders import PriorBuilder, named_draws
 from bayesfatigue.bayes.lives import Lives
+from evidence.groups import batches
 from evidence.pymc_tools import CASES, Bare, fit_of_lives, of_law, run_the_tools, staircase
 
 QUICK = {"draws": 150, "chains": 2}
@@ -83,6 +84,27 @@ def test_arviz_gets_the_likelihood_that_the_result_stores():
     assert data["log_likelihood"]["lives"].values + per_log10 == pytest.approx(stored, abs=1e-8)
     assert az.loo(data, pointwise=True).pareto_k.dims == ("specimen",)
     assert data["prior_predictive"]["lives"].shape == (1, 1000, len(tests["cycles"]))
+
+
+@pytest.mark.parametrize("case", ["flexible", "limit", "groups", "staircase", "notch, summaries"])
+def test_the_pymc_model_takes_a_result_for_its_own_trace(case, uncompiled):
+    """Without the variables `NAME_free`, PyMC would quietly draw them from their priors."""
+    import pymc as pm
+
+    own = {
+        "groups": lambda: bf.SNModel(batches([0.9, 1, 1.1], 5, np.random.default_rng(0)), "linear"),
+        "staircase": lambda: bf.StaircaseModel(staircase()),
+    }
+    model = (CASES | own)[case]()
+    options = {"methods": ["posterior"]} if isinstance(model, bf.SNModel) else {}
+    data, twin = model.fit(draws=20, chains=2, **options).to_arviz(), model.pymc_model
+    posterior = xr.Dataset(dict(data["posterior"].data_vars))
+    assert {rv.name for rv in twin.free_RVs} <= set(posterior)
+    free = posterior[[rv.name for rv in twin.free_RVs]]
+    derived = pm.compute_deterministics(free, model=twin, progressbar=False)
+    assert len(derived)
+    for name, values in derived.items():
+        assert values.values == pytest.approx(posterior[name].values, rel=1e-6, abs=1e-9)
 
 
 def test_a_loaded_result_gives_arviz_the_priors_that_were_used(tmp_path):

@@ -63,7 +63,7 @@ class Builder:
         tell an effect, and in units of that error above it. Neither end then has a funnel.
         """
         count, root = len(groups), math.sqrt(len(groups))
-        sd = ops.sqrt(1.0 + spread * spread / error**2)
+        sd = width_of_effects(spread, error)
         free = self._centred(name, sd, count - 1)
         total = _summed(free, -1, count - 1)
         # Householder's reflection, which keeps lengths, as in PyMC's ZeroSumNormal.
@@ -139,6 +139,15 @@ class Builder:
         log_density = distribution.log_density(value) + log_value + log_rate
         self.factor(f"{name}_prior", lambda: _summed(log_density, -1, size))
         return value
+
+
+def width_of_effects(spread: Value, error: float) -> Value:
+    """The sd of the coordinates from which `Builder.effects` makes its row."""
+    return ops.sqrt(1.0 + spread * spread / error**2)
+
+
+def is_placed_in_pymc(name: str, positive: bool) -> bool:
+    return positive and name not in _NEVER_PLACED_IN_PYMC
 
 
 def dimension_of(name: str, value: Any, dim: str | None = None) -> str:
@@ -250,7 +259,7 @@ class PymcBuilder(Builder):
         placing: Placing | None,
         size: int,
     ) -> Value:
-        if placing and positive and name not in _NEVER_PLACED_IN_PYMC:
+        if placing and is_placed_in_pymc(name, positive):
             free = f"{self._prefix}{name}_free"
             u = self._variables.placed_coordinate(free, distribution, placing)
             return self.keep(name, ops.exp(placing(u)[0]))

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.bayes.builders import Builder, PriorBuilder, named_draws
+from bayesfatigue.bayes.builders import Builder, Model, PriorBuilder, named_draws
+from bayesfatigue.bayes.free_variables import free_variables
 from bayesfatigue.bayes.predictive import Observation, PredictiveBuilder
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Sampling
@@ -25,6 +26,8 @@ _PRIOR_DRAWS = 1000
 class ArviZQuestions(Result):
     """Of every result."""
 
+    _models_by_case: Mapping[str, Model] = {}  # of a notch study; a file does not hold them
+
     def to_arviz(self, case: str | None = None) -> Any:
         """An `InferenceData` before ArviZ 1, and a `DataTree` from then on.
 
@@ -38,14 +41,16 @@ class ArviZQuestions(Result):
             raise InputError("methods: this fit has no posterior. Fit again with that method.")
         if self.summary["kind"] == "notch":
             posterior, model = _notch_case(self, case)
+            whole = self._models_by_case.get(posterior.attrs["case"])
         elif case is not None:
             raise InputError("case: only a notch study has cases. Leave it out.")
         else:
             posterior, model = _life_model(self)
+            whole = model
         rng = Sampling(self.summary["seed"]).rng(4)
         seen = _observations(model.define, posterior, rng, True)
         groups = {
-            "posterior": posterior,
+            "posterior": _with_free_variables(whole, posterior) if whole else posterior,
             "sample_stats": self.tree["sample_stats"].to_dataset(),
             "log_likelihood": _dataset(seen, "log_likelihood", posterior),
             "posterior_predictive": _dataset(seen, "repeated", posterior),
@@ -68,11 +73,21 @@ class ArviZQuestions(Result):
         return xr.DataTree.from_dict(groups)
 
 
+def _flat(draws: xr.Dataset) -> dict[str, np.ndarray]:
+    return {str(name): v.to_numpy().reshape(-1, *v.shape[2:]) for name, v in draws.items()}
+
+
+def _with_free_variables(model: Model, posterior: xr.Dataset) -> xr.Dataset:
+    chains = posterior.sizes["chain"]
+    free = free_variables(model, _flat(posterior))
+    by_chain = {name: v.reshape(chains, -1, *v.shape[1:]) for name, v in free.items()}
+    return posterior.merge(storage.draws_dataset(by_chain)) if free else posterior
+
+
 def _observations(
     define: Callable[[Builder], None], draws: xr.Dataset, rng: np.random.Generator, weigh: bool
 ) -> dict[str, Observation]:
-    flat = {str(name): v.to_numpy().reshape(-1, *v.shape[2:]) for name, v in draws.items()}
-    builder = PredictiveBuilder(flat, rng, weigh)
+    builder = PredictiveBuilder(_flat(draws), rng, weigh)
     define(builder)
     return builder.observations
 

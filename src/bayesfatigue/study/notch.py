@@ -84,7 +84,9 @@ class NotchModel(Extensible):
             campaign.setting, list(zip(self._cases, posteriors, strict=True)), sampling,
             self.priors, study, Reading(warnings, campaign.weaknesses, campaign.notes, self._files),
         )  # fmt: skip
-        return told(service.attached(NotchResult(tree), self._service))
+        result = NotchResult(tree)
+        result._models_by_case = {case.label: case.model for case in self._cases}
+        return told(service.attached(result, self._service))
 
 
 def _part_of(posterior: Posterior, prefix: str) -> Posterior:
