@@ -1,6 +1,8 @@
 """The parts that every result's report has."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, MOST_R_HAT
 from bayesfatigue.bayes.sensitivity import LEANING
@@ -42,7 +44,7 @@ def tests_section(result: Result) -> Section:
     rows = tests_from(stored, **known).rows()
     header = ["Test", *rows[0]]
     cells = [
-        [number, *(v if isinstance(v, str) else "" if v != v else f"{v:.9g}" for v in row.values())]
+        [number, *map(_as_read, row.values())]
         for number, row in enumerate(rows[:MOST_ROWS], start=1)
     ]
     sized = {"defect_size", "fga_size", "volume"} & set(header)
@@ -54,6 +56,12 @@ def tests_section(result: Result) -> Section:
         cells = [[*own, *more] for own, more in zip(cells, unused.values.tolist(), strict=True)]
         caption += " The section below names every column that was not used."
     return Section("The tests as read", [Table(header, cells, caption)])
+
+
+def _as_read(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return "" if math.isnan(value) else f"{value:.0f}" if value >= 1e5 else f"{value:.6g}"
 
 
 def cut(rows: list[Row] | list[list[object]], file: str) -> str:

@@ -164,11 +164,12 @@ def _comparison(view: View, line: dict[tuple[float | None, float], float]) -> li
     header = [*_case_cells(view, rows[0])]
     header += [f"{view.named(m)} ({view.law_of(m) or 'no fit'})" for m in view.methods]
     header += [f"{view.named('posterior')} (linear)"] * bool(line)
+    straight = {case: figure(strength) for case, strength in line.items()}
     cells = [
         [
             *_case_cells(view, row).values(),
             *(figure(strengths[method, key(row)]) for method in view.methods),
-            *[figure(line.get((row["load_ratio"], row["cycles"])))] * bool(line),
+            *[straight.get((row["load_ratio"], row["cycles"]), "–")] * bool(line),
         ]
         for row in rows
     ]

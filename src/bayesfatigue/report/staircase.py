@@ -1,5 +1,6 @@
 """The report of a staircase."""
 
+from dataclasses import replace
 from functools import partial
 
 from bayesfatigue.report import staircase_plots as plots
@@ -18,12 +19,14 @@ from bayesfatigue.results.base import Margin, Row, figure
 from bayesfatigue.results.sn.wording import at_ratio
 from bayesfatigue.results.staircase.methods import METHOD_WORDS
 from bayesfatigue.results.staircase.result import StaircaseAnswers
-from bayesfatigue.results.staircase.wording import at_the_stop
+from bayesfatigue.results.staircase.wording import at_the_stop, comparison
 
 
 def page(result: StaircaseAnswers) -> Page:
     sections = [_strength, _methods, _groups, _next, tests_section]
-    return result_page(result, [section(result) for section in sections])
+    whole = result_page(result, [section(result) for section in sections])
+    tabled = comparison(result.summary)
+    return replace(whole, answer=[line for line in whole.answer if line not in tabled])
 
 
 def _conditions(summary: Row) -> str:

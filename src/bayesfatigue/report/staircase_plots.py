@@ -15,7 +15,8 @@ from bayesfatigue.results.staircase import methods
 from bayesfatigue.results.staircase.result import StaircaseAnswers
 from bayesfatigue.sn.groups import NEW
 
-_MOST_SERIES, _MOST_GROUPS = 6, 14
+_MOST_SERIES, _COUNTED = (("dixon_mood", ORANGE, "--"), ("hueck", GREEN, ":"))
+_MOST_GROUPS = 6, 14
 
 
 def series_name(row: Row) -> str:
@@ -72,10 +73,10 @@ def probability(axes: Axes, result: StaircaseAnswers) -> None:
         levels, index, counts = np.unique(tests.stress, return_inverse=True, return_counts=True)
         shares = np.bincount(index, tests.failed) / counts
         axes.scatter(levels, shares, 14 * np.minimum(counts, 12), colour, zorder=3, clip_on=False)
-        for method, ink in () if several else (("dixon_mood", ORANGE), ("hueck", GREEN)):
+        for method, ink, dashes in () if several else _COUNTED:
             curve = methods.failure_probability(evaluation, method, case, stress, None)
             if np.isfinite(curve).all():
-                axes.plot(stress, curve, color=ink, ls="--", label=methods.METHOD_WORDS[method])
+                axes.plot(stress, curve, color=ink, ls=dashes, label=methods.METHOD_WORDS[method])
     axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     axes.set(xlabel=stress_label(result.summary), ylabel="Probability of failure")
 

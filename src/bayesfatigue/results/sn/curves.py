@@ -46,6 +46,13 @@ def is_extrapolated(tests: FatigueTests, cycles: Value, load_ratios: list[Any]) 
     return (cycles < first) | (cycles > last)
 
 
+def tested_at_each(tests: FatigueTests, cycles: np.ndarray, load_ratios: list[Any]) -> np.ndarray:
+    """The lives that are extrapolated at none of the load ratios; all, if that leaves none."""
+    outside = is_extrapolated(tests, xr.DataArray(cycles, dims="cycles"), load_ratios)
+    common = cycles[~outside.to_numpy().reshape(len(cycles), -1).any(1)]
+    return common if common.size else cycles
+
+
 def design_curves(
     evaluation: Evaluation, methods: list[str], cycles: np.ndarray, margin: Margin, quiet: bool
 ) -> xr.Dataset:

@@ -23,7 +23,14 @@ def answer(summary: Row) -> list[str]:
     lines += contrast_sentences(summary, summary["stopping_life"])
     if len(rows) > 1:
         return [*lines, "The table of estimates has every series and method."]
-    lines += [_estimate(summary, row) for row in summary["estimates"]]
+    return [*lines, _estimate(summary, rows[0]), *comparison(summary), *_advice(summary)]
+
+
+def comparison(summary: Row) -> list[str]:
+    """The classical methods, which a report shows in a table instead."""
+    lines = [
+        _estimate(summary, row) for row in summary["estimates"] if row["method"] != "posterior"
+    ]
     fitted = {r["method"]: r for r in summary["design"] if r["method"] in ("lrcb", "bootstrap")}
     if fitted:
         each = [
@@ -34,15 +41,18 @@ def answer(summary: Row) -> list[str]:
         "Design to the posterior: on a short staircase the classical bounds hold far less often "
         "than their stated confidence."
     )
-    if summary["next_stress"]:
-        last = summary["next_gains"][-1]
-        lines.append(
-            f"A further specimen teaches most at {_stress(summary, summary['next_stress'])}. "
-            f"{last['specimens']} more are expected to raise the design strength by about "
-            + f"{figure(last['gain'], 2)} {summary['unit']}".rstrip()
-            + "."
-        )
     return lines
+
+
+def _advice(summary: Row) -> list[str]:
+    if not summary["next_stress"]:
+        return []
+    last = summary["next_gains"][-1]
+    gain = f"{figure(last['gain'], 2)} {summary['unit']}".rstrip()
+    return [
+        f"A further specimen teaches most at {_stress(summary, summary['next_stress'])}. "
+        f"With {last['specimens']} more, the design strength is expected to rise by about {gain}."
+    ]
 
 
 def _margin(summary: Row) -> Margin:
