@@ -137,12 +137,14 @@ def read_stress(
     if header.power < 0:
         raise table.error("its power of ten can be read both ways. Give a plain unit.", column)
     factor = STRESS_UNITS[unit] * 10.0**header.power
+    sign = "±" if measure_of(header) == "amplitude" else None
     values = read_numbers(
         table,
         column,
         plausible=(0, 12) if header.has("log") else (0.1 / factor, 5000 / factor),
         required=required,
         suffixes={unit: 1.0},
+        cells=[cell[1:].strip() if cell[:1] == sign else cell for cell in table.cells(column)],
     )
     if factor != 1 or header.has("log"):
         table.notes.append(f"Converted column {table.label(column)} to MPa (× {factor:.7g}).")

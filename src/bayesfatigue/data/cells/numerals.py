@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bayesfatigue.data.cells.grid import Stored
 from bayesfatigue.data.vocabulary.marks import MISSING
 
-MARKS = "([])>≥=+→↑*† "  # that may stand around a number
+MARKS = "([])>≥=+→↑*†± "  # that may stand around a number
 SIGNS = str.maketrans("−–’‘´`\xa0\u202f\u2009\u2007", "--''''    ")
 RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 # Most cells look like this, and need no closer look to count as numbers.

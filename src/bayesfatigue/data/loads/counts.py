@@ -21,7 +21,7 @@ def count_rank(header: Header) -> int:
     if header.units(STRESS_UNITS) or header.has("failure") or "hz" in header.words:
         return 0
     if header.has("cycles count cumulative") and not is_other_load(header):
-        if {"life", "nf", "endurance"} & set(header.words):
+        if {"life", "nf", "endurance", "allowable", "zulassige"} & set(header.words):
             return 0
         if not header.meanings - {"other"} <= set(COUNT_MEANINGS.split()) or header.unknown:
             return GUESSED

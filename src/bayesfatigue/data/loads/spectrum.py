@@ -62,9 +62,9 @@ def read_spectrum(
         idle = table.rows_at(np.flatnonzero(~active))
         table.notes.append(f"Blocks without an amplitude or without cycles do no damage: {idle}.")
     for at in table.note_unused(chosen.values()):
-        if table.headers[at].has("mean minimum ratio count cycles") and not table.headers[at].has(
-            "cumulative"
-        ):
+        header = table.headers[at]
+        counts = header.has("count") or (header.has("cycles") and count_rank(header))
+        if (counts or header.has("mean minimum ratio repeat")) and not header.has("cumulative"):
             table.warnings.append(
                 f"Column {table.label(at)} is not used. If it has a role ({', '.join(ROLES[1:])}), "
                 f"give {pair_option('column', 'ROLE', table.key(at))}."

@@ -45,6 +45,15 @@ def fold(text: str) -> str:
     )
 
 
+def _parts(word: str) -> tuple[str, ...]:
+    """The two known words of a compound such as 'Bruchlastspiele', or else the word itself."""
+    for at in () if word in MEANINGS else range(4, len(word) - 3):
+        for first in (re.sub("(?<=e)n$|s$", "", word[:at]), word[:at]):
+            if first in MEANINGS and word[at:] in MEANINGS:
+                return first, word[at:]
+    return (word,)
+
+
 @lru_cache(maxsize=4096)
 def parse_header(name: str) -> Header:
     # MaxStress is two words; kN, kPa and MPa are one each.
@@ -59,7 +68,7 @@ def parse_header(name: str) -> Header:
         text = f"{text[: scale.start()]} {text[scale.end() :]}"
     for pattern, replacement in PHRASES:
         text = pattern.sub(replacement, text)
-    words = tuple(re.findall(r"[^\W_]+|\?(?=.)|\ufffd", text))
+    words = sum(map(_parts, re.findall(r"[^\W_]+|\?(?=.)|\ufffd", text)), ())
     meanings = frozenset(meaning for word in words for meaning in MEANINGS.get(word, ()))
     known = (MEANINGS, KNOWN_UNITS)
     unknown = tuple(word for word in words if not any(word in some for some in known))

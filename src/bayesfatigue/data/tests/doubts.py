@@ -1,6 +1,7 @@
-"""Unused columns of numbers that could change the answer, judged by their values."""
+"""Unused columns that could change the answer, judged by their values."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayesfatigue.data import stresses
 from bayesfatigue.data.tables.headers import Header
@@ -8,6 +9,7 @@ from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests import roles
 from bayesfatigue.data.tests.columns import looks_like_lives
+from bayesfatigue.data.tests.marks import flag_meanings
 from bayesfatigue.data.vocabulary.units import KNOWN_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option
 
@@ -38,6 +40,8 @@ def doubt_columns(
             role = "cycles"
         elif _may_be_stresses(table, column, values, chosen["stress"]):
             role = "mean" if header.has("mean") else "stress"
+        elif header.units(STRESS_UNITS) and header.unknown and 0 < np.mean(values == 0) < 1:
+            role = "mean"
         elif _may_be_ratios(header, values) and "load_ratio" not in chosen:
             role = "load_ratio"
         elif _may_be_counts(header, values) and "count" not in chosen:
@@ -54,6 +58,39 @@ def doubt_columns(
                 + more
                 * (role in ("cycles", "stress"))
             )
+
+
+def doubt_ticks(table: Table, unused: list[int], runout: NDArray[np.bool_]) -> None:
+    """Warn of a column of yes and no that singles out a few tests, other than the run-outs."""
+    for column in unused:
+        cells, label = table.cells(column), table.label(column)
+        said = flag_meanings(cells) if len(set(cells)) == 2 else {}
+        if set(said.values()) != {"true", "false"} or roles.is_harmless(table.headers[column]):
+            continue
+        few = np.array(cells) == min(said, key=cells.count)
+        named = any(label in warning for warning in table.warnings)
+        if 3 * few.sum() <= len(cells) and len(set(few == runout)) > 1 and not named:
+            table.warnings.append(
+                f"Column {label} is not used, but singles out {table.rows_at(np.flatnonzero(few))}."
+                " Remove a test that is not valid, or that is unlike the others."
+            )
+
+
+def doubt_forces(table: Table, unused: list[int], stress: Floats) -> None:
+    """Warn of a mean or minimum force that does not keep step with the load of its test."""
+    headers = table.headers
+    forces = [at for at in unused if stresses.is_other_load(headers[at])]
+    forces = [at for at in forces if not headers[at].has("strain relative")]
+    peaks = [at for at in forces if stresses.measure_of(headers[at])]
+    load = rough_numbers(table, peaks[0]) if peaks else stress
+    for column in (at for at in forces if headers[at].has("mean minimum")):
+        with np.errstate(all="ignore"):
+            shares = rough_numbers(table, column) / load
+            if np.ptp(shares) > (0.2 if peaks else np.abs(shares).max() / 2):
+                table.warnings.append(
+                    f"By column {table.label(column)}, which is not used, tests of different load "
+                    "ratios may be pooled. Add a column 'R' with the load ratio of each."
+                )
 
 
 def _may_be_lives(table: Table, column: int, values: Floats, cycles: Floats) -> bool:

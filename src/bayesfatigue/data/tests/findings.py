@@ -47,7 +47,9 @@ def _origins(table: Table, column: int) -> list[str]:
     ]:
         table.notes.append(f"Origins are read so: {listed(renamed)}.")
     if unknown:
-        table.warnings.append(
+        # A column 'Failure location' may say where on the specimen it broke.
+        meant = any(origins.values()) or table.headers[column].has("origin")
+        (table.warnings if meant else table.notes).append(
             f"In column {table.label(column)}, {listed(unknown)} is neither 'surface' nor "
             "'internal', and was taken as unknown."
         )

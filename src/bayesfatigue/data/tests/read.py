@@ -15,7 +15,7 @@ from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests import roles
 from bayesfatigue.data.tests.arrangement import unfold
 from bayesfatigue.data.tests.columns import choose_columns
-from bayesfatigue.data.tests.doubts import doubt_columns
+from bayesfatigue.data.tests.doubts import doubt_columns, doubt_forces, doubt_ticks
 from bayesfatigue.data.tests.findings import read_findings
 from bayesfatigue.data.tests.groups import read_groups
 from bayesfatigue.data.tests.lives import complete_lives, read_marked_lives
@@ -94,6 +94,9 @@ def read_tests(
     doubt_remarks(table, [*comments, *flags], others, runout)
     doubt_surroundings(table, runout)
     doubt_columns(table, unused, chosen, named, cycles)
+    doubt_ticks(table, unused, runout)
+    if loading.load_ratio is None and np.isnan(loading.ratio).all():
+        doubt_forces(table, unused, loading.stress)
     tests = FatigueTests.of(
         cycles=cycles,
         runout=runout,

@@ -96,7 +96,7 @@ def doubt_remarks(table: Table, columns: list[int], free: list[int], runout: Mas
             table.warnings.append(
                 f"Column {table.label(column)} has a remark in {table.rows_at(rows)} that was not "
                 f"acted on: {_shown(cells, rows)}. Remove a test that is not valid, and mark one "
-                "that did not break as a run-out."
+                "that did not break as a run-out. Give each specimen its own row."
             )
 
 
@@ -114,6 +114,8 @@ def doubt_surroundings(table: Table, runout: Mask) -> None:
 
 
 def _is_trouble(text: str, ran_out: bool) -> bool:
+    if marks.SEVERAL.search(text) and worded_outcome(text):
+        return True
     if ran_out:
         return worded_outcome(text) == "failure" and len(text.split()) > 1
     return any(
@@ -136,7 +138,7 @@ def _texts(cells: list[str]) -> dict[str, str]:
     return {
         cell: plain(cell)
         for cell in set(cells)
-        if not (is_missing(cell) or is_number(cell)) or cell == "?"
+        if not (is_missing(cell) or is_number(cell)) or cell == "?" or marks.SEVERAL.match(cell)
     }
 
 

@@ -7,6 +7,7 @@ from bayesfatigue.data.stresses import ratio_in
 from bayesfatigue.data.tables.headers import Header
 from bayesfatigue.data.tables.number_columns import rough_numbers
 from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.vocabulary.marks import LOAD_KIND
 from bayesfatigue.data.vocabulary.names import TEMPERATURE
 from bayesfatigue.data.wording import by_option, listed, pair_option, quoted
 
@@ -33,15 +34,21 @@ def require_one_series(table: Table, others: list[int]) -> None:
                 f"Tests of different {table.label(column)} are pooled. If it holds their load "
                 f"ratios, give {pair_option('column', 'load_ratio', table.key(column))}."
             )
-        elif header.has("ratio") or (
+        elif (loading := header.has("ratio") or _are_kinds_of_load(cells)) or (
             header.has("condition group") and not header.has("stress cycles")
         ):
-            (table.warnings if header.has("condition ratio") else table.notes).append(
+            (table.warnings if loading or header.has("condition") else table.notes).append(
                 f"Tests of different {table.label(column)} are pooled "
                 f"({listed(map(quoted, dict.fromkeys(cells)), most=6)}). Select with "
                 f"{pair_option('where', table.key(column), 'VALUE')}, or compare them with "
                 f"{by_option(table.key(column))}."
             )
+
+
+def _are_kinds_of_load(cells: list[str]) -> bool:
+    """Whether the cells differ in words such as 'fully reversed' and 'tension-tension'."""
+    kinds = {tuple(LOAD_KIND.findall(cell[:200].lower())) for cell in set(cells) if cell}
+    return len(kinds) > 1 and all(kinds)
 
 
 def _is_room_temperature(table: Table, column: int) -> bool:

@@ -69,9 +69,9 @@ def _refuse_log(
     early = readings[0] <= 10 and readings[2] <= 200
     step = np.median(steps)
     regular = np.mean(np.abs(steps / step - 1) < 0.1) >= 0.7
-    even = regular and readings[0] < 1.5 * step and len(readings) > FEWEST_READINGS
-    scheduled = even or np.mean(is_round(readings, 2)) >= 0.8
     steady = np.mean(np.abs(level / np.median(level) - 1) < 0.1) >= 0.8
+    even = regular and len(readings) > FEWEST_READINGS * (1 if readings[0] < 1.5 * step else 2)
+    scheduled = even or np.mean(is_round(readings, 2)) >= 0.8
     counter = table.headers[column].words[:1] in (("cycle",), ("zyklus",))
     signs = sum(map(bool, (early, scheduled, steady, counter)))
     if signs < 2 or not (early or even or signs > 2):

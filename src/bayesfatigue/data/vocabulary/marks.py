@@ -21,7 +21,7 @@ FAILURE_WORDS = re.compile(rf"\b(?:{_FAILED}|uncensored)\b")
 # These say enough in a column of outcomes, but not in one of comments.
 SHORT_RUNOUTS = {
     "ro", "r.o.", "r/o", "r", "dl", "d", "s", "c", "dnf", "nf", "stopped", "pass", "passed",
-    "right", "rc", "bestanden",
+    "right", "rc", "bestanden", "durchl.", "interrupted", "gestoppt", "unterbrochen",
     "o.b.", "o. b.", "nr", "discontinued", ">", "→", "->", "↑",
 }  # fmt: skip
 SHORT_FAILURES = {"f", "b", "br", "br.", "surface", "internal", "exact", "observed", "event"}
@@ -54,7 +54,7 @@ FALSE = {
 }  # fmt: skip
 TICKS = {"✓", "✔", "☑", "✅", "sqrt", "+", "*", "•"}
 CROSSES = {"x", "×", "✗", "✘", "☒", "❌"}
-LIFE_MARK = re.compile(r"^(?:>=?|≥|＞)\s*|\s*(?:\+|→|->|\(?\bR\.?O\b\.?\)?|\(?\bDL\b\)?)$")
+LIFE_MARK = re.compile(r"^(?:>=?|≥|＞|∞$)\s*|\s*(?:\+|→|->|\(?\b(?:R\.?O|DL|D?NF|o\. ?B)\b\.?\)?)$")
 # A sign that the table's footnote or the lives must explain, and how a footnote refers to it.
 FOOTNOTE_SIGN = re.compile(r"[(\[]([^()\[\]]+)[)\]]|(.*\d) ?(?:\*{1,3}\)?|†)|\*(.+)")
 FOOTNOTE = re.compile(r"[*†]|\( ?\.* ?\)|\[ ?\]|bracket|parenthes|klammer|asterisk")
@@ -79,6 +79,8 @@ TROUBLE = re.compile(
     r"|rejected|einspann\w*|gewinde\w*|ausreisser|uberlast\w*|stromausfall|storung|fraglich)\b"
 )
 RETESTED = re.compile(r"\bre-?(?:test|run|use|load)\w*|hochgesetzt|wiederverwendet")
+SEVERAL = re.compile(r"(?i)\b\d\d? ?[x×](?! ?\w)|(?<!\d )\b[x×] ?\d\b|^\d\d? (?:run|durchl|spec)")
+LOAD_KIND = re.compile(r"schwell|wechsel|zug|druck|bieg|revers|pulsat|tensi|compr|tors|bend|axial")
 RETEST_SUFFIX = re.compile(r"[ _./-]*\(?(?:re-?test\w*|rt?|[abh*'+])\)?$|[ _./-]+\(?[12]\)?$")
 FINDING = re.compile(
     r"pore|inclusion|defect|defekt|einschluss|lack of fusion|surface|intern|oberfla"

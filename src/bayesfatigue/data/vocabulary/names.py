@@ -8,10 +8,10 @@ from bayesfatigue.data.vocabulary.units import SPELLINGS
 _WORDS = {
     "": "of to the at in bis zum zur der des nominal nom applied net gross local axial bending "
     "fatigue test tested total level value values parameter equivalent eq eff von true "
-    "measured initial critical killer anzahl ertragene erreichte x",
+    "measured initial critical killer anzahl ertragene erreichte x anz pruf pruef biege nenn raum",
     "stress": "stress stresses sigma sig tau spannung nennspannung spannungshorizont snom",
     "stress symbol": "s",
-    "stress load": "load loads last lastniveau lasthorizont belastung beanspruchung",
+    "stress load": "load loads last lastniveau lasthorizont horizont belastung beanspruchung",
     "amplitude": "amplitude amplitudes amp ampl alternating alt",
     "stress amplitude": "sa salt samp sigmaa siga spannungsamplitude nennspannungsamplitude "
     "spannungsausschlag ausschlagspannung ausschlagsspannung lastamplitude stressamplitude",
@@ -22,13 +22,13 @@ _WORDS = {
     "stress maximum": "smax sigmamax oberspannung maximalspannung maxstress",
     "minimum": "min minimum minimal minimale lower",
     "stress minimum": "minstress smin sigmamin unterspannung",
-    "mean": "mean mittel mittelwert mittellast",
-    "stress mean": "meanstress sm smean sigmam mittelspannung",
+    "mean": "mean mittel mittelwert mittellast vorlast",
+    "stress mean": "meanstress sm smean sigmam mittelspannung vorspannung prestress",
     "half": "half semi halbe",
     "double": "double doppelte",
     "cycles": "cycles cycle cyc life lives lifetime endurance nf nb ncycles zyklen zyklenzahl "
     "schwingspielzahl schwingspiele lastspielzahl lastspiele lastwechsel lastwechselzahl lw "
-    "bruchlastwechsel bruchlastwechselzahl bruchzyklen bruchzyklenzahl schwingspielanzahl "
+    "schwingspielanzahl lastspielanzahl zyklus revolutions umdrehungen "
     "lastzyklen bruchlastspielzahl bruchschwingspielzahl lebensdauer ssz cyclestofailure "
     "kcycles kcycle kcyc kilocycles klw kzyklen mcycles mcycle mcyc megacycles gigacycles gcycles",
     "cycles symbol": "n",
@@ -37,7 +37,8 @@ _WORDS = {
     "stuck stueck stuckzahl stueckzahl menge haufigkeit haeufigkeit stufenhaufigkeit",
     "cumulative": "cumulative cumulated cum accumulated exceedance exceedances exceedings "
     "exceeded kumuliert kumulierte kumulativ summenhaufigkeit summenhaeufigkeit uberschreitungen "
-    "uberschreitungshaufigkeit",
+    "uberschreitungshaufigkeit aufsummiert summiert",
+    "repeat": "passes wiederholungen durchgange durchgaenge",
     "log": "log lg",
     "log natural": "ln",
     "cycles log": "logn lognf lgn",
@@ -47,10 +48,10 @@ _WORDS = {
     "gebrochen ausfall ausgefallen versagen event uncensored fractures bruche brueche",
     "negation": "not no non kein ohne nicht without",
     "outcome": "status state result outcome ergebnis resultat befund censor censoring cens "
-    "assessment verdict bewertung beurteilung",
+    "assessment verdict bewertung beurteilung ereignis",
     "remark": "remark remarks comment comments note notes observation observations bemerkung "
     "bemerkungen kommentar anmerkung anmerkungen notiz hinweis",
-    "valid": "valid validity gultig gueltig gewertet",
+    "valid": "valid validity gultig gueltig gewertet gultiger gueltiger",
     "invalid": "invalid ungultig ungueltig exclude excluded discard discarded",
     "flag": "flag indicator is did right yes ja nein",
     "defect": "defect defects flaw pore inclusion defekt fehler fehlstelle einschluss",
@@ -77,9 +78,10 @@ _WORDS = {
     "geometry": "geometry geometrie notch notched kerbe kerbform kerbradius kt formzahl shape "
     "probenform probengeometrie kerbformzahl kerbfaktor",
     "type": "type typ",
-    "condition": "material werkstoff alloy temperature temperatur temp loading environment",
+    "condition": "material werkstoff alloy temperature temperatur temp loading environment medium "
+    "umgebung peened kugelgestrahlt",
     "group": "group batch series lot charge serie gruppe orientation condition supplier finish "
-    "heat",
+    "heat warmebehandlung waermebehandlung schmelze",
     "distance": "distance dist length depth abstand weg pfadlange lange tiefe",
     "path": "path pfad along from",
     "coordinate": "coord coordinate coordinates koordinate loc",
@@ -94,14 +96,15 @@ _WORDS = {
     "other time": "time zeit timestamp",
     "other logistics": "date datum day year operator technician tester engineer prufer pruefer "
     "bearbeiter machine maschine rig prufstand lab laboratory labor order auftrag serial station "
-    "humidity hardness harte roughness rauheit width thickness breite dicke duration dauer",
+    "humidity hardness harte roughness rauheit width thickness breite dicke duration dauer "
+    "photo foto fractography fraktografie",
     "other": "yield ultimate uts tensile strength limit residual "
     "modulus intensity concentration gradient hz frequenz rate displacement predicted error sd std "
     "ramp nramp rampe target planned required soll grenzlastspielzahl grenzschwingspielzahl",
-    "foreign force": "force kraft kraftamplitude oberkraft moment torque drehmoment biegemoment",
+    "foreign force": "force kraft kraftamplitude moment torque drehmoment biegemoment",
     "foreign force amplitude": "fa famp",
-    "foreign force maximum": "fmax pmax",
-    "foreign force minimum": "fmin pmin",
+    "foreign force maximum": "fmax pmax oberkraft",
+    "foreign force minimum": "fmin pmin unterkraft",
     "foreign force mean": "fm fmean",
     "foreign time": "seconds sec ms",
     "foreign": "kn nm knm nmm lb lbf lbs kip kips kg kgf bar percent hours hour hrs h minutes days "
@@ -125,12 +128,16 @@ PHRASES = [
         (r"(?<=area)\)? ?\^? ?\(?(?:0[.,]5|1[/⁄]2)\)?", " sqrt "),
         (r"(?<![a-z])(load|last)([^a-z].*)?[\[(_ ]n[\])]?$", r"\1\2 force"),
         (r"(?<![a-z])load[ _]cycles", "cycles"),
+        (r"(?:revolutions|umdrehungen) ?(?:per|pro|[\[(]?1?/) ?min[a-z]*", "frequency"),
+        (r"^(?:surface|oberflae?che)$", "finish"),
+        (r"^anriss(?=last|schwing|zykl)", "anriss "),
         (r"° ?[cf](?![a-z])", " temperature "),
         (r"rapport de (?:charge|contrainte)s?", "stress ratio"),
         (r"(?<![a-z])run(?:ned)?[ _-]*out", "runout"),
         (r"(?<![a-z])log_? ?10", "log "),
         (r"(?<![a-z])(?:no|nr)\.? of", ""),
-        (r"pass(?:ed)? ?(?:/|or|_) ?fail(?:ed)?|^passed$|^bestanden$|^ok ?/ ?nok$", "outcome"),
+        (r"pass(?:ed)? ?(?:/|or|_) ?fail(?:ed)?|^passed$|^bestanden$", "outcome"),
+        (r"^(?:ok ?/ ?nok|b ?/ ?dl?|f ?/ ?ro?)$", "outcome"),
         (r"(?:tested|checked|run|done) by|gepruft von", "operator"),
         (r"(?<![a-z])(?:probenanzahl|probenzahl|versuchsanzahl)", "count"),
         (r"(?<![a-z])(?:no\.|no$)|^#$", " nr "),
@@ -138,7 +145,7 @@ PHRASES = [
         (r"(?<![\d.^])2[ *·]*(?=n[ _]?f?(?![a-z]))", " reversals "),
         (r"(?<![\d.^])2[ *·]*(?=sigma|s[ _]?a(?![a-z]))", " double "),
         (r"/ ?2(?![\d.])|(?<![\d.])(?:1[/⁄]2|0[.,]5)(?![\d.])", " half "),
-        (r"(?<![a-z])(s|sigma|tau|stress)[ _,{]*a(?![a-z])", r"\1 amplitude"),
+        (r"(?<![a-z])(s|sig|sigma|tau|stress)[ _,{]*a(?![a-z])", r"\1 amplitude"),
         (r"(?<![a-z])(s|sigma|tau)[ _,{]*r(?![a-z])", r"\1 range"),
         (r"(?<![a-z])(s|sigma|tau)[ _,{]*m(?![a-z])", r"\1 mean"),
         (r"(?<![a-z])(s|sigma|tau)[ _,{]*o(?![a-z])", r"\1 maximum"),
