@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -52,8 +52,18 @@ class LifeModel:
         cls, family: Family, tests: FatigueTests, priors: Mapping[str, Any] | None = None
     ) -> "LifeModel":
         """With the default priors, but for those that `priors` overrides."""
+        fixed = {name for name, given in (priors or {}).items() if isinstance(given, int | float)}
+        family = replace(family, fixed=frozenset(fixed))
         parameters = family.parameters(tests)
         return cls(family, tests, parameters, default_priors(parameters).overridden(priors or {}))
+
+    @classmethod
+    def with_those_of(
+        cls, family: Family, tests: FatigueTests, fixed: Mapping[str, float]
+    ) -> "LifeModel":
+        """With those of another model's fixed parameters that this one has."""
+        names = {one.name for one in family.parameters(tests)}
+        return cls.of(family, tests, {name: fixed[name] for name in fixed if name in names})
 
     @property
     def names(self) -> list[str]:

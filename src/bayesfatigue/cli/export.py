@@ -43,6 +43,8 @@ def export(
     loaded = load(result)
     if output and output.resolve() == result.resolve():
         raise InputError(f"{output}: the export would replace the result. Choose another name.")
+    if output and output.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"{output}: the export is text, not a workbook. End its name in .csv.")
     choice = Choice(method, reliability, confidence, group, load_ratio, part)
     with heard() as warnings:
         found = exported(loaded, to, choice, bool(output and output.suffix.lower() == ".csv"))

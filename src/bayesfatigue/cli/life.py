@@ -28,8 +28,8 @@ def life(
         str | None,
         typer.Option(
             metavar="S",
-            help="One stress, in the tests' unit and measure. Beside --spectrum: amplitude, range "
-            "or maximum, where its header does not say.",
+            help="One stress, in the measure and unit of the fit's answer. Beside --spectrum: "
+            "amplitude, range or maximum, where its header does not say.",
         ),
     ] = None,
     spectrum: Annotated[

@@ -23,6 +23,9 @@ Output = Annotated[
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="The same seed gives the same numbers.")
 ]
+Material = Annotated[
+    str | None, typer.Option(metavar="metal|weld|composite", help="Chooses the learned priors.")
+]
 
 
 def run(study: StudyFile, output: Output = None, seed: Seed = None) -> None:
@@ -38,9 +41,7 @@ def fit(
     law: Annotated[
         str, typer.Option(help="auto, flexible, linear, limit, duplex or random_limit.")
     ] = "auto",
-    material: Annotated[
-        str | None, typer.Option(metavar="metal|weld|composite", help="Chooses the learned priors.")
-    ] = None,
+    material: Material = None,
     by: By = None,
     slope: Annotated[
         float | None, typer.Option(metavar="K", help="Fix the slope, as weld rules do.")

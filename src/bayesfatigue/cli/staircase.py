@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from bayesfatigue.cli.reading import By, Column, LoadRatio, RunoutAt, Sheet, Stress, Where, pairs
-from bayesfatigue.cli.run import NOT_CONVERGED, Output, Seed, fit_and_tell
+from bayesfatigue.cli.run import NOT_CONVERGED, Material, Output, Seed, fit_and_tell
 
 Reliability = Annotated[float, typer.Option(help="Share of parts that survive.")]
 Confidence = Annotated[float, typer.Option(help="Confidence in that share.")]
@@ -66,6 +66,7 @@ def next_specimen(
         float | None,
         typer.Option(metavar="S", help="A guess of the median strength, to start a staircase."),
     ] = None,
+    material: Material = None,
     reliability: Reliability = 0.9,
     confidence: Confidence = 0.9,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
@@ -96,7 +97,7 @@ def next_specimen(
             data, columns=pairs(column, "--column"), where=pairs(where, "--where"), sheet=sheet,
             runout_at=runout_at, stress=stress, load_ratio=load_ratio,
         )  # fmt: skip
-    found = next_test(tests, margin, cycles, guess, seed)
+    found = next_test(tests, margin, cycles, guess, seed, material)
     typer.echo(to_json(asdict(found)).rstrip() if as_json else "\n".join(found.answer()))
     for kind, texts in (("Note", found.notes), ("Warning", found.warnings)):
         for text in texts:

@@ -80,7 +80,7 @@ def _provenance(summary: Row) -> Section:
     else:
         blocks.append("No input file was recorded.")
     if command := summary.get("command"):
-        # Without a seed of its own, the command would draw another one.
+        # With its seed, the command does not depend on the study's or on the default.
         seeded = any(word.split("=")[0] == "--seed" for word in command.split())
         again = command if seeded else f"{command} --seed {summary['seed']}"
         blocks += ["This command repeats the result:", Command(again)]
@@ -105,7 +105,11 @@ def _sampler(summary: Row) -> Section:
     return Section(
         "Priors and diagnostics",
         [
-            *([f"{learned['description']} {learned['credit']}"] if learned else []),
+            *(
+                [f"{learned['description']} The archive's sources are {learned['credit']}."]
+                if learned
+                else []
+            ),
             Table(["Parameter", "Prior", "Meaning"], priors),
             Table(
                 ["Model", "Largest R-hat", "Fewest effective draws", "Divergences"], checks, caption

@@ -15,6 +15,7 @@ from bayesfatigue.results.sn.wording import clearest_contrasts
 from bayesfatigue.sn.groups import AVERAGE, NEW
 
 _MOST_NAMED = 12  # rows of the forest plot
+_FOREST = "The groups at {} cycles, under the conditions of the table below."
 
 
 def section(view: View) -> Section:
@@ -37,7 +38,9 @@ def section(view: View) -> Section:
         f"The column '{view.summary['by']}' sorts the tests into {len(rows)} groups, which are "
         "fitted together. Design to a group's own curve only for parts of that very group. "
         + new_group_note(len(rows)),
-        picture(partial(_forest, view=view, rows=rows, design=design), f"The groups {held}"),
+        picture(
+            partial(_forest, view=view, rows=rows, design=design), _FOREST.format(figure(life))
+        ),
         Table(header, table[:MOST_ROWS], f"Strengths {held}{cut(table, 'design.csv')}"),
     ]
     if contrasts := clearest_contrasts(view.summary, life):

@@ -15,8 +15,8 @@ from bayesfatigue.results.staircase import methods
 from bayesfatigue.results.staircase.result import StaircaseAnswers
 from bayesfatigue.sn.groups import NEW
 
-_MOST_SERIES, _COUNTED = (("dixon_mood", ORANGE, "--"), ("hueck", GREEN, ":"))
-_MOST_GROUPS = 6, 14
+_MOST_SERIES, _MOST_GROUPS = 6, 14
+_COUNTED = (("dixon_mood", ORANGE, "--"), ("hueck", GREEN, ":"))
 
 
 def series_name(row: Row) -> str:

@@ -4,7 +4,7 @@ import html
 import json
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -23,6 +23,8 @@ from bayesfatigue.results import storage
 
 Row = dict[str, Any]
 MEASURE_WORDS = {"amplitude": "amplitude", "range": "range", "maximum": "maximum stress"}
+# Stored results are known by this note to rest on the assumption, so it cannot change.
+ASSUMED_MEASURE = "Nothing says what the stresses are: taken as amplitudes."
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,11 @@ def figure(value: float | None, digits: int = 3) -> str:
         return f"{float(mantissa):g}e{int(power)}"
     whole = abs(value) >= 10 ** (digits - 1) - 0.05
     return f"{value:.0f}" if whole else f"{value:#.{digits}g}"
+
+
+def named_lives(cycles: Iterable[float]) -> str:
+    named = [figure(life) for life in cycles]
+    return ", ".join(named if len(named) < 7 else [*named[:3], "…", *named[-2:]]) + " cycles"
 
 
 def quantity(value: float | None, unit: str) -> str:

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
+from warnings import warn
 
 import numpy as np
 
 from bayesfatigue.data.writing import csv_text
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results import storage
-from bayesfatigue.results.base import MEASURE_WORDS, Result, Row
+from bayesfatigue.results.base import ASSUMED_MEASURE, MEASURE_WORDS, Result, Row
 from bayesfatigue.results.notch import conditions
 from bayesfatigue.results.notch.result import NotchAnswers
 from bayesfatigue.results.service.questions import require_lives
 from bayesfatigue.results.sn import wording
 from bayesfatigue.results.sn.curves import design_strength, is_extrapolated
 from bayesfatigue.results.sn.fits import METHOD_WORDS
+from bayesfatigue.results.sn.ratios import untested
 from bayesfatigue.results.sn.result import SNAnswers
 
 FORMS = ("pylife", "csv", "woehler")
@@ -46,6 +49,8 @@ class Export:
 def exported(result: Result, form: str, choice: Choice, as_table: bool = False) -> Export:
     """`as_table` asks for CSV where the form is otherwise JSON."""
     require_choice("--to", form, FORMS)
+    if ASSUMED_MEASURE in result.summary["notes"]:
+        warn(wording.doubt_about_the_measure("this curve is far too high"), stacklevel=2)
     if isinstance(result, NotchAnswers):
         return _of_notch(result, form, choice)
     assert isinstance(result, SNAnswers)
@@ -53,8 +58,12 @@ def exported(result: Result, form: str, choice: Choice, as_table: bool = False) 
     if choice.part is not None:
         raise InputError("part: only a notch study has parts. Leave it out.")
     if form == "csv":
-        return _design_table(result, choice)
-    return (_pylife if form == "pylife" else _woehler)(result, choice, as_table)
+        found = _design_table(result, choice)
+    else:
+        found = (_pylife if form == "pylife" else _woehler)(result, choice, as_table)
+    if defect := wording.refers_to(result.summary):
+        found.notes.append(f"The curve is {defect.removeprefix(', ')}.")
+    return found
 
 
 def _woehler(result: SNAnswers, choice: Choice, as_table: bool) -> Export:
@@ -111,21 +120,24 @@ def _design_table(result: SNAnswers, choice: Choice) -> Export:
         result._fits_for(method, case),
         result._margin(choice.reliability, choice.confidence),
     )
-    drawn = np.log(result.tree["curves"]["cycles"].to_numpy())
+    tests, drawn = fits.model.tests, result.tree["curves"]["cycles"].to_numpy()
     lives, stress = _polyline(
-        lambda at: design_strength(fits, method, case, margin, np.exp(at)), drawn.min(), drawn.max()
+        lambda at: design_strength(fits, method, case, margin, np.exp(at)), np.log(drawn)
     )
     if not np.isfinite(stress).all():
         raise InputError(
             f"method: the {METHOD_WORDS[method]} has no bound at some lives. Choose another."
         )
-    cycles, about = np.exp(lives), wording.condition_columns(result._full)
+    cycles, about = (
+        np.array([*map(_rounded, np.exp(lives))]),
+        wording.condition_columns(result._full),
+    )
     about |= {**vars(case), **vars(margin), "method": method, "law": fits.model.family.law.name}
     strengths = np.exp(np.minimum.accumulate(stress) - _LOWERED)
-    outside = is_extrapolated(fits.model.tests, cycles, [case.load_ratio]).astype(int)
+    outside = is_extrapolated(tests, cycles, [case.group], [case.load_ratio])
+    outside = (outside | bool(untested(tests, case.load_ratio))).astype(int)
     rows = [
-        {"cycles": _rounded(life), "strength": _rounded(strength), "extrapolated": mark}
-        | _said(about)
+        {"cycles": life, "strength": _rounded(strength), "extrapolated": mark} | _said(about)
         for life, strength, mark in zip(cycles, strengths, outside, strict=True)
     ]
     note = (
@@ -137,10 +149,12 @@ def _design_table(result: SNAnswers, choice: Choice) -> Export:
 
 
 def _polyline(
-    curve: Callable[[np.ndarray], np.ndarray], first: float, last: float
+    curve: Callable[[np.ndarray], np.ndarray], nodes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Twenty points a decade, and more wherever the curve bends."""
-    x = np.linspace(first, last, int(np.ceil(10 * (last - first) / np.log(10))) + 1)
+    """Through these logs, at least twenty points a decade, and more wherever the curve bends."""
+    counts = np.ceil(np.diff(nodes) * 10 / np.log(10)).astype(int)
+    pieces = map(partial(np.linspace, endpoint=False), nodes, nodes[1:], counts)
+    x = np.concatenate([*pieces, nodes[-1:]])
     y, rough = curve(x), np.arange(len(x) - 1)
     for _ in range(_MOST_HALVINGS):
         middle = (x[rough] + x[rough + 1]) / 2

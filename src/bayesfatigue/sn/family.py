@@ -24,6 +24,7 @@ class Family:
     anchors: dict[str, float]
     groups: tuple[str, ...] = ()  # in sorted order; empty for one series
     walker: mean_stress.Walker | None = None  # only where the exponent is a parameter
+    fixed: frozenset[str] = frozenset()  # parameters with a given value, which holds in each group
 
     @classmethod
     def around(cls, tests: FatigueTests, law: Law, life: Life) -> "Family":
@@ -53,8 +54,13 @@ class Family:
     @property
     def effects(self) -> list[Effect]:
         """What differs between the groups."""
-        shared = [SLOPE] * self.law.uses_lives + [SCATTER] + [DEFECT_SIZE] * self.has_defects
-        return [STRENGTH, *shared] if self.groups else []
+        varies = {
+            STRENGTH: True,
+            SLOPE: self.law.uses_lives and "slope" not in self.fixed,
+            SCATTER: not self.fixed.issuperset(self.law.scatters),
+            DEFECT_SIZE: self.has_defects,
+        }
+        return [effect for effect in varies if varies[effect] and self.groups]
 
     def levelling(self, tests: FatigueTests) -> Levelling:
         return Levelling.of(tests, self.groups, self.walker, self.law.uses_lives)

@@ -18,7 +18,7 @@ LEAST_SIZES = 5  # Eq. 10 has three coefficients and a scatter
 
 def parameters(tests: FatigueTests) -> list[Parameter]:
     stress = geometric_mean(tests.stress[~np.isnan(tests.fga_size)])
-    meaning = "stress at which the FGA has the size reference_fga, MPa"
+    meaning = "stress at which the FGA has the size reference_fga"
     return [
         Parameter("fga_stress", meaning, stress, 1.0, (stress / 10, stress * 10)),
         Parameter("fga_scatter", "sd of ln K at the FGA's edge", 0.05, 1.5, (1e-4, 3.0)),

@@ -39,7 +39,10 @@ class NotchModel(Extensible):
         self._study, self._inputs = study, inputs
         self._campaign = read_campaign(study, inputs)
         self._cases = self._campaign.cases()
-        self._service = service.described(study.service, inputs)
+        self._service = service.described(
+            study.service, inputs, part=[part.name for part in self._campaign.setting.parts],
+            method=list(dict.fromkeys(case.method for case in self._cases)),
+        )  # fmt: skip
         self._files = inputs.checksums()
 
     @property

@@ -14,7 +14,7 @@ from bayesfatigue.data.strength import range_per_stress
 from bayesfatigue.data.tests import SAME_RATIO
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.threshold import require_measured_threshold
-from bayesfatigue.results.base import Margin, figure
+from bayesfatigue.results.base import ASSUMED_MEASURE, Margin, figure
 from bayesfatigue.results.notch.analysis import require_reach
 from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_prior
 from bayesfatigue.results.notch.lengths import at_means
@@ -168,7 +168,7 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
         notched, parts, margin, ratio, sections,
     )  # fmt: skip
     if measure is None:
-        notes.append("Nothing says what the stresses are: taken as amplitudes.")
+        notes.append(ASSUMED_MEASURE)
     campaign = Campaign(study, setting, tested, keys)
     return replace(campaign, notes=notes + _notes(campaign), warnings=_warnings(campaign))
 

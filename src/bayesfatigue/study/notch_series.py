@@ -14,12 +14,12 @@ from bayesfatigue.results.sn.checks import better_laws
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
-from bayesfatigue.sn.staircase import is_staircase
+from bayesfatigue.sn.staircase import SAME_LIFE, is_staircase, stopping_life
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.sn_screening import require_enough
+from bayesfatigue.study.staircase_screening import counted_at
 
-_SAME_LIFE = 0.02  # machines overshoot the stopping life a little
 _FEWEST_FAILURES, _FEWEST_STEPS = 6, 10
 
 
@@ -45,30 +45,27 @@ class Staircase:
 
     @property
     def stopping_life(self) -> float | None:
-        lives = self.tests.cycles[self.tests.runout]
-        return None if np.isnan(lives).all() else float(np.nanmin(lives))
+        return stopping_life(self.tests)
+
+    def obstacle(self, cycles: float) -> str | None:
+        """Why the outcomes cannot be counted at this life."""
+        tests, stop = self.tests, self.stopping_life
+        if stop is None or abs(cycles / stop - 1) <= SAME_LIFE:
+            return None
+        if cycles > stop or np.isnan(tests.cycles[tests.failed]).any():
+            return f"was stopped at {figure(stop)} cycles, and says nothing of {figure(cycles)}"
+        if not np.any(tests.cycles[tests.failed] <= cycles):
+            return f"has no specimen that had failed by {figure(cycles)} cycles"
+        return None
 
     def at(self, cycles: float) -> "Staircase":
         """The outcomes had the tests been stopped at this life."""
-        tests, stop = self.tests, self.stopping_life
-        if stop is None or abs(cycles / stop - 1) <= _SAME_LIFE:
-            return self
-        if cycles > stop or np.isnan(tests.cycles[tests.failed]).any():
+        if obstacle := self.obstacle(cycles):
             raise InputError(
-                f"{tests.source}: the staircase was stopped at {figure(stop)} cycles, and says "
-                f"nothing of {figure(cycles)}. Set cycles = {figure(stop)}, or say "
-                "staircase = false to fit an S-N line to its lives."
+                f"{self.tests.source}: the staircase {obstacle}. Set cycles = "
+                f"{figure(self.stopping_life)}, or say staircase = false to fit an S-N line."
             )
-        runout = tests.runout | (tests.cycles > cycles)
-        if runout.all():
-            raise InputError(
-                f"{tests.source}: no specimen of this staircase had failed by {figure(cycles)} "
-                f"cycles. Set cycles = {figure(stop)}, or add tests at higher stresses."
-            )
-        lives = np.where(runout, cycles, tests.cycles)
-        note = f"{np.sum(runout & tests.failed)} failures after {figure(cycles)} cycles count as "
-        notes = (*tests.notes, note + "run-outs, since the strengths are compared at that life.")
-        return Staircase(replace(tests, runout=runout, cycles=lives, notes=notes))
+        return Staircase(counted_at(self.tests, cycles))
 
 
 Tested = Strength | FatigueTests | Staircase
@@ -128,7 +125,15 @@ def _from_file(table: schema.Series, key: str, study: schema.NotchStudy, inputs:
         stairs = not several and is_staircase(tests) if table.staircase is None else table.staircase
         if stairs or np.isnan(tests.cycles).any():
             note = "Evaluated as a staircase, by the outcomes alone."
-            return Staircase(replace(tests, notes=(*tests.notes, note)))
+            found = Staircase(replace(tests, notes=(*tests.notes, note)))
+            obstacle = study.cycles and found.obstacle(study.cycles[0])
+            if not obstacle or table.staircase or np.isnan(tests.cycles).any():
+                return found
+            doubt = (
+                f"The tests look like a staircase that {obstacle}. So a line was fitted to their "
+                "lives, whose slope is poorly known. Design at the stopping life if you can."
+            )
+            tests = replace(tests, warnings=(*tests.warnings, doubt))
     if study.cycles is None:
         raise InputError(
             f"cycles: missing. {key}.file needs the life at which to take the strength. Add it "

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results.service import ServiceQuestions
 from bayesfatigue.results.service.analysis import analyse, drawn_curves
 from bayesfatigue.results.service.request import Request, requested
@@ -21,6 +21,8 @@ class ServiceKeys(Table):
     rule: Literal["curve", "elementary", "haibach", "original"] = "curve"
     wanted_life: Positive | None = None
     group: NameOrNumber | None = None
+    part: str | None = None
+    method: str | None = None
     load_ratio: float | None = None
     column: dict[str, NameOrNumber] | None = None
     where: dict[str, str | float | bool] | None = None
@@ -31,21 +33,39 @@ class ServiceKeys(Table):
 class Service:
     request: Request
     group: str | None
+    part: str | None
+    method: str | None
 
 
-def described(keys: dict[str, Any] | None, inputs: Inputs) -> Service | None:
-    """The checked keys with their load file read, before anything is sampled."""
+def described(keys: dict[str, Any] | None, inputs: Inputs, **choices: list[str]) -> Service | None:
+    """The checked keys with their load file read, before anything is sampled.
+
+    `choices` holds the study's values of `group`, `part` and `method`, where it has any.
+    """
     if keys is None:
         return None
     with within("[service] "):
         table = validated(ServiceKeys, keys)
-        given = {key: value for key, value in table if key not in ("group", "column")}
+        given = {key: value for key, value in table if key != "column"}
+        chosen = {key: given.pop(key) for key in ("group", "part", "method")}
+        for key, value in chosen.items():
+            _require_one_of(key, value, choices.get(key, []))
         for key in ("spectrum", "history"):
             if isinstance(given[key], bool | int | float | dict):
                 raise InputError(f'{key}: this is not a file\'s name. Write {key} = "loads.csv".')
             if given[key] is not None:
                 given[key] = inputs._source(File(file=given[key]))
-        return Service(requested(**given, columns=table.column), table.group)
+        return Service(requested(**given, columns=table.column), **chosen)
+
+
+def _require_one_of(key: str, value: str | None, choices: list[str]) -> None:
+    if value is None:
+        if len(choices) > 1 and key != "method":
+            raise InputError(f'{key}: missing. Say which is meant, as in {key} = "{choices[0]}".')
+    elif not choices:
+        raise InputError(f"{key}: this study has no choice of it. Remove the key.")
+    else:
+        require_choice(key, value, choices)
 
 
 def attached(result: Fitted, service: Service | None) -> Fitted:
@@ -54,7 +74,8 @@ def attached(result: Fitted, service: Service | None) -> Fitted:
         return result
     assert isinstance(result, ServiceQuestions)
     with within("[service] "):
-        part, margin = result._part(service.group, service.request.load_ratio), result._margin()
+        ratio, margin = service.request.load_ratio, result._margin()
+        part = result._part(service.group, ratio, service.part, service.method)
         found = analyse(part, service.request, margin)
     result._record(
         service=found | {"curve": drawn_curves(part, margin)},

@@ -14,6 +14,7 @@ from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.analysis import Context, analyse
 from bayesfatigue.results.sn.fits import Part
+from bayesfatigue.sn.groups import NEW
 from bayesfatigue.sn.law import Law
 from bayesfatigue.sn.laws import AUTO
 from bayesfatigue.sn.laws.flexible import Flexible
@@ -89,7 +90,8 @@ class SNModel(Extensible):
             if self._is_staircase
             else life_model(self.tests, deepcopy(law), study)
         )
-        self._service = service.described(study.service, inputs)
+        groups = [*self._model.family.groups, NEW] if self._model.family.groups else []
+        self._service = service.described(study.service, inputs, group=groups)
 
     @property
     def priors(self) -> Priors:

@@ -118,9 +118,7 @@ def _may_stand_in(law: Law) -> bool:
 def _under(model: LifeModel, law: Law, tests: FatigueTests, part: Part) -> Fits:
     """Another law or other tests, with those of the model's fixed parameters that apply."""
     family = Family.around(tests, law, model.family.life)
-    names = {one.name for one in family.parameters(tests)}
-    fixed = {name: value for name, value in model.priors.fixed.items() if name in names}
-    return Fits(LifeModel.of(family, tests, fixed), part)
+    return Fits(LifeModel.with_those_of(family, tests, model.priors.fixed), part)
 
 
 def _alone(model: LifeModel, law: Law, group: str, part: Part) -> Fits | None:

@@ -8,6 +8,7 @@ import numpy as np
 from bayesfatigue.classical.maximum_likelihood import Surface
 from bayesfatigue.data.tests import FatigueTests, read_tests
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.results.base import ASSUMED_MEASURE
 from bayesfatigue.results.sn.weaknesses import falls_clearly
 from bayesfatigue.sn import fga
 from bayesfatigue.sn.family import Family
@@ -22,6 +23,11 @@ LEAST_SIZES = 4
 
 def grouped(tests: FatigueTests, by: str | None) -> FatigueTests:
     """Tests that were read without `by` still hold the column."""
+    if by is not None and tests.grouped_by is not None and by in tests.unused:
+        raise InputError(
+            f"by: the tests were read in groups of '{tests.grouped_by}', and one fit has one "
+            f"grouping. Read them again with by='{by}'."
+        )
     if by is None or tests.grouped_by is not None:
         return tests
     require_choice("by", by, tests.unused)
@@ -41,16 +47,20 @@ def for_law(
 ) -> FatigueTests:
     """The tests with every column blanked that will not be modelled, and a word on each."""
     if tests.measure is None:
-        tests = _said(tests, note="Nothing says what the stresses are: taken as amplitudes.")
+        tests = _said(tests, note=ASSUMED_MEASURE)
     tests = _defects(_origins(tests, law), law, defects)
     tests = _volumes(_fga(tests, law), defects)
+    require_joinable_ratios(tests)
+    require_enough(tests, law, slope_is_fixed)
+    return tests
+
+
+def require_joinable_ratios(tests: FatigueTests) -> None:
     if len(tested_ratios(tests)) > 1 and Walker.of(tests) is None:
         raise InputError(
             f"{tests.source}: some of the load ratios are 1 or more, which is pure compression. "
             "Walker's rule cannot join those to others: choose one ratio with --where."
         )
-    require_enough(tests, law, slope_is_fixed)
-    return tests
 
 
 def require_enough(tests: FatigueTests, law: Law, slope_is_fixed: bool = False) -> None:

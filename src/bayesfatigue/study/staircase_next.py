@@ -9,8 +9,10 @@ from bayesfatigue.classical.staircase import Ladder
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin, quantity
+from bayesfatigue.results.sn.checks import expected_scores, residuals
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.results.sn.groups import pooling_warnings
 from bayesfatigue.results.sn.next_test import NextTest, advice, curve_advice, staircase_outlook
 from bayesfatigue.results.staircase.grid import grid_posterior
 from bayesfatigue.results.staircase.weaknesses import of_lives
@@ -29,7 +31,12 @@ _LEAST_FOR_A_CURVE = 4  # failures
 
 
 def next_test(
-    tests: FatigueTests, margin: Margin, cycles: float | None, guess: float | None, seed: int = 0
+    tests: FatigueTests,
+    margin: Margin,
+    cycles: float | None,
+    guess: float | None,
+    seed: int = 0,
+    material: str | None = None,
 ) -> NextTest:
     """A `guess` of the median strength also says that the tests are a staircase."""
     for key, value in (("--cycles", cycles), ("--guess", guess)):
@@ -39,8 +46,9 @@ def next_test(
         raise InputError(f"{tests.source}: has several load ratios. Choose one with --where.")
     if guess is None and not len(tests):
         raise InputError("--guess: missing. With no tests yet, give a guess of the strength.")
+    study = validated(SNStudy, {"file": tests, "material": material, "sampling": {"seed": seed}})
     if guess is None and _has_a_curve(tests):
-        found = _on_a_curve(tests, margin, cycles, seed)
+        found = _on_a_curve(study, margin, cycles)
     else:
         found = _on_a_staircase(tests, margin, cycles, guess, seed)
     return replace(found, warnings=[*found.warnings, *margin.warnings()])
@@ -54,8 +62,8 @@ def _has_a_curve(tests: FatigueTests) -> bool:
     return not (is_staircase(tests) or begun or (walked and tests.runout.sum() > 1))
 
 
-def _on_a_curve(tests: FatigueTests, margin: Margin, cycles: float | None, seed: int) -> NextTest:
-    study = validated(SNStudy, {"file": tests, "sampling": {"seed": seed}})
+def _on_a_curve(study: SNStudy, margin: Margin, cycles: float | None) -> NextTest:
+    tests, seed = study.file, study.sampling.seed
     fits = Fits(life_model(tests, law_of(study), study), Part())
     posterior = fits.run_posterior(request_for(fits.model, study.design, study.sampling).sampling)
     life = cycles or float(tests.cycles.max())
@@ -66,7 +74,8 @@ def _on_a_curve(tests: FatigueTests, margin: Margin, cycles: float | None, seed:
         "The tests are taken as an S-N curve. If they are a staircase, say so with --guess.",
         *["The life is the longest tested one. Choose another with --cycles."] * (cycles is None),
     ]
-    warnings = [*problems, *fits.model.tests.warnings, *found.warnings]
+    pooling = pooling_warnings(fits, expected_scores(fits, residuals(fits)))
+    warnings = [*problems, *fits.model.tests.warnings, *pooling, *found.warnings]
     return replace(found, warnings=warnings, notes=notes)
 
 

@@ -8,13 +8,12 @@ import numpy as np
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.base import figure
+from bayesfatigue.results.base import ASSUMED_MEASURE, figure
 from bayesfatigue.results.staircase.weaknesses import outcome_trend
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import AUTO
 from bayesfatigue.sn.laws.staircase import Staircase
 from bayesfatigue.sn.life import LIVES
-from bayesfatigue.sn.mean_stress import Walker, tested_ratios
 from bayesfatigue.sn.staircase import (
     SAME_LIFE,
     is_mixed,
@@ -24,7 +23,7 @@ from bayesfatigue.sn.staircase import (
     stopping_life,
 )
 from bayesfatigue.study.schema import SNStudy, StaircaseStudy
-from bayesfatigue.study.sn_screening import LEAST_SIZES
+from bayesfatigue.study.sn_screening import LEAST_SIZES, require_joinable_ratios
 
 _CLEARLY_OPPOSED = -1.645  # a normal score
 _UNUSED = {"defect_size": "defect sizes", "fga_size": "FGA sizes", "volume": "volumes"}
@@ -63,12 +62,18 @@ def staircase_model(given: FatigueTests, study: SNStudy | StaircaseStudy) -> Lif
 
 
 def outcomes(tests: FatigueTests, cycles: float | None) -> FatigueTests:
-    """The tests as counted at the stopping life, or at `cycles` if the lives allow that."""
-    notes, warnings, stop = list(tests.notes), list(tests.warnings), stopping_life(tests)
-    if tests.measure is None:
-        notes.append("Nothing says what the stresses are: taken as amplitudes.")
+    """The tests as `counted_at` this life, without the columns that a staircase does not use."""
+    notes = [*tests.notes, *[ASSUMED_MEASURE] * (tests.measure is None)]
     if unused := [words for name, words in _UNUSED.items() if np.any(getattr(tests, name) > 0)]:
         notes.append(f"A staircase does not use the {' or the '.join(unused)}.")
+    blank: Any = {name: np.full(len(tests), np.nan) for name in _UNUSED}
+    blank["origin"] = np.full(len(tests), "")
+    return counted_at(replace(tests, **blank, notes=tuple(notes)), cycles)
+
+
+def counted_at(tests: FatigueTests, cycles: float | None) -> FatigueTests:
+    """The outcomes at the stopping life, or at `cycles` if the lives allow that."""
+    notes, warnings, stop = list(tests.notes), list(tests.warnings), stopping_life(tests)
     if cycles and stop and cycles < stop * (1 - SAME_LIFE):
         # Failures without lives cannot be counted again; their strength is then on the safe side.
         stop = stop if np.isnan(tests.cycles).any() else cycles
@@ -86,9 +91,7 @@ def outcomes(tests: FatigueTests, cycles: float | None) -> FatigueTests:
                 f"Run-outs that were stopped before {figure(life)} cycles are left out: {short}. "
                 "To use them, evaluate at their life with `bayesfatigue staircase --cycles N`."
             )
-    blank: Any = {name: np.full(len(counted), np.nan) for name in _UNUSED}
-    blank["origin"] = np.full(len(counted), "")
-    return replace(counted, **blank, notes=tuple(notes), warnings=tuple(warnings))
+    return replace(counted, notes=tuple(notes), warnings=tuple(warnings))
 
 
 def require_a_bound(tests: FatigueTests) -> None:
@@ -107,8 +110,4 @@ def require_a_bound(tests: FatigueTests) -> None:
             f"{tests.source}: failures grow rarer as the stress rises, so no strength fits. See "
             "with `bayesfatigue check` whether the run-out marks are read the right way round."
         )
-    if len(tested_ratios(tests)) > 1 and Walker.of(tests) is None:
-        raise InputError(
-            f"{tests.source}: some of the load ratios are 1 or more, which is pure compression. "
-            "Walker's rule cannot join those to others: choose one ratio with --where."
-        )
+    require_joinable_ratios(tests)

@@ -9,7 +9,7 @@ from bayesfatigue.data.strength import range_per_stress
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.service.parts import Part
 from bayesfatigue.results.service.request import Request
-from bayesfatigue.results.sn.wording import at_ratio
+from bayesfatigue.results.sn.wording import at_ratio, doubt_about_the_measure
 from bayesfatigue.sn.blocks import Levels
 from bayesfatigue.sn.mean_stress import has_tension
 
@@ -61,11 +61,7 @@ class Loads:
                 raise InputError(text)
             self.warnings.append(text)
         if conditions["stress_assumed"]:
-            self.warnings.append(
-                "The table of tests does not say what its stresses are, and they were taken as "
-                "amplitudes. If they are ranges or maxima, this life is far too long. Fit again "
-                "with --stress."
-            )
+            self.warnings.append(doubt_about_the_measure("this life is far too long"))
 
     def _in_measure(self, amplitude: np.ndarray) -> np.ndarray:
         measure = self.part.conditions["stress_measure"]
@@ -90,10 +86,7 @@ class Loads:
             bare_maxima = loads.measure == "maximum" and loads.mean is None
             values, measure = loads.amplitude, "maximum" if bare_maxima else "amplitude"
             if given is None:
-                self.notes.append(
-                    "The spectrum has no mean stresses, so its cycles are taken at the fit's "
-                    f"design ratio: {at_ratio(ratio)}."
-                )
+                self.notes.append(f"The spectrum has no mean stresses: taken {at_ratio(ratio)}.")
         if (measure, ratio) == (part.conditions["stress_measure"], part.ratio):
             return values, np.zeros(len(values))
         if measure == "maximum" and ratio is None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.base import Row
+from bayesfatigue.results.base import ASSUMED_MEASURE, Row
 from bayesfatigue.results.notch.result import METHOD_WORDS, NotchAnswers
 from bayesfatigue.results.sn import ratios, woehler, wording
 from bayesfatigue.results.sn.evaluation import Case, Evaluation
@@ -63,9 +63,11 @@ class PlainPart(Part):
         self._fits = evaluation.at_any_ratio if walker else evaluation.lead
         family = self._fits.model.family
         self.tested_ratios = tested_ratios(tests)
-        self.tested_lives = tests.cycles[tests.failed].min(), tests.cycles.max()
-        stress = ratios.tested_stresses(self._fits, self._case)
-        self.highest_stress = stress[tests.group == group if group in family.groups else ...].max()
+        own = tests.group == group if group in family.groups else np.ones(len(tests), bool)
+        self._all_lives = tests.cycles[tests.failed].min(), tests.cycles.max()
+        broken = own & tests.failed if np.any(own & tests.failed) else own
+        self.tested_lives = tests.cycles[broken].min(), tests.cycles[own].max()
+        self.highest_stress = ratios.tested_stresses(self._fits, self._case)[own].max()
         self.is_quick = family.law.has_parallel_quantiles
         # A limit that only cuts off a curve is a knee, and the curve without it is known.
         self._cut_off = family.law.fatigue_limit in dict(family.law.thresholds)
@@ -141,7 +143,7 @@ class PlainPart(Part):
 
     def _nodes(self) -> tuple[np.ndarray, np.ndarray]:
         """Log lives, close over the tested ones and ever wider outside, and which are tested."""
-        first, last = np.log(self.tested_lives)
+        first, last = np.log(self._all_lives)
         last = max(last, first + 1)
         inner = np.linspace(first, last, min(math.ceil((last - first) / _STEP), _MOST_STEPS) + 1)
         outer = np.cumsum(_STEP * 1.25 ** np.r_[1:13, 14:23:3])
@@ -176,7 +178,7 @@ class NotchedPart(Part):
         error = "with" if row["model_error"]["scale"] else "without"
         self.conditions = {
             "stress_measure": summary["stress"],
-            "stress_assumed": False,
+            "stress_assumed": ASSUMED_MEASURE in summary["notes"],
             "stress_unit": "MPa",
             "section": row.get("section") or "unknown",
             "law": None,

@@ -122,8 +122,8 @@ class ServiceQuestions(Result):
 def require_lives(result: Result, wanted: str) -> None:
     if result.summary.get("law") == "staircase":
         raise InputError(
-            f"law: a staircase gives the strength at one life and no S-N curve, so it has no "
-            f"{wanted}. Add tests at higher stresses, and fit them all with `fit`."
+            "This result is of a staircase. It gives the strength at one life and no S-N curve, so "
+            f"it has no {wanted}. Add tests at higher stresses, and fit them all with `fit`."
         )
 
 

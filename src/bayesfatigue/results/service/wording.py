@@ -28,17 +28,17 @@ def answer(found: Row) -> list[str]:
     if found["wanted_life"]:
         chance = found["failure_probability"]
         said = f"{figure(100 * chance, 2)} %" if chance >= _LEAST_PROBABILITY else "below 0.01 %"
-        verdict = ", so they are too high" * (found["load_factor"] < 1)
+        verdict = " The loads are too high." * (found["load_factor"] < 1)
         lines.append(
             f"At the wanted life of {life(found, found['wanted_life'])} the failure probability is "
-            f"{said}. That life is met at {margin} with the loads multiplied by "
-            f"{figure(found['load_factor'])}{verdict}."
+            f"{said}.{verdict} That life is met at {margin} with the loads multiplied by "
+            f"{figure(found['load_factor'])}."
         )
     if found["source"] or found["rule"] != "curve":
         lines.append(
             f"Damage is added by the rule '{found['rule']}', {RULE_WORDS[found['rule']]}. "
-            f"{100 * found['share_beyond_tests']:.0f} % of it comes from beyond the longest tested "
-            f"life, {figure(found['longest_tested_life'])} cycles."
+            f"{100 * found['share_beyond_tests']:.0f} % of the damage comes from beyond the "
+            f"longest tested life, {figure(found['longest_tested_life'])} cycles."
         )
     if found["source"] or not found["damage_sum"]["default"]:
         lines.append(_damage_sum(found))
@@ -71,7 +71,8 @@ def _conditions(found: Row) -> str:
         means = "whose mean stresses are left out"
     elif found["load_ratio"] is None:
         means = "each with its own mean stress"
-    return f"A pass is the file's {figure(found['cycles_per_pass'])} cycles, {means}. {section}"
+    count = found["cycles_per_pass"]
+    return f"A pass is the file's {count:,.10g} cycle{'s' * (count != 1)}, {means}. {section}"
 
 
 def _damage_sum(found: Row) -> str:

@@ -66,6 +66,9 @@ def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.Da
     drawn = curves.design_curves(
         evaluation, request.methods, np.union1d(lives, around), margin, sampling.quiet
     )
+    of_design = weaknesses.of_design(drawn.sel(cycles=lives))
+    if untested := ratios.untested(tests, evaluation.design_ratio):
+        drawn = drawn.assign_coords(extrapolated=drawn["extrapolated"] | True)
     below, design = curves.failures_below(evaluation, drawn, margin), drawn.sel(cycles=lives)
     residuals = checks.residuals(fits)
     scores = checks.expected_scores(fits, residuals)
@@ -100,12 +103,12 @@ def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.Da
         *margin.warnings(),
         *weaknesses.of_law(fits, groups, context.better_law),
         *off_walker,
-        *filter(None, [ratios.untested(tests, evaluation.design_ratio)]),
+        *filter(None, [untested]),
         *weaknesses.of_defects(fits, groups),
         *weaknesses.of_campaign(fits),
         *grouping.group_warnings(group_rows),
         *learned.outside_population(fits),
-        *weaknesses.of_design(design),
+        *of_design,
         *(weaknesses.of_estimate(pooled) if pooled and compared else []),
     ]
     notes = [

@@ -19,6 +19,7 @@ from bayesfatigue.sn.solve import Question, solve
 # Round lives in each decade, from fine to coarse.
 _STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 _MOST_LIVES = 20
+FEW_FAILURES = 4  # a group with fewer than these rests mostly on the others
 _MOST_RECHECKED = 12
 _FOR_A_MEDIAN = 1500  # draws, at the most: a median needs fewer than a bound in the tail
 
@@ -36,21 +37,37 @@ def life_grid(tests: FatigueTests) -> tuple[np.ndarray, np.ndarray]:
     return inside, np.r_[lives[lives < low][-1], inside, lives[lives > high][0]]
 
 
-def is_extrapolated(tests: FatigueTests, cycles: Value, load_ratios: list[Any]) -> Value:
-    """At a tested load ratio only its own tests count. Several ratios become a dimension."""
-    own = [tests.cycles[tests.ratio == ratio] for ratio in load_ratios]
-    ends = np.array([np.sort(lives if lives.size else tests.cycles)[[0, -1]] for lives in own]).T
-    first, last = (
-        xr.DataArray(end, {"load_ratio": load_ratios}) if len(end) > 1 else end[0] for end in ends
-    )
-    return (cycles < first) | (cycles > last)
+def is_extrapolated(
+    tests: FatigueTests, cycles: Value, groups: list[Any], load_ratios: list[Any]
+) -> Value:
+    """Whether a life lies outside the tests of its group, or those of its load ratio.
+
+    Several groups or ratios become a dimension. For one that was not tested, all tests count.
+    """
+    outside: Any = False
+    for dim, column, labels in (
+        ("group", tests.group, groups), ("load_ratio", tests.ratio, load_ratios),
+    ):  # fmt: skip
+        own = [tests.cycles[column == label] for label in labels]
+        ends = np.array([np.sort(lives if lives.size else tests.cycles)[[0, -1]] for lives in own])
+        first, last = (xr.DataArray(e, {dim: labels}) if len(e) > 1 else e[0] for e in ends.T)
+        outside = outside | (cycles < first) | (cycles > last)
+    return outside
 
 
 def tested_at_each(tests: FatigueTests, cycles: np.ndarray, load_ratios: list[Any]) -> np.ndarray:
-    """The lives that are extrapolated at none of the load ratios; all, if that leaves none."""
-    outside = is_extrapolated(tests, xr.DataArray(cycles, dims="cycles"), load_ratios)
+    """The lives within the tests of each load ratio and each full group, if there are two."""
+    groups, failures = np.unique(tests.group[tests.failed], return_counts=True)
+    full = groups[failures >= FEW_FAILURES].tolist() or [None]
+    outside = is_extrapolated(tests, xr.DataArray(cycles, dims="cycles"), full, load_ratios)
     common = cycles[~outside.to_numpy().reshape(len(cycles), -1).any(1)]
-    return common if common.size else cycles
+    return common if common.size > 1 else cycles
+
+
+def labels_of(methods: list[str], groups: list[Any], load_ratios: list[Any]) -> dict[str, Any]:
+    """The dimensions of an answer, before its own."""
+    choices = {"group": groups, "load_ratio": load_ratios}
+    return {"method": methods, **{k: v for k, v in choices.items() if len(v) > 1}}
 
 
 def design_curves(
@@ -65,12 +82,7 @@ def design_curves(
             for m in methods
         ]
     )
-    choices: dict[str, Any] = {"group": evaluation.groups, "load_ratio": evaluation.ratios}
-    coords: dict[str, Any] = {
-        "method": methods,
-        **{k: v for k, v in choices.items() if len(v) > 1},
-        "cycles": cycles,
-    }
+    coords = labels_of(methods, evaluation.groups, evaluation.ratios) | {"cycles": cycles}
     *logs, shifts, open_limit = (
         values.reshape([len(labels) for labels in coords.values()])
         for values in np.moveaxis(found, 2, 0)
@@ -86,7 +98,7 @@ def design_curves(
         "rests_on_prior": np.maximum(abs(shifts), open_limit) > LEANING,
     }
     curves = xr.Dataset({name: (list(coords), v) for name, v in named.items()}, coords)
-    outside = is_extrapolated(tests, curves["cycles"], evaluation.ratios)
+    outside = is_extrapolated(tests, curves["cycles"], evaluation.groups, evaluation.ratios)
     return curves.assign_coords(extrapolated=outside.transpose(..., "cycles"))
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from bayesfatigue.results.base import Row, distribution
 from bayesfatigue.results.sn.checks import chance_of_gain
-from bayesfatigue.results.sn.curves import median_strengths
+from bayesfatigue.results.sn.curves import FEW_FAILURES, median_strengths
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.sn.groups import AVERAGE, NEW
 
 MOST_IN_PAIRS = 6  # groups; each of more than these is set against the population
-_FEW_FAILURES, _FEW_GROUPS = 4, 5
+_FEW_GROUPS = 5
 _UNLIKELY = 0.02  # for all of a table's columns together
 # What a test brings out is a result of it, and no grouping.
 _OUTCOMES = re.compile(r"origin|fractur|initiat|crack|fail|bruch|anriss|remark|comment", re.I)
@@ -73,9 +73,9 @@ def group_warnings(rows: list[Row]) -> list[str]:
             f"Only run-outs in {listed(unbroken)}. They show the least that the strength can be; "
             "the rest comes from the other groups. Add tests at higher stresses."
         )
-    if few := [row["group"] for row in rows if 0 < row["failures"] < _FEW_FAILURES]:
+    if few := [row["group"] for row in rows if 0 < row["failures"] < FEW_FAILURES]:
         found.append(
-            f"Fewer than {_FEW_FAILURES} failures in {listed(few)}. The slope, the scatter and "
+            f"Fewer than {FEW_FAILURES} failures in {listed(few)}. The slope, the scatter and "
             "part of the strength come from the other groups. Add tests if it may differ in kind."
         )
     return found

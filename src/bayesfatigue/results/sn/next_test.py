@@ -153,17 +153,16 @@ class NextTest:
         ]
         if self.design_strength is None:
             return lines
-        gains = [
-            f"{figure(row['gain'], 2)} {self.unit}".rstrip() + f" with {row['specimens']}"
-            for row in self.gains
-        ]
+        gains = [f"{figure(row['gain'], 2)} {self.unit}".rstrip() for row in self.gains]
+        counts = [str(row["specimens"]) for row in self.gains]
         life = "the stopping life" if self.cycles is None else _cycles(self.cycles)
         return [
             *lines,
             f"At {life} the {Margin(self.reliability, self.confidence)} design strength is now "
             f"{quantity(self.design_strength, self.unit)}, by the posterior of the law "
-            f"'{self.law}'. It is expected to rise by {', '.join(gains[:-1])} and {gains[-1]} more "
-            "specimens. These are averages: a low result can also lower it.",
+            f"'{self.law}'. With {', '.join(counts[:-1])} or {counts[-1]} more specimens it is "
+            f"expected to rise by {', '.join(gains[:-1])} or {gains[-1]}. These are averages: a "
+            "low result can also lower it.",
         ]
 
     def __repr__(self) -> str:

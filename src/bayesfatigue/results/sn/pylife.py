@@ -12,7 +12,7 @@ import pandas as pd
 from bayesfatigue.data.strength import range_per_stress
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.base import Margin, figure
+from bayesfatigue.results.base import Margin, quantity
 from bayesfatigue.results.sn.curves import design_strength
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits
@@ -34,9 +34,9 @@ def woehler_parameters(fits: Fits, method: str | None, case: Case, margin: Margi
         scatters = 1.0, 1.0
     exported = as_parameters(tests, case, np.exp(knee), np.exp(cycles), (slope, beyond), scatters)
     exported.attrs["note"] = (
-        f"SD, an amplitude of {figure(exported['SD'])}, is the fit's knee or lies just below the "
-        "tests. It is no measured fatigue limit, although miner_original() and miner_haibach() "
-        "take it for one."
+        f"SD, an amplitude of {quantity(exported['SD'], tests.unit)}, is the fit's knee or "
+        "lies just below the tests. It is no measured fatigue limit, although miner_original() and "
+        "miner_haibach() take it for one."
     )
     return exported
 

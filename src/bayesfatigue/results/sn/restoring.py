@@ -104,9 +104,7 @@ def restored(tree: xr.DataTree, summary: Row, law: Law | None) -> Evaluation:
         if "reference_size" not in anchors:
             own = replace(own, defect_size=np.full(len(own), np.nan))
         family = replace(Family.around(own, law, LIVES[summary["life"]]), anchors=anchors)
-        names = {one.name for one in family.parameters(own)}
-        fixed = {name: value for name, value in study["fixed"].items() if name in names}
-        return Fits(LifeModel.of(family, own, fixed), part)
+        return Fits(LifeModel.with_those_of(family, own, study["fixed"]), part)
 
     lead = fits_of(law, summary["anchors"], None)
     if not laws.is_shipped(law) or law.name != summary["law"] or study.get("own_law"):

@@ -16,7 +16,7 @@ from bayesfatigue.results import storage
 from bayesfatigue.results.base import Labelled, Margin, Result, Row, flattened
 from bayesfatigue.results.sn import ratios, woehler, wording
 from bayesfatigue.results.sn.analysis import design_rows, woehler_summary
-from bayesfatigue.results.sn.curves import is_extrapolated
+from bayesfatigue.results.sn.curves import is_extrapolated, labels_of
 from bayesfatigue.results.sn.evaluation import Case, Evaluation
 from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
 from bayesfatigue.results.sn.pylife import woehler_parameters
@@ -33,9 +33,10 @@ _NAMES = {"stress": "strength", "cycles": "life", "size": "tolerable_defect"}
 class SNAnswers(Result):
     """Each question is answered by every fitted method, along the dimension `method`.
 
-    Stresses are in the tests' own unit and measure. Reliability and confidence default to the
-    fit's. `defect_size`, in µm, replaces the defect that the fit's curves refer to. Without a
-    `group` or a `load_ratio`, the answer has a dimension for each of which the fit has several.
+    Stresses are in the tests' measure, and in `summary["unit"]`, which is MPa for any stress.
+    Reliability and confidence default to the fit's. `defect_size`, in µm, replaces the defect that
+    the fit's curves refer to. Without a `group` or a `load_ratio`, the answer has a dimension for
+    each of which the fit has several.
     """
 
     def __init__(
@@ -172,7 +173,7 @@ class SNAnswers(Result):
 
     @property
     def _lead_method(self) -> str:
-        return "posterior" if "posterior" in self._methods else self._methods[0]
+        return wording.lead_method(self.summary)
 
     @cached_property
     def _evaluation(self) -> Evaluation:
@@ -260,8 +261,7 @@ class SNAnswers(Result):
                 return np.exp(fits.answers(method, question)).mean(0)
             return np.exp(fits.most_likely(question))
 
-        choices: dict[str, Any] = {"group": groups, "load_ratio": load_ratios}
-        labels = {"method": self._methods, **{k: v for k, v in choices.items() if len(v) > 1}}
+        labels = labels_of(self._methods, groups, load_ratios)
         every = product(self._methods, groups, load_ratios)
         found = Labelled(
             np.reshape(
@@ -273,7 +273,7 @@ class SNAnswers(Result):
             attrs=self._attributes(unknown),
         )
         outside = is_extrapolated(
-            tests, found if unknown == "cycles" else found["cycles"], load_ratios
+            tests, found if unknown == "cycles" else found["cycles"], groups, load_ratios
         )
         if "stress" in coords and unknown != "cycles":
             stress = found["stress"]

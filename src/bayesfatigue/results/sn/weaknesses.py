@@ -6,7 +6,7 @@ from scipy import special
 
 from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.results.base import figure, quantity
+from bayesfatigue.results.base import figure, named_lives, quantity
 from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
 from bayesfatigue.sn import defects
 
@@ -156,11 +156,6 @@ def of_estimate(fits: Fits) -> list[str]:
     return found
 
 
-def _lives(cycles: np.ndarray) -> str:
-    named = [figure(life) for life in cycles]
-    return ", ".join(named if len(named) < 7 else [*named[:3], "…", *named[-2:]]) + " cycles"
-
-
 def _anywhere(marks: xr.DataArray) -> np.ndarray:
     """The lives at which any curve is marked."""
     return marks["cycles"].values[marks.values.reshape(-1, marks.sizes["cycles"]).any(0)]
@@ -170,15 +165,18 @@ def of_design(design: xr.Dataset) -> list[str]:
     """Of the curves at the lives that were asked for."""
     found = []
     if (outside := _anywhere(design["extrapolated"])).size:
+        some = " of a group or a load ratio" * (design["extrapolated"].ndim > 1)
         found.append(
-            f"Extrapolated beyond the tested lives: {_lives(outside)}. No test shows how the "
-            "curve runs there; design within the tested lives, or add tests."
+            f"Extrapolated beyond the tested lives{some}: {named_lives(outside)}. No test shows "
+            "how that curve runs there; design within the tested lives, or add tests."
         )
     if (leaning := _anywhere(design["rests_on_prior"])).size:
+        shift = np.nan_to_num(np.abs(design["prior_shift"])).max()
+        size = f"up to about {100 * shift:.0f}" if shift > 1.5 * LEANING else f"{100 * LEANING:g}"
         found.append(
-            f"At {_lives(leaning)} the posterior design strength rests partly on the prior: "
-            f"another reasonable prior could move it by more than {100 * LEANING:g} %. Tests near "
-            "there would settle it."
+            f"At {named_lives(leaning)} the posterior design strength rests partly on the prior: "
+            f"another reasonable prior could move it by {size} %{' or more' * size.isdigit()}. "
+            "Tests near there would settle it."
         )
     for method in design["method"].to_numpy():
         curve = design.sel({"method": method})
@@ -187,7 +185,7 @@ def of_design(design: xr.Dataset) -> list[str]:
         if (loose := _anywhere(~(curve["strength"] > 0.2 * curve["quantile"]) & tried)).size:
             found.append(
                 f"By the {METHOD_WORDS[method]}, the tests give no useful lower bound at "
-                f"{_lives(loose)}. Add tests near these lives."
+                f"{named_lives(loose)}. Add tests near these lives."
             )
     return found
 

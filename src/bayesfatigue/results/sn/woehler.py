@@ -52,7 +52,8 @@ class WoehlerCurve:
         return float(np.median(self.numbers[name]))
 
     def rows(self) -> Row:
-        spreads = {name: distribution(values) for name, values in self.numbers.items()}
+        # The median comes first: a ratio's long tail makes its mean a poor number to quote.
+        spreads = {name: {"q50": 0, **distribution(v)} for name, v in self.numbers.items()}
         return {"has_knee": self.has_knee, **{name: spreads.get(name) for name in DEFINITIONS}}
 
 

@@ -1,6 +1,6 @@
 """The answer of a P-S-N fit in sentences, each number with its conditions."""
 
-from bayesfatigue.results.base import MEASURE_WORDS, Margin, Row, figure, quantity
+from bayesfatigue.results.base import ASSUMED_MEASURE, MEASURE_WORDS, Margin, Row, figure, quantity
 from bayesfatigue.results.sn.fits import METHOD_WORDS
 from bayesfatigue.results.sn.groups import MOST_IN_PAIRS
 from bayesfatigue.sn.groups import AVERAGE, NEW
@@ -19,8 +19,7 @@ def completed(summary: Row) -> Row:
     own = {"law": summary["law"], "group": None, "load_ratio": summary["load_ratio"]}
     lacking: Row = dict.fromkeys(("by", "bend", "mean_stress", "learned_priors", "woehler"))
     lacking |= {key: [] for key in ("groups", "contrasts", "straight_line", "shape_parameters")}
-    assumed = any(note.startswith("Nothing says what the stresses") for note in summary["notes"])
-    lacking |= {"unit": "MPa", "stress_assumed": assumed}
+    lacking |= {"unit": "MPa", "stress_assumed": ASSUMED_MEASURE in summary["notes"]}
     return lacking | summary | {"design": [own | row for row in summary["design"]]}
 
 
@@ -33,6 +32,13 @@ def condition_columns(summary: Row) -> Row:
 
 def at_ratio(ratio: float | None) -> str:
     return "at an unknown load ratio" if ratio is None else f"at load ratio {ratio:g}"
+
+
+def doubt_about_the_measure(consequence: str) -> str:
+    return (
+        "The table of tests does not say what its stresses are, and they were taken as "
+        f"amplitudes. If they are ranges or maxima, {consequence}. Fit again with --stress."
+    )
 
 
 def conditions(summary: Row) -> str:
@@ -52,7 +58,8 @@ def answer(summary: Row) -> list[str]:
     leading = leading_rows(summary)
     last = leading[0]["cycles"]
     lines = [_headline(summary, leading), conditions(summary)]
-    lines += _shape(summary, last) + contrast_sentences(summary, last) + _mean_stress(summary)
+    lines += _shape(summary, last) + contrast_sentences(summary, last)
+    lines += _clearer_life(summary, last) + _mean_stress(summary)
     lines += details(summary)
     if leading[0]["method"] in _OPTIMISTIC:
         lines.append(f"Before you design, add the method posterior: {_OPTIMISM}")
@@ -74,7 +81,7 @@ def leading_rows(summary: Row) -> list[Row]:
 def details(summary: Row) -> list[str]:
     """The other lives and methods, which a report shows in tables instead."""
     methods, lead = list(summary["failures_below"]), lead_method(summary)
-    lines = ["The table of design values has every curve, life and method."]
+    lines = ["The table of design values, design.csv, has every curve, life and method."]
     if len(leading_rows(summary)) == 1:
         lines = _by_life(summary, methods, lead)
     if lead == "posterior" and _OPTIMISTIC & set(methods):
@@ -100,7 +107,7 @@ def _headline(summary: Row, rows: list[Row]) -> str:
     each = [
         " ".join(
             [quantity(row["strength"], summary["unit"])]
-            + [f"for '{row['group']}'"] * (row["group"] is not None)
+            + [for_group(row["group"])] * (row["group"] is not None)
             + [at_ratio(row["load_ratio"])] * (not one_ratio)
         )
         for row in rows
@@ -109,9 +116,13 @@ def _headline(summary: Row, rows: list[Row]) -> str:
     ratio = f" {at_ratio(first['load_ratio'])}" * one_ratio
     return (
         f"At {figure(first['cycles'])} cycles the {margin} design strength, as "
-        f"{MEASURE_WORDS[summary['stress']]}{ratio}, is {'; '.join(each)}; {basis}"
+        f"{MEASURE_WORDS[summary['stress']]}{ratio}, is {'; '.join(each)}, {basis}"
         f"{refers_to(summary)}{_marks(marks)}."
     )
+
+
+def for_group(group: str) -> str:
+    return f"for an untested group, '{NEW}'" if group == NEW else f"for '{group}'"
 
 
 def _is(summary: Row, row: Row) -> str:
@@ -168,6 +179,14 @@ def contrast_sentences(summary: Row, cycles: float | None) -> list[str]:
     return lines
 
 
+def _clearer_life(summary: Row, cycles: float) -> list[str]:
+    """Groups may differ clearly at another life than the one that the answer is for."""
+    clear = [row for row in summary["contrasts"] if not 0.025 < row["probability_stronger"] < 0.975]
+    if not clear or any(row["cycles"] == cycles for row in clear):
+        return []
+    return contrast_sentences(summary, max(row["cycles"] for row in clear))[:1]
+
+
 def _mean_stress(summary: Row) -> list[str]:
     if not (found := summary["mean_stress"]):
         return []
@@ -192,11 +211,11 @@ def _by_life(summary: Row, methods: list[str], lead: str) -> list[str]:
         each = [f"{METHOD_WORDS[m]} {figure(rows[m, life]['strength'])}" for m in methods]
         lines.append(
             f"{figure(life)} cycles: {', '.join(each)} {summary['unit']}".rstrip()
-            + f"; median {quantity(rows[lead, life]['median'], summary['unit'])}"
-            f"{_marks(rows[lead, life])}."
+            + f"{_marks(rows[lead, life])}; "
+            f"median {quantity(rows[lead, life]['median'], summary['unit'])}."
         )
     if len(lives) < len(every):
-        lines.append(f"The table of design values has all {len(every)} lives.")
+        lines.append(f"The table of design values, design.csv, has all {len(every)} lives.")
     return lines
 
 

@@ -173,14 +173,6 @@ def _values(evaluation: Evaluation, fitted: list[str], margin: Margin) -> dict[A
     return found
 
 
-def labels_of(
-    method_names: list[str], groups: list[Any], load_ratios: list[Any]
-) -> dict[str, list[Any]]:
-    """The dimensions of an answer, before its own."""
-    choices = {"group": groups, "load_ratio": load_ratios}
-    return {"method": method_names, **{k: v for k, v in choices.items() if len(v) > 1}}
-
-
 def _curves(
     evaluation: Evaluation,
     names: list[str],
@@ -188,7 +180,7 @@ def _curves(
     lives: np.ndarray,
     outside: np.ndarray,
 ) -> xr.Dataset:
-    labels = labels_of(names, evaluation.groups, evaluation.ratios)
+    labels = curves.labels_of(names, evaluation.groups, evaluation.ratios)
     shape, variables = [*map(len, labels.values()), 1], {}
     for name in _COLUMNS:
         cells = [values[method, case][name] for method in names for case in evaluation.cases]

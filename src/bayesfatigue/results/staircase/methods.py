@@ -35,10 +35,8 @@ def evaluation_of(model: LifeModel, design_ratio: float | None = None) -> Evalua
     for group in groups:
         tests = timed(of_group(model.tests, group))
         own = Family.around(tests, family.law, family.life)
-        names = {one.name for one in own.parameters(tests)}
-        fixed = {name: value for name, value in model.priors.fixed.items() if name in names}
         with contextlib.suppress(InputError):
-            fits = Fits(LifeModel.of(own, tests, fixed), Part())
+            fits = Fits(LifeModel.with_those_of(own, tests, model.priors.fixed), Part())
             if is_mixed(tests):
                 alone[group] = fits
     evaluation = Evaluation(Fits(model, Part()), alone, alone, design_ratio)

@@ -14,6 +14,7 @@ from bayesfatigue.errors import InputError
 from bayesfatigue.results import storage
 from bayesfatigue.results.base import Labelled, Margin, Row, flattened
 from bayesfatigue.results.sn import ratios
+from bayesfatigue.results.sn.curves import labels_of
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.results.sn.next_test import NextTest, NextTestQuestions, advice
@@ -21,7 +22,7 @@ from bayesfatigue.results.sn.pylife import as_parameters
 from bayesfatigue.results.sn.result import Numbers, _positive
 from bayesfatigue.results.sn.wording import condition_columns
 from bayesfatigue.results.staircase import methods, weaknesses, wording
-from bayesfatigue.results.staircase.analysis import labels_of, outlook_of
+from bayesfatigue.results.staircase.analysis import outlook_of
 
 
 def is_of_a_staircase(tree: xr.DataTree) -> bool:
@@ -139,7 +140,8 @@ class StaircaseAnswers(NextTestQuestions):
         outlook = outlook_of(fits, case, margin.reliability, from_draws)
         found = advice(outlook, fits, case, margin, stop or cycles, self.summary["seed"])
         now = methods.design_strength(self._evaluation, "posterior", case, margin)
-        return replace(found, design_strength=now)
+        doubts = weaknesses.of_lives(np.array([cycles or np.nan]), stop)
+        return replace(found, design_strength=now, warnings=doubts)
 
     def _lives(self, cycles: Numbers) -> np.ndarray:
         lives = _positive("cycles", cycles)

@@ -4,7 +4,7 @@ import numpy as np
 
 from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.data.tests import FatigueTests
-from bayesfatigue.results.base import Row, figure
+from bayesfatigue.results.base import Row, named_lives
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.results.sn.groups import listed
 from bayesfatigue.sn.staircase import SAME_LIFE, series_indices
@@ -22,30 +22,25 @@ def of_lives(cycles: np.ndarray, stop: float | None) -> list[str]:
     """Of the lives that were asked about."""
     others = cycles[is_another_life(cycles, stop)]
     if stop is None:
-        asked = f", which need not be {_lives(others)}" if others.size else ""
+        asked = f", which need not be {named_lives(others)}" if others.size else ""
         return [
             f"The table does not say at which life the tests were stopped. The strength holds up "
             f"to that life only{asked}. State it with --runout-at (the key `runout_at`)."
         ]
-    found = []
+    found, at_stop = [], named_lives([stop])
     if (longer := others[others > stop]).size:
         found.append(
-            f"Extrapolated to {_lives(longer)}: the tests were stopped at {_lives([stop])}, and "
+            f"Extrapolated to {named_lives(longer)}: the tests were stopped at {at_stop}, and "
             "the value is the one at that life. It is too high unless the material has a true "
             "fatigue limit. Design within the stopping life, or test for longer."
         )
     if (shorter := others[others < stop]).size:
         found.append(
-            f"A staircase gives no slope, so at {_lives(shorter)} the value is the one at the "
-            f"stopping life of {_lives([stop])}, which is on the safe side. For a shorter life, "
+            f"A staircase gives no slope, so at {named_lives(shorter)} the value is the one at the "
+            f"stopping life of {at_stop}, which is on the safe side. For a shorter life, "
             "use `bayesfatigue staircase --cycles N`, or add tests at higher stresses."
         )
     return found
-
-
-def _lives(cycles: np.ndarray | list[float]) -> str:
-    named = [figure(life) for life in cycles]
-    return ", ".join(named if len(named) < 7 else [*named[:3], "…", *named[-2:]]) + " cycles"
 
 
 def within_groups(tests: FatigueTests, values: np.ndarray) -> np.ndarray:
@@ -118,7 +113,7 @@ def of_prior(design: list[Row]) -> list[str]:
     if not any(row["rests_on_prior"] for row in design):
         return []
     return [
-        "The design strength rests partly on the prior of the scatter: giving it twice the weight "
-        f"moves the value by more than {100 * LEANING:g} %. Add tests, or give `strength_scatter` "
-        "a prior from earlier campaigns."
+        "The design strength rests partly on the prior of the scatter: another reasonable prior "
+        f"could move it by {100 * LEANING:g} % or more. Add tests. If earlier campaigns tell the "
+        'scatter, give it as the prior `strength_scatter` in a study of kind "staircase".'
     ]

@@ -2,7 +2,7 @@
 
 from bayesfatigue.results.base import MEASURE_WORDS, Margin, Row, figure, quantity
 from bayesfatigue.results.sn.groups import MOST_IN_PAIRS
-from bayesfatigue.results.sn.wording import at_ratio, conditions, contrast_sentences
+from bayesfatigue.results.sn.wording import at_ratio, conditions, contrast_sentences, for_group
 from bayesfatigue.results.staircase.methods import METHOD_WORDS
 from bayesfatigue.sn.groups import NEW
 
@@ -38,8 +38,8 @@ def comparison(summary: Row) -> list[str]:
         ]
         lines.append(f"{_margin(summary)} by the likelihood alone: {', '.join(each)}.")
     lines.append(
-        "Design to the posterior: on a short staircase the classical bounds hold far less often "
-        "than their stated confidence."
+        "Design to the posterior, which allows for how poorly the sd is known. On a short "
+        "staircase the classical bounds hold far less often than their stated confidence."
     )
     return lines
 
@@ -72,7 +72,7 @@ def _headline(summary: Row, rows: list[Row]) -> str:
         basis = f", for the weakest of {len(tested)} series" + " and a new one" * (len(rows) > 1)
     each = [
         _stress(summary, row["strength"])
-        + f" for '{row['group']}'" * (row["group"] is not None)
+        + f" {for_group(row['group'])}" * (row["group"] is not None)
         + f" {at_ratio(row['load_ratio'])}" * (not one_ratio)
         for row in rows
     ]

@@ -58,7 +58,7 @@ class Duplex(Limit):
             *line_parameters(surface, "surface_", LEAST_LIFE_SCATTER),
             Parameter("transition_scatter", "sd of ln transition", 0.04, 1.0, STEP_SCATTER_BOUNDS),
             Parameter(
-                "transition", "stress at which half the failures start at the surface, MPa",
+                "transition", "stress at which half the failures start at the surface",
                 centre, 0.3, (centre / 3, centre * 3), placement=place,
             ),
         ]  # fmt: skip

@@ -42,7 +42,7 @@ class Limit(Linear):
             *found,
             Parameter("limit_scatter", "sd of ln limit", 0.08, 0.8, STEP_SCATTER_BOUNDS),
             Parameter(
-                "limit", "median fatigue limit, MPa", 0.9 * lowest, 0.5, (lowest / 5, lowest * 5),
+                "limit", "median fatigue limit", 0.9 * lowest, 0.5, (lowest / 5, lowest * 5),
                 placement=below_the_wall(failures, size),
             ),
         ]  # fmt: skip

@@ -51,7 +51,7 @@ class RandomLimit(Law):
             # All low limits give nearly one straight line, and together would outweigh the rest.
             # So the prior rises up to the lowest failure, beyond which the tests cut it off.
             Parameter(
-                "limit", "median fatigue limit, MPa", 1.2 * lowest, 0.35, (lowest / 50, lowest * 3),
+                "limit", "median fatigue limit", 1.2 * lowest, 0.35, (lowest / 50, lowest * 3),
                 placement=below_the_wall(failures),
             ),
         ]  # fmt: skip
