@@ -95,3 +95,17 @@ def test_words_of_a_spectrum(saved):
     assert "'Passes'" in read_spectrum(saved(text(blocks | {"Passes": [2, 5]}))).warnings[0]
     totals = read_spectrum(saved(text({"Amplitude": [200, 100], "N aufsummiert": [10, 310]})))
     assert list(totals.cycles) == [10, 300]
+
+
+def test_a_load_ratio_in_the_title_is_never_passed_over(saved):
+    file = saved("Load ratio: R = 0.1\n" + text(PLAIN))
+    assert any("says R = 0.1" in note for note in read_tests(file).notes)
+    assert "given as -1" in read_tests(file, load_ratio=-1).warnings[0]
+    assert not read_tests(file, load_ratio=0.1).warnings
+
+
+@pytest.mark.parametrize("lives", [{}, {"N": CYCLES}])
+def test_a_cross_beside_circles_is_a_failure(saved, lives):
+    tests = read_tests(saved(text({"Sa [MPa]": STRESS, **lives, "Result": outcomes("x", "o")})))
+    assert tests.runout.tolist() == RUNOUT and not tests.warnings
+    assert "In column 'Result', 'x' marks a failure." in tests.notes

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from service_support import SHORT, knee_fit, three_ratios
-from support import CLEAN, command, fitted, line_tests, outside
+from support import ALSI10MG, CLEAN, command, fitted, line_tests, outside
 
 import bayesfatigue as bf
 from bayesfatigue.results.export import Choice, exported
@@ -178,3 +178,14 @@ def test_a_notched_part_exports_its_design_curve():
     assert table["strength"].to_numpy() == pytest.approx(result.design_curve().values.ravel())
     with pytest.raises(bf.InputError, match="belongs to an S-N fit"):
         exported(result, "pylife", Choice())
+
+
+def test_an_export_says_what_it_rests_on():
+    tests = pd.read_csv(ALSI10MG)[["stress", "cycles", "defect_size"]]
+    model = bf.SNModel(bf.read_tests(tests, load_ratio=0.1), "linear", defect_size=150)
+    result = model.fit(methods=["posterior"], design_ratio=0.5, **SHORT)
+    with pytest.warns(UserWarning, match="taken as amplitudes"):
+        found = exported(result, "csv", Choice())
+    table = pd.read_csv(io.StringIO(found.text))
+    assert "for a defect of 150 µm" in found.notes[-1] and 1e6 in table["cycles"].values
+    assert table["extrapolated"].all() and result.design_curve()["extrapolated"].all()

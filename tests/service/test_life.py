@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from service_support import EXAMPLE, SHORT, SPECTRUM, blocks, example, knee_fit, three_ratios
-from support import ROOT, command, fitted
+from support import MODELS, ROOT, command, fitted, keys_of
 
 import bayesfatigue as bf
+from bayesfatigue.study.inputs import Inputs
+from bayesfatigue.study.notch_schema import NotchStudy
+from bayesfatigue.study.schema import validated
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -150,3 +153,19 @@ def test_a_notched_part_lasts_as_its_design_curve_says():
     row = old.summary["predictions"][0]
     longer, shorter = (old.service_life(f * row["design_strength"]).design for f in (0.97, 1.03))
     assert shorter < row["cycles"] < longer
+
+
+def test_a_study_chooses_its_group_or_part_before_sampling():
+    service = {"stress": 100}
+    with pytest.raises(bf.InputError, match=r"\[service\] group: missing"):
+        example(by="load_ratio", service=service)
+    keys = keys_of("simulated-raw-tests")
+    keys["predict"] = [keys["predict"][0], keys["predict"][0] | {"name": "second"}]
+
+    def study(**chosen):
+        table = validated(NotchStudy, keys | {"service": service | chosen})
+        return bf.NotchModel._of_study(table, Inputs(MODELS / "simulated-raw-tests"))
+
+    with pytest.raises(bf.InputError, match=r"\[service\] part: missing"):
+        study()
+    assert study(part="second").fit(draws=400).summary["service"]["part"] == "second"

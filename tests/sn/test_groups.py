@@ -90,6 +90,31 @@ def test_thin_groups_get_an_answer_that_says_what_it_rests_on(tmp_path):
     )
 
 
+@pytest.mark.filterwarnings("ignore:Not converged")
+def test_a_fixed_slope_holds_in_every_group(tmp_path):
+    result = bf.SNModel(TESTS, slope=6).fit(methods=["posterior"], cycles=[2e5, 2e6], draws=100)
+    curve = bf.load(result.save(tmp_path / "result.nc")).design_curve(0.8).sel(method="posterior")
+    assert (curve.sel(cycles=2e5) / curve.sel(cycles=2e6)).values == pytest.approx(10 ** (1 / 6))
+
+
+@pytest.mark.filterwarnings("ignore:Not converged")
+def test_a_life_beyond_a_groups_own_tests_is_marked():
+    tests = TESTS.take((TESTS.group != "B1") | (TESTS.cycles < 3e5))
+    result = bf.SNModel(tests, "linear").fit(methods=["posterior"], cycles=[2e6], draws=100)
+    for curve in (result.design_curve(), result.design_curve(0.8)):
+        assert curve["extrapolated"].squeeze().values.tolist() == [True, False, False, False]
+    with pytest.warns(UserWarning, match="beyond"):
+        result.service_life(170, group="B1")
+    usual = bf.SNModel(tests, "linear").fit(methods=["posterior"], draws=100).summary["design"]
+    assert not any(row["extrapolated"] for row in usual)
+
+
+def test_a_second_grouping_is_refused():
+    tests = replace(TESTS, unused={"lab": np.resize(["a", "b"], len(TESTS))})
+    with pytest.raises(bf.InputError, match="one grouping"):
+        bf.SNModel(tests, by="lab")
+
+
 def test_a_group_with_larger_defects_has_the_lower_marginal_curve():
     table = pd.read_csv(ALSI10MG)[["stress", "cycles", "defect_size"]]
     # The same law given the defect, and defects three times as large.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import MODELS, entry, fitted
+from support import CLEAN, MODELS, entry, fitted
 
 import bayesfatigue as bf
 from bayesfatigue.notch.curves import kf_curve
@@ -75,6 +75,24 @@ def test_staircases_are_compared_at_the_earlier_stop():
     assert any("count as run-outs" in note for note in result.summary["notes"])
 
 
+def test_a_runout_that_was_stopped_early_moves_no_other_series():
+    plain, sharp = with_lives("plain", 1e7), with_lives("sharp", 1e7)
+    early = pd.DataFrame({"stress": [300.0], "cycles": [1.5e6], "runout": [True]})
+    whole = model(plain, sharp)._campaign
+    found = model({"file": pd.concat([plain["file"], early])}, sharp)._campaign
+    assert found.study.cycles == [1e7] and any("left out: 1" in text for text in found.warnings)
+    for name, series in whole.tested.items():
+        assert np.array_equal(found.tested[name].tests.runout, series.tests.runout)
+
+
+def test_beyond_its_stop_a_recognised_staircase_gets_a_line_and_a_warning():
+    study = model(
+        {"file": CLEAN.with_name("staircase.csv")}, {"mean": 80, "sd": 4, "n": 12}, cycles=2e7
+    )
+    assert "plain_slope" in study.priors
+    assert any("look like a staircase" in text for text in study._campaign.warnings)
+
+
 def outcomes(stress, results):
     words = ["failure" if result == "x" else "runout" for result in results]
     return {"file": pd.DataFrame({"stress": stress, "result": words})}
@@ -87,8 +105,8 @@ def outcomes(stress, results):
         (outcomes([300, 310, 320], "ooo"), {}, "every specimen ran out"),
         (outcomes([300, 310, 300, 310], "xoxo"), {}, "right way round"),
         (outcomes([300, 310, 300, 310], "oxox"), {"cycles": [1e6, 1e7]}, "one life only"),
-        (with_lives("plain", 2e6), {"cycles": 1e7}, "stopped at 2e6"),
-        (with_lives("plain", 2e6), {"cycles": 1e5}, "had failed by 1e5"),
+        (with_lives("plain", 2e6) | {"staircase": True}, {"cycles": 1e7}, "stopped at 2e6"),
+        (with_lives("plain", 2e6) | {"staircase": True}, {"cycles": 1e5}, "had failed by 1e5"),
         (with_lives("plain", 2e6) | {"staircase": False}, {}, "cycles: missing"),
         ({"mean": 300, "sd": 9, "n": 9, "staircase": True}, {}, "applies to a `file`"),
     ],

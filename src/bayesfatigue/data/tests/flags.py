@@ -9,9 +9,10 @@ from bayesfatigue.data.tables.number_columns import Floats
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests.marks import flag_meanings, plain, verdicts, worded_outcome
 from bayesfatigue.data.tests.stopping import CLEAR, is_round, outlives
-from bayesfatigue.data.vocabulary.marks import PASSED
+from bayesfatigue.data.vocabulary.marks import CROSSES, PASSED, TICKS
 from bayesfatigue.data.wording import pair_option, quoted
 
+_SIGNS = {*CROSSES, *TICKS, "●"}
 Mask = NDArray[np.bool_]
 # For each test: 1 for a run-out, -1 for a failure, 0 where a column says nothing.
 Votes = NDArray[np.int_]
@@ -23,11 +24,18 @@ def says_failure(table: Table, column: int) -> Mask:
     return np.array([meanings[cell] == "failure" for cell in table.cells(column)])
 
 
+def _true_mark(table: Table, column: int) -> str:
+    """As the column writes it, where that is a sign."""
+    meanings = flag_meanings(table.cells(column))
+    signs = [cell for cell in meanings if meanings[cell] == "true" and plain(cell) in _SIGNS]
+    return quoted(min(signs)) if signs else "1 or yes"
+
+
 def either(table: Table, column: int) -> str:
     """The two options that settle which way a flag counts."""
-    key = table.key(column)
+    key, mark = table.key(column), _true_mark(table, column)
     return (
-        f"{pair_option('column', 'runout', key)} if 1 or yes marks a run-out, or "
+        f"{pair_option('column', 'runout', key)} if {mark} marks a run-out, or "
         f"{pair_option('column', 'failure', key)} if it marks a failure"
     )
 
@@ -115,7 +123,9 @@ def _polarity(
     table: Table, column: int, role: str, named: bool, is_true: Mask, cycles: Floats
 ) -> str:
     """What a true flag marks: 'runout' or 'failure'."""
-    label = table.label(column)
+    label, mark = table.label(column), _true_mark(table, column)
+    if role == "outcome" and _is_a_staircase_chart(table, column, is_true, cycles):
+        role = "failure"
     if role == "outcome":
         role = _by_the_lives(is_true, cycles)
         if not role:
@@ -125,8 +135,8 @@ def _polarity(
                 column,
             )
         table.warnings.append(
-            f"Column {label} does not say which way it counts. Going by the longest lives, 1 or "
-            f"yes marks a {role.replace('runout', 'run-out')}. To settle it, give "
+            f"Column {label} does not say which way it counts. Going by the longest lives, "
+            f"{mark} marks a {role.replace('runout', 'run-out')}. To settle it, give "
             f"{either(table, column)}."
         )
         return role
@@ -142,8 +152,14 @@ def _polarity(
             f"By column {label}, the run-outs are shorter than most failures. Check that the "
             "flag is not reversed."
         )
-    table.notes.append(f"In column {label}, 1 or yes marks a {role.replace('runout', 'run-out')}.")
+    table.notes.append(f"In column {label}, {mark} marks a {role.replace('runout', 'run-out')}.")
     return role
+
+
+def _is_a_staircase_chart(table: Table, column: int, crossed: Mask, cycles: Floats) -> bool:
+    """There x is a failure and o a run-out. Lives, if there are any, must agree."""
+    marks = set(map(plain, table.cells(column)))
+    return "o" in marks and marks - {"o"} <= CROSSES and not outlives(crossed, cycles) > 0.25
 
 
 def _verdict_votes(

@@ -51,7 +51,21 @@ def read_ratios(
                 f"Column {table.label(column)} is empty in {table.rows_at(blank)}. These tests "
                 "are pooled with the others: check that their load ratio is the same."
             )
+    else:
+        _review_the_title(table, given)
     return np.full(len(stress), given if given is not None else known[0] if known.size else np.nan)
+
+
+def _review_the_title(table: Table, given: float | None) -> None:
+    """A ratio in the text around the table is not used, since R may be a radius there."""
+    stated = {stresses.ratio_in(line) for line in table.remarks.splitlines()[:200]}
+    if len(ratios := [ratio for ratio in stated if ratio is not None]) != 1:
+        return
+    text = f"The text around the table says R = {ratios[0]:g}"
+    if given is None:
+        table.notes.append(f"{text}. If that is the load ratio, give it with {LOAD_RATIO}.")
+    elif abs(given - ratios[0]) > SAME_RATIO:
+        table.warnings.append(f"{text}, but the load ratio was given as {given:g}. Check it.")
 
 
 def _stated(table: Table, chosen: dict[str, int]) -> Floats:
