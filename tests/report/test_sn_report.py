@@ -13,7 +13,7 @@ from scipy import stats
 import bayesfatigue as bf
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.report import sn, sn_curves, sn_plots, sn_ratios
-from bayesfatigue.report.common import result_page, tests_section
+from bayesfatigue.report.common import as_read_section, result_page
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Command, Picture, Table
 from bayesfatigue.report.sn_view import View
@@ -170,5 +170,5 @@ def test_unused_columns_stand_beside_the_tests():
     read = result.tree["as_read"].to_dataset().drop_dims("column", errors="ignore")
     cells = np.full((read.sizes["test"], 1), "<rig 2>")
     result.tree["as_read"] = read.assign(unused=(("test", "column"), cells), column=["machine"])
-    (table,) = tests_section(result).blocks
+    (table,) = as_read_section(result).blocks
     assert (table.header[-1], table.rows[0][-1]) == ("machine (not used)", "<rig 2>")

@@ -183,7 +183,7 @@ def test_a_notched_part_exports_its_design_curve():
 def test_an_export_says_what_it_rests_on():
     tests = pd.read_csv(ALSI10MG)[["stress", "cycles", "defect_size"]]
     model = bf.SNModel(bf.read_tests(tests, load_ratio=0.1), "linear", defect_size=150)
-    result = model.fit(methods=["posterior"], design_ratio=0.5, **SHORT)
+    result = model.fit(design_ratio=0.5, **SHORT)
     with pytest.warns(UserWarning, match="taken as amplitudes"):
         found = exported(result, "csv", Choice())
     table = pd.read_csv(io.StringIO(found.text))

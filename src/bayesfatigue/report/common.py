@@ -38,7 +38,7 @@ def result_page(result: Result, sections: Sequence[Section]) -> Page:
     )
 
 
-def tests_section(result: Result) -> Section:
+def as_read_section(result: Result) -> Section:
     summary, stored = result.summary, result.tree["as_read"].to_dataset()
     known = {"load_ratio": summary["load_ratio"], "unit": summary.get("unit", "MPa")}
     rows = tests_from(stored, **known).rows()

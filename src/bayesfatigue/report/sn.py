@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from bayesfatigue.report import service, sn_design, sn_groups, sn_plots, sn_ratios
-from bayesfatigue.report.common import MOST_ROWS, cut, interval, result_page, tests_section
+from bayesfatigue.report.common import MOST_ROWS, as_read_section, cut, interval, result_page
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
 from bayesfatigue.report.sn_view import View
@@ -36,7 +36,7 @@ def page(result: Result) -> Page:
         sn_design.below_section(view),
         _fit(view),
         sn_design.methods_section(view),
-        tests_section(result),
+        as_read_section(result),
     ]
     return replace(result_page(result, sections), answer=answer)
 

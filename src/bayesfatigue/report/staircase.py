@@ -7,11 +7,11 @@ from bayesfatigue.report import staircase_plots as plots
 from bayesfatigue.report.common import (
     MOST_ROWS,
     SENSITIVITY,
+    as_read_section,
     interval,
     percent,
     result_page,
     stress_label,
-    tests_section,
 )
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
@@ -23,7 +23,7 @@ from bayesfatigue.results.staircase.wording import at_the_stop, comparison
 
 
 def page(result: StaircaseAnswers) -> Page:
-    sections = [_strength, _methods, _groups, _next, tests_section]
+    sections = [_strength, _methods, _groups, _next, as_read_section]
     whole = result_page(result, [section(result) for section in sections])
     tabled = comparison(result.summary)
     return replace(whole, answer=[line for line in whole.answer if line not in tabled])
