@@ -135,6 +135,10 @@ def test_the_woehler_numbers_stand_beside_pylifes():
     # pyLife's SD is the strength of the run-outs, which ours reaches only at their life.
     low, high = (result.design_curve(0.5, level, 1e7).item() for level in (0.95, 0.05))
     assert low < theirs["SD"] < high
+    with_limit = bf.SNModel(tests, "limit").fit(**SHORT).woehler()
+    assert with_limit.loc["knee_strength", "median"] == pytest.approx(theirs["SD"], rel=0.05)
+    low, high = with_limit.loc["life_scatter_ratio", ["q05", "q95"]]
+    assert low < theirs["TN"] < high < 100
 
 
 @every_law

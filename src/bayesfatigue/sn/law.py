@@ -87,6 +87,11 @@ class Law(ABC):
                         setattr(cls, name, defined[0])
                     break
 
+    @property
+    def limit_cuts_off(self) -> bool:
+        """Whether the fatigue limit only cuts off a curve that is known without it."""
+        return self.fatigue_limit in dict(self.thresholds)
+
     def anchors(self, tests: FatigueTests) -> dict[str, float]:
         """Constants at the centre of the data, which keep the parameters uncorrelated."""
         return {"reference_stress": geometric_mean(tests.stress[tests.failed])}

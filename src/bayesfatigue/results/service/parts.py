@@ -69,8 +69,7 @@ class PlainPart(Part):
         self.tested_lives = tests.cycles[broken].min(), tests.cycles[own].max()
         self.highest_stress = ratios.tested_stresses(self._fits, self._case)[own].max()
         self.is_quick = family.law.has_parallel_quantiles
-        # A limit that only cuts off a curve is a knee, and the curve without it is known.
-        self._cut_off = family.law.fatigue_limit in dict(family.law.thresholds)
+        self._cut_off = family.law.limit_cuts_off
         self.conditions = {
             "stress_measure": tests.measure or "amplitude",
             "stress_unit": tests.unit,
@@ -124,8 +123,7 @@ class PlainPart(Part):
 
         stress = table(draws)
         if self._cut_off:
-            name = family.law.fatigue_limit
-            uncut = table(draws | {name: draws[name] * 1e-30})
+            uncut = table(woehler.without_the_limit(family.law, draws))
             last = np.flatnonzero(tested)[-1] + 7
             fall = (uncut[:, last - 1] - uncut[:, last]) / (lives[last] - lives[last - 1])
             return PartCurves(lives, stress, uncut, 1 / np.maximum(fall, _FLATTEST), stress[:, -1])

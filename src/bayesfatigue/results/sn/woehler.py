@@ -12,6 +12,7 @@ import numpy as np
 from bayesfatigue.results.base import Row, distribution
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits, thinned
+from bayesfatigue.sn.law import Law
 from bayesfatigue.sn.solve import Question, Unknown, solve
 
 DEFINITIONS = {
@@ -59,11 +60,14 @@ class WoehlerCurve:
 
 def woehler_curve(fits: Fits, case: Case) -> WoehlerCurve:
     """From the posterior; without one, from the bootstrap, or at the maximum likelihood."""
-    tests = fits.model.tests
+    tests, law = fits.model.tests, fits.model.family.law
 
     def answers(unknown: Unknown, reliability: float, **given: Any) -> np.ndarray:
         question = fits.question(unknown, reliability, **asdict(case), **given)
-        return np.clip(solve(fits.model.family, _sample(fits, question), question), -60, 60)
+        values = _sample(fits, question)
+        if unknown == "cycles":  # parts that never fail have no part in the scatter of lives
+            values = without_the_limit(law, values)
+        return np.clip(solve(fits.model.family, values, question), -60, 60)
 
     ends = np.log([tests.cycles[tests.failed].min(), tests.cycles.max()])
     lives = np.linspace(ends[0], max(ends[1], ends[0] + 1), _LIVES)
@@ -71,7 +75,8 @@ def woehler_curve(fits: Fits, case: Case) -> WoehlerCurve:
     knee, strength, before, after = two_pieces(lives, curves)
     flattening, steepening = np.mean(before > _BEND * after), np.mean(after > _BEND * before)
     numbers, last = {}, lives[-1]
-    if flattening >= SHOWN and np.median(before / after) >= _KNEE:
+    # Whoever names a law with a limit expects a knee, so it need only be likelier than not.
+    if flattening >= (0.5 if law.limit_cuts_off else SHOWN) and np.median(before / after) >= _KNEE:
         numbers = {"knee_cycles": np.exp(knee), "knee_strength": np.exp(strength)}
         numbers["slope_after_knee"], last = 1 / after, np.median(knee)
     else:
@@ -89,6 +94,12 @@ def woehler_curve(fits: Fits, case: Case) -> WoehlerCurve:
         "basquin_exponent": -before,
     }
     return WoehlerCurve(numbers, float(flattening), float(steepening))
+
+
+def without_the_limit(law: Law, values: dict[str, Any]) -> dict[str, Any]:
+    """The parameters of the curve that a fatigue limit cuts off."""
+    name = law.fatigue_limit
+    return values | {name: values[name] * 1e-30} if law.limit_cuts_off else values
 
 
 def basis_of(fits: Fits) -> str:
