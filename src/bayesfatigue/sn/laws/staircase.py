@@ -19,7 +19,7 @@ class Staircase(ParallelLaw):
     name = "staircase"
     uses_lives = False
     least_failures = 1
-    default_draws = 5000
+    default_draws = 12000  # the bound lies in a long tail, and draws are cheap here
     scatters = ("strength_scatter",)
     thresholds = (("strength", "strength_scatter"),)
     has_parallel_quantiles = True
