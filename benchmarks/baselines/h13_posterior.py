@@ -34,7 +34,7 @@ def build(tests: pd.DataFrame) -> pm.Model:
     with pm.Model() as model:
         outer, inner = line("surface_", surface), line("", internal)
 
-        limit_scatter = pm.LogNormal("limit_scatter", np.log(0.04), 1)
+        limit_scatter = pm.LogNormal("limit_scatter", np.log(0.08), 0.8)
         u = pm.Flat("limit_offset")
         limit = wall + limit_scatter * u - 0.1 * pt.softplus(-2 * u - 3)
         jacobian = pt.log(limit_scatter + 0.2 * pt.sigmoid(-2 * u - 3))

@@ -16,7 +16,8 @@ from bayesfatigue.compute.program import NO_TABLE, Program
 from bayesfatigue.errors import InputError
 
 _TUNING = (400, 800, 1500)  # steps, attempt by attempt
-_TARGETS = (0.9, 0.985, 0.998)  # of acceptance, after none, one and two attempts that diverged
+_TARGETS = (0.985, 0.998)  # of acceptance, after one and two attempts that diverged
+_USUAL_TARGET = 0.9
 _UNKNOWN_MODEL = 0.95  # the first target for a model that its user has changed
 _REACH = 60.0  # of any coordinate, in the search for the peaks
 
@@ -58,7 +59,10 @@ def sample(model: Model, sampling: Sampling) -> Posterior:
         raise InputError("priors: every parameter is fixed. Leave at least one to the tests.")
     program = Program(builder.log_density)
     starts = np.array([builder.coordinates(start) for start in model.starts()])
-    initial, target = _near_the_peaks(program, starts), getattr(model, "target_accept", 0.0)
+    initial, target = (
+        _near_the_peaks(program, starts),
+        getattr(model, "target_accept", _USUAL_TARGET),
+    )
 
     def named(raw: nuts.Arrays) -> nuts.Arrays:
         drawn = DrawBuilder(model.priors, raw["x"].reshape(-1, program.size))
@@ -122,12 +126,12 @@ def _until_converged(
     run: nuts.Run,
     named: Callable[[nuts.Arrays], nuts.Arrays],
     sampling: Sampling,
-    least_target: float,
+    first_target: float,
 ) -> Posterior:
     """Divergences call for shorter steps; any other failure for more steps between kept draws."""
     diverged, steps = 0, 1
     for attempt, tune in enumerate(_TUNING):
-        target_accept = max(_TARGETS[diverged], least_target)
+        target_accept = (first_target, *_TARGETS)[diverged]
         seed = int(sampling.rng(0, attempt).integers(2**63))
         raw, statistics = run(
             seed, sampling.chains, tune, sampling.draws * steps, target_accept,

@@ -20,7 +20,7 @@ from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Parameter, Placement, Point, Values
 
 _CELLS_AT_ONCE = 4000  # draws × specimens
-_SMOOTHING_TESTS = 100
+_SMOOTHING_TESTS, _MANY_GROUPS = 100, 50
 
 
 def default_priors(parameters: list[Parameter]) -> Priors:
@@ -77,7 +77,13 @@ class LifeModel:
         return name if name in self.priors else None
 
     @property
+    def has_many_groups(self) -> bool:
+        return len(self.family.groups) > _MANY_GROUPS
+
+    @property
     def target_accept(self) -> float:
+        if self.has_many_groups and not self.fatigue_limit:
+            return 0.8  # their spreads are then well known, and the posterior is nearly normal
         # A limit meets a wall at the lowest failure, and bends and groups have narrow places.
         awkward = self.fatigue_limit or self.family.groups or not self.family.law.has_classical_fits
         # Many tests smooth the wall, and under quadrature shorter steps would cost most.

@@ -49,6 +49,8 @@ def request_for(model: LifeModel, design: SNDesign, sampler: SNSampler) -> Reque
     latent = model.family.has_defects and np.isnan(model.tests.defect_size).any()
     dear = latent or model.family.groups or len(model.tests) > _MANY_TESTS
     draws = _FEW_DRAWS if dear else model.family.law.default_draws
+    if model.has_many_groups:
+        draws = _FEW_DRAWS * 3 // 2  # the least of their many effective sizes has to suffice
     if model.family.law.needs_quadrature and len(model.tests) > _MANY_TESTS / 3:
         draws = _FEW_DRAWS * 3 // 5  # so many tests give a narrow posterior, and each draw is dear
     return Request(
