@@ -191,10 +191,15 @@ def _room(
     if curve is None and len(failures) <= len(lives):
         return stress - bound(failures.cycles)
     curve = bound(lives) if curve is None else curve
-    room = stress - np.interp(np.log(failures.cycles), np.log(lives), curve)
+    nodes, own = np.log(lives), np.log(failures.cycles)
+    room = stress - np.interp(own, nodes, curve)
     # The grid cuts the curve's corners, so the nearest failures are checked at their own life.
-    near = np.argsort(np.abs(room))[:_MOST_RECHECKED]
-    if (near := near[np.abs(room[near]) < 0.02]).size:
+    with np.errstate(invalid="ignore"):
+        turns = np.pad(np.abs(np.diff(np.diff(curve) / np.diff(nodes))), 1, "edge")
+    cut = np.diff(nodes) * (turns[:-1] + turns[1:]) / 2  # twice what a kink could hide
+    doubt = np.fmin(cut[np.clip(np.searchsorted(nodes, own) - 1, 0, len(cut) - 1)] + 1e-3, 0.02)
+    near = np.flatnonzero(np.abs(room) < doubt)
+    if (near := near[np.argsort(np.abs(room[near]))][:_MOST_RECHECKED]).size:
         room[near] = stress[near] - bound(failures.cycles[near])
     return room
 
