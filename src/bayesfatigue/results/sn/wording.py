@@ -104,13 +104,15 @@ def _headline(summary: Row, rows: list[Row]) -> str:
         weakest = min(tested, key=lambda row: row["strength"] or 0)
         rows = [weakest, *(row for row in rows if row["group"] == NEW)]
         basis += f", for the weakest of {len(summary['groups'])} groups and for a new one"
-    each = [
-        " ".join(
-            [quantity(row["strength"], summary["unit"])]
-            + [for_group(row["group"])] * (row["group"] is not None)
-            + [at_ratio(row["load_ratio"])] * (not one_ratio)
+    by_group: dict[str | None, list[str]] = {}
+    for row in rows:
+        own = f" {at_ratio(row['load_ratio'])}" * (not one_ratio)
+        by_group.setdefault(row["group"], []).append(
+            quantity(row["strength"], summary["unit"]) + own
         )
-        for row in rows
+    each = [
+        "; ".join(values) if group is None else f"{' and '.join(values)} {for_group(group)}"
+        for group, values in by_group.items()
     ]
     marks = {key: any(row[key] for row in rows) for key in ("extrapolated", "rests_on_prior")}
     ratio = f" {at_ratio(first['load_ratio'])}" * one_ratio
