@@ -59,10 +59,8 @@ def sample(model: Model, sampling: Sampling) -> Posterior:
         raise InputError("priors: every parameter is fixed. Leave at least one to the tests.")
     program = Program(builder.log_density)
     starts = np.array([builder.coordinates(start) for start in model.starts()])
-    initial, target = (
-        _near_the_peaks(program, starts),
-        getattr(model, "target_accept", _USUAL_TARGET),
-    )
+    initial = _near_the_peaks(program, starts)
+    target = getattr(model, "target_accept", _USUAL_TARGET)
 
     def named(raw: nuts.Arrays) -> nuts.Arrays:
         drawn = DrawBuilder(model.priors, raw["x"].reshape(-1, program.size))

@@ -15,7 +15,6 @@ from bayesfatigue.results.sn.wording import clearest_contrasts
 from bayesfatigue.sn.groups import AVERAGE, NEW
 
 _MOST_NAMED = 12  # rows of the forest plot
-_FOREST = "The groups at {} cycles, under the conditions of the table below."
 
 
 def section(view: View) -> Section:
@@ -39,7 +38,8 @@ def section(view: View) -> Section:
         "fitted together. Design to a group's own curve only for parts of that very group. "
         + new_group_note(len(rows)),
         picture(
-            partial(_forest, view=view, rows=rows, design=design), _FOREST.format(figure(life))
+            partial(_forest, view=view, rows=rows, design=design),
+            f"The groups at {figure(life)} cycles, under the conditions of the table below.",
         ),
         Table(header, table[:MOST_ROWS], f"Strengths {held}{cut(table, 'design.csv')}"),
     ]

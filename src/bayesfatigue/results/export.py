@@ -128,10 +128,8 @@ def _design_table(result: SNAnswers, choice: Choice) -> Export:
         raise InputError(
             f"method: the {METHOD_WORDS[method]} has no bound at some lives. Choose another."
         )
-    cycles, about = (
-        np.array([*map(_rounded, np.exp(lives))]),
-        wording.condition_columns(result._full),
-    )
+    cycles = np.array([*map(_rounded, np.exp(lives))])
+    about = wording.condition_columns(result._full)
     about |= {**vars(case), **vars(margin), "method": method, "law": fits.model.family.law.name}
     strengths = np.exp(np.minimum.accumulate(stress) - _LOWERED)
     outside = is_extrapolated(tests, cycles, [case.group], [case.load_ratio])

@@ -61,8 +61,10 @@ def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.Da
     if (replicates := restoring.replicates_dataset(evaluation.classical)) is not None:
         groups["bootstrap"] = replicates
     inside, around = curves.life_grid(tests)
-    usual = curves.tested_at_each(tests, inside, evaluation.ratios)
-    lives = usual if request.cycles is None else np.unique(request.cycles)
+    if request.cycles is None:
+        lives = curves.tested_at_each(tests, inside, evaluation.ratios)
+    else:
+        lives = np.unique(request.cycles)
     drawn = curves.design_curves(
         evaluation, request.methods, np.union1d(lives, around), margin, sampling.quiet
     )
