@@ -181,3 +181,42 @@ def test_exceedances_in_any_order(saved):
 def test_spectra_that_are_refused(saved, text, message):
     with pytest.raises(InputError, match=f"^lab.csv.*{message}"):
         read_spectrum(saved(text))
+
+
+@pytest.mark.parametrize("header", ["time stress", "# t sigma", "# t[s] sigma[MPa]"])
+def test_a_history_between_spaces(saved, header):
+    rows = "".join(f"{at / 100:e} {load:e}\n" for at, load in enumerate(ASTM))
+    assert_counts(read_history(saved(f"{header}\n{rows}")), ASTM)
+
+
+@pytest.mark.parametrize("names", ["Smax [MPa],Smin [MPa]", "peak stress,valley stress"])
+def test_maxima_beside_minima_are_no_history(saved, names):
+    with pytest.raises(InputError, match="two extremes"):
+        read_history(saved(f"time,{names}\n0,300,-300\n1,280,-310\n2,310,-290\n"))
+
+
+def test_a_stress_without_a_sign_is_warned_of(saved):
+    assert "no sign" in read_history(saved("von Mises stress\n0\n380\n0\n350\n")).warnings[0]
+
+
+@pytest.mark.parametrize("name", ["midrange stress [MPa]", "average stress", "preload [MPa]"])
+def test_other_names_of_the_mean(saved, name):
+    assert read_spectrum(saved(f"amplitude,{name},cycles\n200,50,10\n")).mean.tolist() == [50]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# R = 0.1\namplitude,cycles\n200,10\n",
+        "# mean stress 200 MPa\namplitude,cycles\n200,10\n",
+        "amplitude,static stress,cycles\n200,50,10\n",
+        "amplitude,offset,cycles\n200,50,10\n",
+    ],
+)
+def test_a_mean_that_is_not_used_is_warned_of(saved, text):
+    (warning,) = read_spectrum(saved(text)).warnings
+    assert "not used" in warning
+
+
+def test_german_thousands_beside_small_counts(saved):
+    assert read_spectrum(saved("Amplitude;n\n200;900\n100;9.000\n")).cycles.tolist() == [900, 9000]

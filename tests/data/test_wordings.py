@@ -27,6 +27,9 @@ SAME = [
     {"Horizont [MPa]": STRESS, "Revolutions": CYCLES, "Ereignis": outcomes("Bruch", "Durchl.")},
     {"Sig_a": [f"±{one}" for one in STRESS], "N": CYCLES, "Result": outcomes("F", "interrupted")},
     *({"S": STRESS, "N": [*CYCLES[:4], life, life]} for life in ("1e7 NF", "1e7 o.B.", "∞")),
+    {"S": STRESS, '"Schwing-\nspielzahl"': CYCLES, "Zustand": outcomes("gerissen", "intakt")},
+    {"S": STRESS, "N": CYCLES, "Stop reason": outcomes("Frequency drop", "Cycle limit")},
+    PLAIN | {"Notes": outcomes("stopped at 20 % stiffness drop", "run-out")},
     PLAIN | {"Revolutions per minute": [3000, 6000] * 3},
     PLAIN | {"Failure location": outcomes("gauge", "-"), "Crack seen": outcomes("yes", "no")},
     PLAIN | {"Photo taken": ["no"] + ["yes"] * 5, "Fractography": ["x"] + [""] * 5},
@@ -48,6 +51,8 @@ DOUBTFUL = {
     "Gültiger Versuch": ["ja", "nein"] + ["ja"] * 4,
     "Beanspruchung": ["schwellend", "wechselnd"] * 3,
     "Load type": ["tension-tension", "fully reversed"] * 3,
+    "Mode": ["T-T", "T-C"] * 3,
+    "Test piece": ["K1", "K2", "K3", "K6", "K5", "K6"],
     "Offset [MPa]": [0, 150] * 3,
     "Fm [kN]": [0, 12.5] * 3,
     "Unterkraft [kN]": [1.5, -15] * 3,
@@ -109,3 +114,74 @@ def test_a_cross_beside_circles_is_a_failure(saved, lives):
     tests = read_tests(saved(text({"Sa [MPa]": STRESS, **lives, "Result": outcomes("x", "o")})))
     assert tests.runout.tolist() == RUNOUT and not tests.warnings
     assert "In column 'Result', 'x' marks a failure." in tests.notes
+
+
+BARE = {"S": STRESS, "N": [*CYCLES[:4], 5230000, 6120000]}
+
+
+@pytest.mark.parametrize("column", ["Specimen", "S"])
+def test_a_footnotes_star_may_stand_on_another_cell(saved, column):
+    table = {"Specimen": [f"A{k}" for k in range(6)]} | BARE
+    table[column] = [*table[column][:4], *(f"{cell}*" for cell in table[column][4:])]
+    tests = read_tests(saved(text(table) + "* run-out\n"))
+    assert (tests.runout.tolist(), tests.stress.tolist(), tests.warnings) == (RUNOUT, STRESS, ())
+
+
+@pytest.mark.parametrize(
+    ("line", "warned"),
+    [("Proben 5 und 6: Durchläufer", True), ("Run-out limit: 1e7", False), ("No run-outs", False)],
+)
+def test_runouts_that_only_a_note_mentions(saved, line, warned):
+    assert bool(read_tests(saved(f"{text(BARE)}\n{line}\n")).warnings) == warned
+
+
+def test_no_place_of_fracture_for_the_longest_lives(saved):
+    (warning,) = read_tests(saved(text(BARE | {"Bruchort": outcomes("Radius", "-")}))).warnings
+    assert "'Bruchort' is empty only for the longest lives" in warning
+
+
+def test_unknown_words_are_told_apart_by_the_lives_once_their_column_is_named(saved):
+    file = saved(text(BARE | {"Tila": outcomes("murtui", "ehjä")}))
+    assert "--column runout=Tila" in read_tests(file).warnings[0]
+    assert read_tests(file, columns={"runout": "Tila"}).runout.tolist() == RUNOUT
+
+
+def test_a_strain_that_only_the_title_names(saved):
+    table = text({"Amplitude": [0.8, 0.6, 0.5], "N": CYCLES[:3]})
+    assert "Amplitude [%]" in read_tests(saved(f"Total strain\n{table}")).warnings[0]
+
+
+def test_the_peak_of_a_cycle_in_compression_is_its_minimum(saved):
+    tests = read_tests(saved(text({"Peak stress": [-400, -300], "R": [10, 10], "N": CYCLES[:2]})))
+    assert (tests.stress.tolist(), tests.measure) == ([180, 135], "amplitude")
+
+
+def test_a_log_of_peaks_and_valleys(saved):
+    table = {"Cycles": sorted([*range(1000, 9000, 1000)] * 2), "Stress": [400, 40] * 8}
+    with pytest.raises(InputError, match="record of one test"):
+        read_tests(saved(text(table)))
+
+
+def test_blocks_under_titles(saved):
+    rows = "S,N,,S,N\n340,84200,,260,1e7\n300,412700,,,\n"
+    file = saved(f"Failed specimens,,,Unbroken specimens,\n{rows}")
+    assert read_tests(file).runout.tolist() == [False, True, False]
+    chosen = read_tests(saved(rows), columns={"stress": "1", "cycles": "2"})
+    assert "further tests" in chosen.warnings[0]
+
+
+def test_lives_under_their_stresses(saved):
+    tests = read_tests(saved("50 ksi,40 ksi\n84200,412700\n91000,>1e7\n77100,\n"))
+    assert tests.stress == pytest.approx([344.74] * 3 + [275.79] * 2, abs=0.01)
+    assert (tests.cycles[3], tests.runout.tolist()) == (412700, [False] * 4 + [True])
+
+
+def test_load_ratios_in_the_names_of_lives(saved):
+    tests = read_tests(saved("Sa;N (R=-1);N (R=0,1)\n340;84200;21400\n300;412700;\n"))
+    assert (tests.cycles.tolist(), tests.ratio.tolist()) == ([84200, 21400, 412700], [-1, 0.1, -1])
+
+
+def test_load_ratios_in_headings_are_not_taken_for_one(saved):
+    with pytest.raises(InputError, match=r"R = -1, and another line R = 0\.1"):
+        read_tests(saved("Sa,N\nR = -1,\n340,84200\n300,412700\nR = 0.1,\n250,91000\n"))
+    assert "R = -1, R = 0.1" in read_tests(saved(f"R = -1 and R = 0.1\n{text(PLAIN)}")).warnings[0]

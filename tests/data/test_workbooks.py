@@ -66,6 +66,12 @@ def test_an_xls_with_a_cover_and_merged_stresses(inputs):
         read_tests(inputs / "merged.xls", sheet="Iron")
 
 
+def test_an_xls_with_a_hidden_row(inputs, saved):
+    content = bytearray((inputs / "merged.xls").read_bytes())
+    content[content.rindex(b"\x08\x02\x10\x00") + 16] |= 0x20
+    assert "hidden" in read_tests(saved(bytes(content))).warnings[0]
+
+
 def test_an_ods_that_is_formatted_to_its_last_row(saved):
     empty = (
         '<table:table-row table:number-rows-repeated="1048573">'

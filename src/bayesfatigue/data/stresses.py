@@ -24,6 +24,7 @@ GUESSED = 1  # the rank of a name that has the key word among others
 HIGHEST_STRESS = 1e4  # MPa, above the strength of any structural material
 LARGEST_LOAD = 1e30  # in any unit; loggers write more for a channel that is out of range
 HIGH_STRESS = 2000  # MPa, which few materials bear for long
+HIGHEST_STRAIN = 10  # per cent, in a fatigue test
 
 
 def measure_of(header: Header) -> str | None:
@@ -68,8 +69,11 @@ def is_load_ratio(header: Header) -> bool:
 
 def ratio_in(text: str) -> float | None:
     """The load ratio in a name or a cell such as 'Sa (R = -1)'."""
-    found = RATIO_IN_NAME.search(fold(text[:200]))
-    return float(found[1].replace(",", ".")) if found else None
+    return next(iter(ratios_in(text)), None)
+
+
+def ratios_in(text: str) -> list[float]:
+    return [float(one.replace(",", ".")) for one in RATIO_IN_NAME.findall(fold(text[:200]))]
 
 
 def load_unit_in(header: Header) -> str | None:
@@ -221,10 +225,12 @@ def review_unit(table: Table, column: int, peak: float) -> str:
         else:
             table.notes.append(assumed)
         units = r"\b(?:ksi|psi|gpa|kgf?/mm|kn|lbf|newtons?)\b|(?<=in )(?-i:N)\b(?!/)"
+        units += r"|\bstrain|dehnung" if peak < HIGHEST_STRAIN else ""
         if mention := re.search(units, table.remarks, re.IGNORECASE):
+            of_strain = mention[0].lower() in ("strain", "dehnung")
             table.warnings.append(
                 f"The text around the table says {quoted(mention[0])}, but the header does not: "
                 "stresses were taken as MPa. Give another unit as in "
-                f"{unit_option(table, column, 'stress', mention[0])}."
+                f"{unit_option(table, column, 'stress', '%' if of_strain else mention[0])}."
             )
     return unit

@@ -19,6 +19,8 @@ ODS_FORMULA = re.compile(rb"<table:table-cell\b[^<>]*table:formula=[^<>]*>")
 ODS_VALUE = re.compile(rb' office:(?:\w+-)?value="([^"]*)"')
 # In an .xls: the record's length, row, column, stored result and the length of its formula.
 XLS_FORMULA = re.compile(rb"(?=\x06\x00(..)(..)(.\x00)..(.{8}).{6}(..))", re.DOTALL)
+# The record of a row's format, as far as the byte whose bit 0x20 hides it.
+XLS_ROW = re.compile(rb"\x08\x02\x10\x00.{12}(.)", re.DOTALL)
 XLS_PLACEHOLDERS = {bytes(8), b"\x03\0\0\0\0\0\xff\xff"}  # zero and empty
 
 
@@ -55,7 +57,8 @@ def _read_xls(content: bytes, source: str, sheet: str | int | None) -> list[Grid
         for row, column in formulas:
             if row < len(rows) and column < len(rows[row]) and rows[row][column] == 0:
                 rows[row][column] = ""
-    return _grids(pages, source, sheet, uncalculated, [])
+    doubts = [HIDDEN_ROWS] * any(flags[0] & 0x20 for flags in XLS_ROW.findall(content))
+    return _grids(pages, source, sheet, uncalculated, doubts)
 
 
 def _read_ods(parts: dict[str, bytes], source: str, sheet: str | int | None) -> list[Grid]:

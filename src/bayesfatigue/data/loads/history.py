@@ -110,6 +110,8 @@ def _from_table(
             f"The columns ({table.labels()}) look like those of a spectrum, but were read as a "
             "history. If the rows are blocks of cycles, give the file to --spectrum."
         )
+    if "stress" not in named:
+        _refuse_two_extremes(table, column)
     if table.headers[column].has("log"):
         raise table.error("a history cannot be in logarithms. Give the loads themselves.", column)
     timed = clock is not None and not np.isnan(rough_numbers(table, clock)).any()
@@ -124,7 +126,26 @@ def _from_table(
         _review_times(table, clock, times[0], numbers)
     table.note_unused([*read, *selecting])
     loads = _without_gaps(table, loads, numbers)
+    if table.headers[column].has("mises") and loads.min() >= 0:
+        table.warnings.append(
+            f"The von Mises stress in column {table.label(column)} has no sign. If the load "
+            "reverses, each cycle is counted with half its range, and the life is far too long. "
+            "Give a principal stress or a signed one."
+        )
     return loads, stresses.review_unit(table, column, np.abs(loads).max())
+
+
+def _refuse_two_extremes(table: Table, column: int) -> None:
+    """Counted alone, the maxima of large cycles would be small cycles."""
+    if table.headers[column].has("principal"):
+        return
+    for at in table.filled():
+        if at != column and stresses.companion_kind(table, at, column) == "minimum":
+            raise table.error(
+                f"columns {table.labels([column, at])} hold the two extremes of each cycle, and a "
+                "history is one column of loads. Write them in turn in one column, or add the "
+                "cycles of each row and give the file to --spectrum."
+            )
 
 
 def _choose_columns(

@@ -11,11 +11,12 @@ from bayesfatigue.data.cells.numerals import is_number
 from bayesfatigue.data.loads.counts import count_rank, read_counts
 from bayesfatigue.data.loads.record import Spectrum
 from bayesfatigue.data.tables.form import Form
-from bayesfatigue.data.tables.headers import Header
+from bayesfatigue.data.tables.headers import Header, parse_header
 from bayesfatigue.data.tables.layout import read_table
 from bayesfatigue.data.tables.number_columns import Floats, read_numbers, survey_marks, tidy
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.wording import LOAD_RATIO, STRESS, pair_option
+from bayesfatigue.data.vocabulary.units import STRESS_UNITS
+from bayesfatigue.data.wording import LOAD_RATIO, STRESS, pair_option, quoted
 from bayesfatigue.errors import require_choice
 
 ROLES = ("stress", "cycles", "cumulative", "mean", "minimum", "load_ratio")
@@ -61,14 +62,7 @@ def read_spectrum(
     if not active.all():
         idle = table.rows_at(np.flatnonzero(~active))
         table.notes.append(f"Blocks without an amplitude or without cycles do no damage: {idle}.")
-    for at in table.note_unused(chosen.values()):
-        header = table.headers[at]
-        counts = header.has("count") or (header.has("cycles") and count_rank(header))
-        if (counts or header.has("mean minimum ratio repeat")) and not header.has("cumulative"):
-            table.warnings.append(
-                f"Column {table.label(at)} is not used. If it has a role ({', '.join(ROLES[1:])}), "
-                f"give {pair_option('column', 'ROLE', table.key(at))}."
-            )
+    _doubt_the_rest(table, table.note_unused(chosen.values()), lacks_means=mean is None)
     return Spectrum(
         amplitude[active],
         None if mean is None else mean[active],
@@ -80,6 +74,29 @@ def read_spectrum(
         tuple(table.notes),
         tuple(table.warnings),
     )
+
+
+def _doubt_the_rest(table: Table, unused: list[int], lacks_means: bool) -> None:
+    """Warn of columns and of text that may give further cycles, or the means."""
+    for at in unused:
+        header = table.headers[at]
+        counts = header.has("count") or (header.has("cycles") and count_rank(header))
+        stress = header.has("stress") or header.units(STRESS_UNITS) or "offset" in header.words
+        may_be_mean = lacks_means and stress and not header.has("amplitude range other")
+        if header.has("cumulative"):
+            continue
+        if counts or may_be_mean or header.has("mean minimum ratio repeat"):
+            table.warnings.append(
+                f"Column {table.label(at)} is not used. If it has a role ({', '.join(ROLES[1:])}), "
+                f"give {pair_option('column', 'ROLE', table.key(at))}."
+            )
+    for line in table.remarks.splitlines()[:200] if lacks_means else ():
+        if stresses.ratios_in(line) or parse_header(line).has("mean ratio"):
+            table.warnings.append(
+                f"The text around the table says {quoted(line)}, which is not used. Give a load "
+                f"ratio with {LOAD_RATIO}, or the mean stresses in a column 'mean'."
+            )
+            return
 
 
 def _load_rank(header: Header) -> int:

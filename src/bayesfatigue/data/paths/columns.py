@@ -37,7 +37,7 @@ def stress_rank(header: Header) -> int:
     if header.words == ("s",):
         return 1
     largest = header.has("principal") and (header.has("maximum") or "first" in header.words)
-    return 3 if largest or solvers.LARGEST_PRINCIPAL & set(header.words) else 2
+    return 3 if largest or solvers.LARGEST_PRINCIPAL & {*header.words, bare_name(header)} else 2
 
 
 def axis_of(header: Header) -> str | None:

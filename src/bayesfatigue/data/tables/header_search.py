@@ -112,10 +112,8 @@ def _names(grid: Grid, at: int, form: Form) -> list[str] | None:
         other for other in grid.rows[at + 1 : at + 50] if holds_numbers(other.cells, form.numbers)
     ]
     for names in splits:
-        if any(
-            len(_cells(grid, other, Heading(0, 0, names, row.line))) == len(names)
-            for other in below
-        ):
+        fitted = (_cells(grid, other, Heading(0, 0, names, row.line)) for other in below)
+        if any(len(cells) == len(names) and any(map(is_number, cells)) for cells in fitted):
             return names
     last_is_optional = OFTEN_EMPTY.search(splits[0][-1])
     return splits[0] if last_is_optional else None

@@ -54,12 +54,19 @@ def _parts(word: str) -> tuple[str, ...]:
     return (word,)
 
 
+def _rejoined(halves: re.Match[str]) -> str:
+    """A known word that was hyphenated to fit its cell, as in 'Schwing- spielzahl'."""
+    word = halves[1] + halves[2]
+    return word if _parts(word)[0] in MEANINGS else halves[0]
+
+
 @lru_cache(maxsize=4096)
 def parse_header(name: str) -> Header:
     # MaxStress is two words; kN, kPa and MPa are one each.
     text = fold(
         re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z])", " ", name[:LONGEST_NAME])
     )
+    text = re.sub(r"([a-z]+)- ?([a-z]+)", _rejoined, text)
     for aside in ASIDES:
         text = aside.sub(" ", text)
     power = 0

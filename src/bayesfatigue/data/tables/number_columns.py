@@ -154,10 +154,12 @@ def _mark_of_counts(table: Table, column: int, numerals: list[Numeral]) -> str |
         return None
     if not shown:
         closed = [found for found in numerals if not found.ambiguous and not found.scientific]
-        if len(open_ones) < 3 or any(_value(found, ".") >= 1000 for found in closed):
+        # Beside a bare 900, nobody writes nine as 9.000.
+        telling = closed and all(min(found.values.values()) % 1 == 0 for found in open_ones)
+        if (len(open_ones) < 3 and not telling) or any(_value(one, ".") >= 1000 for one in closed):
             return None
         table.warnings.append(
-            f"The numbers in column {table.label(column)} all end in a mark and three digits, "
-            "which was read as a thousands separator."
+            f"Numbers in column {table.label(column)} end in a mark and three digits, which was "
+            "read as a thousands separator."
         )
     return grouping.pop()

@@ -1,6 +1,7 @@
 """Tables that hold several tests in a row, laid out again with one test in each.
 
-Run-outs may stand beside the failures, replicates across a row, or a level's tests in a tally.
+Run-outs may stand beside the failures, replicates across a row or under their stress, or a level's
+tests in a tally.
 """
 
 import re
@@ -9,20 +10,22 @@ import numpy as np
 
 from bayesfatigue.data import stresses
 from bayesfatigue.data.cells import limits
-from bayesfatigue.data.cells.grid import Row
-from bayesfatigue.data.cells.numerals import is_missing
+from bayesfatigue.data.cells.grid import Row, as_cell
+from bayesfatigue.data.cells.numerals import is_missing, numeral
 from bayesfatigue.data.tables.headers import fold
 from bayesfatigue.data.tables.number_columns import rough_numbers
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests import roles
 from bayesfatigue.data.tests.marks import is_mark, split_life
 from bayesfatigue.data.vocabulary.names import REPLICATE
-from bayesfatigue.data.vocabulary.units import KNOWN_UNITS
+from bayesfatigue.data.vocabulary.units import KNOWN_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option
 
 
 def unfold(table: Table, named: dict[str, int]) -> dict[str, int]:
     """Give the table one test in each row. Returns the columns whose roles this settled."""
+    if not named and (settled := _levels_on_top(table)):
+        return settled
     free = [at for at in table.filled() if at not in named.values()]
     loads = [at for at in free if _is_load(table, at)]
     lives = [at for at in free if at not in loads and _is_life(table, at)]
@@ -140,18 +143,46 @@ def _replicates(table: Table, loads: list[int], free: list[int]) -> dict[str, in
                 f"{pair_option('column', 'cycles', table.key(first))}.",
                 at,
             )
+    ratios = {at: stresses.ratio_in(table.names[at]) for at in columns}
+    # Names such as 'N (R = -1)' and 'N (R = 0.1)' become a further column.
+    stated = set(ratios.values()) != {None}
+    more = {at: [as_cell(ratio)] * stated for at, ratio in ratios.items()}
     rows = [
-        Row(row.number, [*row.cells[:first], life, *row.cells[first + 1 :]])
+        Row(row.number, [*row.cells[:first], row.cells[at], *row.cells[first + 1 :], *more[at]])
         for row in _filled_down(table, loads)
-        for life in [row.cells[at] for at in columns if not is_missing(row.cells[at])] or [""]
+        for at in [at for at in columns if not is_missing(row.cells[at])] or [first]
     ]
     table.warnings.append(
         f"Columns {table.labels(columns)} were taken as the lives of different specimens at each "
         f"row's stress. If only one holds the lives, give "
         f"{pair_option('column', 'cycles', 'NAME')}."
     )
+    table.names += ["R"] * stated
     _replace_rows(table, rows, rest)
     return {"cycles": first}
+
+
+def _levels_on_top(table: Table) -> dict[str, int]:
+    """A column of lives under each stress, which its unit tells from a life."""
+    top, *below = table.rows
+    columns = table.filled()
+    levels = [numeral(top.cells[at]) for at in columns]
+    if any(table.names) or not all(one and fold(one.unit) in STRESS_UNITS for one in levels):
+        return {}
+    rows = [
+        Row(row.number, [top.cells[at], row.cells[at]])
+        for at in columns
+        for row in below
+        if not is_missing(row.cells[at])
+    ]
+    if not rows or any(
+        fold(one.unit) in STRESS_UNITS for r in rows if (one := numeral(r.cells[1]))
+    ):
+        return {}
+    table.notes.append(f"Row {top.number} holds the stresses, with the lives at each below it.")
+    table.names = ["stress", "cycles"]
+    _replace_rows(table, rows, [])
+    return {"stress": 0, "cycles": 1}
 
 
 def _filled_down(table: Table, columns: list[int]) -> list[Row]:

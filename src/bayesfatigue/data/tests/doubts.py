@@ -48,7 +48,8 @@ def doubt_columns(
             role = "count"
         else:
             continue
-        further = role == "cycles" and (header.has("runout") or not header.has("cycles"))
+        twin = table.names.count(header.name) > 1
+        further = role == "cycles" and (twin or header.has("runout") or not header.has("cycles"))
         if role not in named or further:
             instead = f" instead of {table.label(chosen[role])}" if role in chosen else ""
             more = " If they belong to further tests, give those their own rows."

@@ -53,6 +53,14 @@ def flag_votes(
         # One word for all, such as 'valid' or 'done', tells no test from another.
         if not needed or (role == "outcome" and len(meanings) == 1):
             return np.zeros(len(cells), int)
+        word = cells[cycles.argmax()]
+        longest = np.array(cells) == word
+        if named and meanings[word] is None and outlives(longest, cycles) >= CLEAR:
+            table.warnings.append(
+                f"In column {table.label(column)}, {quoted(word)} goes with the longest lives. It "
+                "was taken to mark a run-out, and everything else a failure."
+            )
+            return np.where(longest, 1, -1)
         at = next(at for at, cell in enumerate(cells) if meanings[cell] is None)
         raise table.error(
             f"{quoted(cells[at])} is not known as a run-out or a failure. Write 'runout' or "

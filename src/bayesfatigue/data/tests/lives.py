@@ -18,12 +18,25 @@ from bayesfatigue.data.wording import RUNOUT_AT, quoted
 
 Mask = NDArray[np.bool_]
 FAR_BEYOND = 500  # times the other lives: a run-out in cycles among kilocycles or millions
+_MISSING = "the value is missing. Fill it in, as '>1e7' for a run-out, or remove the row."
 
 
 class Lives(NamedTuple):
     column: int | None
     cycles: Floats  # NaN where there is none
     marked: Mask  # as a run-out's, such as '>1e7'
+
+
+def move_stars_to_lives(table: Table, column: int) -> None:
+    """A star that the footnote calls a run-out's may stand on its name or its stress instead."""
+    footnotes = [plain(line) for line in table.remarks.splitlines()[:1000] if "*" in line]
+    if [worded_outcome(line) for line in footnotes] != ["runout"]:
+        return
+    for row in table.rows:
+        starred = [at for at, cell in enumerate(row.cells) if cell[1:].endswith("*")]
+        for at in starred:
+            row.cells[at] = row.cells[at].rstrip("* ")
+        row.cells[column] += "*" * bool(starred and is_number(row.cells[column]))
 
 
 def read_marked_lives(table: Table, column: int | None, flags: set[str]) -> Lives:
@@ -47,7 +60,7 @@ def read_marked_lives(table: Table, column: int | None, flags: set[str]) -> Live
         if all(
             is_missing(cell) or (is_number(cell) and len(cell) > 1) for cell in table.rows[at].cells
         ):
-            raise table.error("the value is missing. Fill it in or remove the row.", column, at)
+            raise table.error(_MISSING, column, at)
     # Any life of the column stands in, so that the others are read as they would be.
     stand_in = lives[absent.argmin()]
     cells = [stand_in if gap else life for life, gap in zip(lives, absent, strict=True)]
@@ -107,7 +120,7 @@ def complete_lives(table: Table, lives: Lives, runout: Mask, runout_at: float | 
     column, cycles, absent = lives.column, lives.cycles, np.isnan(lives.cycles)
     timed = not absent[~runout].all()
     for at in np.flatnonzero(absent & ~runout & timed)[:1]:
-        raise table.error("the value is missing. Fill it in or remove the row.", column, at)
+        raise table.error(_MISSING, column, at)
     bare = np.flatnonzero(absent & runout)
     if not bare.size or (runout_at is None and absent.all()):
         return cycles

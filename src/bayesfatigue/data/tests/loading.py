@@ -74,6 +74,8 @@ def _in_compression(
                 at,
             )
     else:
+        # The peak of a cycle in compression is its minimum. That also gives the safer amplitude.
+        kind = "minimum" if "peak" in table.headers[column].words and stress.max() < 0 else kind
         amplitude = stresses.amplitude_at(ratios, stress, kind)
     for at in np.flatnonzero(~(amplitude > 0))[:1]:
         raise table.error(
@@ -82,7 +84,7 @@ def _in_compression(
             column,
             at,
         )
-    sure = kind == "minimum" or "minimum" in chosen
+    sure = table.headers[column].has("minimum") or "minimum" in chosen
     (table.notes if sure else table.warnings).append(
         f"Column {table.label(column)} was taken as the {kind} of each cycle, with its sign, and "
         "turned into amplitudes."

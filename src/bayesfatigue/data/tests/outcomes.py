@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from bayesfatigue.data.cells.numerals import is_missing
 from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests.flags import Mask, Votes, either, flag_votes, says_failure
 from bayesfatigue.data.tests.lives import Lives
-from bayesfatigue.data.tests.marks import plain, worded_outcome
+from bayesfatigue.data.tests.marks import flag_meanings, plain, worded_outcome
 from bayesfatigue.data.tests.remarks import stopped_early
 from bayesfatigue.data.tests.roles import is_harmless
 from bayesfatigue.data.tests.stopping import (
@@ -70,7 +71,8 @@ def read_runouts(
         runout |= reached_limit(table, lives.cycles, failed, runout_at)
     elif not absent.any() and not votes and not marked.any():
         runout = infer_runouts(table, cycles)
-        _doubt_unknown_flags(table, [at for at in others if at not in telling], cycles)
+        findings = _doubt_missing_findings(table, others, cycles, runout)
+        _doubt_unknown_flags(table, [at for at in others if at not in telling + findings], cycles)
     elif not absent.any():
         doubt_failures(table, cycles, runout | stopped)
     if (runout | stopped).all():
@@ -135,7 +137,29 @@ def _doubt_unknown_flags(table: Table, others: list[int], cycles: Floats) -> Non
             np.isnan(value) or value in (-1, 0, 1, 2) for value in rough_numbers(table, column)
         )
         if (two_valued or remark) and outlives(group, cycles) >= CLEAR:
+            worded = flag_meanings(cells)[mark] is None
+            option = pair_option("column", "runout", table.key(column))
             table.warnings.append(
                 f"Column {table.label(column)} sets the longest lives apart, but was not "
-                f"read as a flag. If it is one, give {either(table, column)}."
+                f"read as a flag. If it is one, give {option if worded else either(table, column)}."
             )
+
+
+def _doubt_missing_findings(
+    table: Table, others: list[int], cycles: Floats, runout: Mask
+) -> list[int]:
+    """Warn of and return the columns that only the longest lives leave empty.
+
+    A place of fracture is one, since a run-out has none.
+    """
+    found = []
+    for column in others:
+        blank = np.array(list(map(is_missing, table.cells(column))))
+        if blank.mean() < 0.5 and (blank & ~runout).any() and outlives(blank, cycles) == 1:
+            table.warnings.append(
+                f"Column {table.label(column)} is empty only for the longest lives, in "
+                f"{table.rows_at(np.flatnonzero(blank))}. If these specimens did not break, mark "
+                "them in a column 'runout'."
+            )
+            found.append(column)
+    return found

@@ -12,6 +12,7 @@ from bayesfatigue.data.wording import LOAD_RATIO, STRESS, listed, pair_option
 
 SAME_RATIO = 0.02  # measured load ratios of one series differ by less
 RATIO_PREFIX = re.compile(r"^[Rr] ?= ?")
+_ADD_A_COLUMN = "give each test its load ratio in a column 'R'."
 
 
 def read_ratios(
@@ -58,14 +59,21 @@ def read_ratios(
 
 def _review_the_title(table: Table, given: float | None) -> None:
     """A ratio in the text around the table is not used, since R may be a radius there."""
-    stated = {stresses.ratio_in(line) for line in table.remarks.splitlines()[:200]}
-    if len(ratios := [ratio for ratio in stated if ratio is not None]) != 1:
+    if not (ratios := _around_the_table(table)):
         return
-    text = f"The text around the table says R = {ratios[0]:g}"
-    if given is None:
+    text = f"The text around the table says {listed(f'R = {ratio:g}' for ratio in ratios)}"
+    if len(ratios) > 1:
+        if given not in ratios:
+            table.warnings.append(f"{text}. If the tests differ so, {_ADD_A_COLUMN}")
+    elif given is None:
         table.notes.append(f"{text}. If that is the load ratio, give it with {LOAD_RATIO}.")
     elif abs(given - ratios[0]) > SAME_RATIO:
         table.warnings.append(f"{text}, but the load ratio was given as {given:g}. Check it.")
+
+
+def _around_the_table(table: Table) -> list[float]:
+    lines = table.remarks.splitlines()[:200]
+    return sorted({ratio for line in lines for ratio in stresses.ratios_in(line)})
 
 
 def _stated(table: Table, chosen: dict[str, int]) -> Floats:
@@ -85,6 +93,12 @@ def _stated(table: Table, chosen: dict[str, int]) -> Floats:
         )
     if in_name is not None and np.isnan(ratios).all():
         ratios[:] = in_name
+        # The first of several headings among the rows passes for a part of the header.
+        for other in [ratio for ratio in _around_the_table(table) if ratio != in_name][:1]:
+            raise table.error(
+                f"the header says R = {in_name:g}, and another line R = {other:g}. Remove them, "
+                f"and {_ADD_A_COLUMN}"
+            )
     for at in np.flatnonzero((ratios == 1) | (np.abs(ratios) > 1e6))[:1]:
         raise table.error(
             f"a load ratio of {ratios[at]:g} is no cyclic load. Correct it.", column, at

@@ -18,7 +18,7 @@ from bayesfatigue.data.tests.columns import choose_columns
 from bayesfatigue.data.tests.doubts import doubt_columns, doubt_forces, doubt_ticks
 from bayesfatigue.data.tests.findings import read_findings
 from bayesfatigue.data.tests.groups import read_groups
-from bayesfatigue.data.tests.lives import complete_lives, read_marked_lives
+from bayesfatigue.data.tests.lives import complete_lives, move_stars_to_lives, read_marked_lives
 from bayesfatigue.data.tests.loading import read_loading
 from bayesfatigue.data.tests.marks import is_mark
 from bayesfatigue.data.tests.outcomes import read_runouts
@@ -70,6 +70,8 @@ def read_tests(
         )
     used = [*flags, *_leave_out_rows(table, chosen, grouping)]
     used += [] if grouping is None else [grouping]
+    if "cycles" in chosen:
+        move_stars_to_lives(table, chosen["cycles"])
     survey_marks(table, [chosen[role] for role in NUMERIC_ROLES if role in chosen])
     loading = read_loading(table, chosen, stress, load_ratio)
     others = [at for at in table.filled() if at not in (*chosen.values(), *used)]

@@ -104,7 +104,8 @@ def doubt_surroundings(table: Table, runout: Mask) -> None:
     """Warn of a note above or below the table that takes back one of its tests."""
     for line in table.remarks.splitlines()[:1000]:
         text = plain(line)
-        unmarked = not runout.any() and marks.UNBROKEN_IN_PROSE.search(text)
+        mention = worded_outcome(text) == "runout" and not marks.STOPPING_RULE.search(text)
+        unmarked = not runout.any() and (mention or marks.UNBROKEN_IN_PROSE.search(text))
         if marks.INVALID.search(text) or unmarked:
             table.warnings.append(
                 f"The text around the table says {quoted(line)}, which was not acted on. Remove a "
@@ -118,9 +119,9 @@ def _is_trouble(text: str, ran_out: bool) -> bool:
         return True
     if ran_out:
         return worded_outcome(text) == "failure" and len(text.split()) > 1
-    return any(
-        words.search(text) for words in (marks.TROUBLE, marks.STOPPED, marks.RETESTED)
-    ) or bool(marks.RUNOUT_WORDS.search(text))
+    if marks.STOPPED.search(text) and not marks.FAILURE_CRITERION.search(text):
+        return True
+    return any(words.search(text) for words in (marks.TROUBLE, marks.RETESTED, marks.RUNOUT_WORDS))
 
 
 def _fits(text: str, ran_out: bool) -> bool:

@@ -61,6 +61,8 @@ def _refuse_log(
     table: Table, column: int, stress: Floats, cycles: Floats, has_outcomes: bool
 ) -> None:
     """Refuse readings that a machine took at set cycles of one test."""
+    fresh = np.diff(cycles, prepend=0) != 0  # a peak and its valley share one count
+    stress, cycles = stress[fresh], cycles[fresh]
     rising = np.diff(cycles) > 0
     readings = cycles[: len(cycles) if rising.all() else int(rising.argmin()) + 1]
     if len(readings) < FEWEST_READINGS:

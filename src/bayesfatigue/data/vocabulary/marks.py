@@ -8,14 +8,20 @@ MISSING = {
     "nicht messbar",
 }  # fmt: skip
 
+# What makes a machine stop a test as failed, before the specimen is in two pieces.
+FAILURE_CRITERION = re.compile(
+    r"(?:frequency|stiffness|load) drop|(?:frequenz|steifigkeits|last)abfall|crack detect(?:ed|ion)"
+)
 _FAILED = (
     r"fail(?:ed|ure)?|fractured?|broken?|break|ruptured?|crack(?:ed)?|bruch|gebrochen|ausfall"
-    r"|ausgefallen|versag(?:t|en)|(?:an)?riss|rottura|rotto|rompue?|rotura"
+    r"|ausgefallen|versag(?:t|en)|(?:an)?riss|(?:an)?gerissen|rottura|rotto|rompue?|rotura"
+    rf"|{FAILURE_CRITERION.pattern}"
 )
 RUNOUT_WORDS = re.compile(
     rf"\b(?:(?:no|not|non|did not|without|kein|nicht|ohne)[ _-]*(?:{_FAILED})"
     r"|r[ua]n[ _-]*outs?|durchla(?:e?ufer|uf)|durchgelaufen|surviv(?:ed|or|al)"
-    r"|suspen(?:ded|sion)|(?:right[ -])?censored|zensiert|unbroken|unfailed|intact)\b"
+    r"|suspen(?:ded|sion)|(?:right[ -])?censored|zensiert|unbroken|unfailed|inta[ck]t"
+    r"|cycle limit(?: reached)?|grenz(?:last|schwing)spielzahl erreicht)\b"
 )
 FAILURE_WORDS = re.compile(rf"\b(?:{_FAILED}|uncensored)\b")
 # These say enough in a column of outcomes, but not in one of comments.
@@ -80,7 +86,10 @@ TROUBLE = re.compile(
 )
 RETESTED = re.compile(r"\bre-?(?:test|run|use|load)\w*|hochgesetzt|wiederverwendet")
 SEVERAL = re.compile(r"(?i)\b\d\d? ?[x×](?! ?\w)|(?<!\d )\b[x×] ?\d\b|^\d\d? (?:run|durchl|spec)")
-LOAD_KIND = re.compile(r"schwell|wechsel|zug|druck|bieg|revers|pulsat|tensi|compr|tors|bend|axial")
+LOAD_KIND = re.compile(
+    r"schwell|wechsel|zug|druck|bieg|revers|pulsat|tensi|compr|tors|bend|axial|^[tc](?=[-/][tc]$)"
+    r"|(?<=^[tc][-/])[tc]$"
+)
 RETEST_SUFFIX = re.compile(r"[ _./-]*\(?(?:re-?test\w*|rt?|[abh*'+])\)?$|[ _./-]+\(?[12]\)?$")
 FINDING = re.compile(
     r"pore|inclusion|defect|defekt|einschluss|lack of fusion|surface|intern|oberfla"
@@ -90,6 +99,8 @@ UNBROKEN_IN_PROSE = re.compile(
     r"did not (?:fail|break)|\b(?:was|were|is|are) (?:an? )?(?:run[ -]?outs?|stopped|unbroken)"
     r"|nicht gebrochen|(?:ist|sind|war|waren) (?:ein )?durchla"
 )
+# A line that mentions run-outs with one of these says when a test is stopped, not that one was.
+STOPPING_RULE = re.compile(r"limit|criteri|kriteri|grenz|defin|legend|\d{3}|\d ?(?:e|\^|mi)|=")
 # Outcomes of two words, which a table split by spaces keeps in one cell.
 TWO_WORDS = "run out|no failure|not failed|kein bruch|ohne bruch"
 

@@ -8,7 +8,8 @@ from bayesfatigue.data.vocabulary.units import SPELLINGS
 _WORDS = {
     "": "of to the at in bis zum zur der des nominal nom applied net gross local axial bending "
     "fatigue test tested total level value values parameter equivalent eq eff von true "
-    "measured initial critical killer anzahl ertragene erreichte x anz pruf pruef biege nenn raum",
+    "actual ist measured initial critical killer anzahl ertragene erreichte x anz pruf pruef "
+    "biege nenn raum",
     "stress": "stress stresses sigma sig tau spannung nennspannung spannungshorizont snom",
     "stress symbol": "s",
     "stress load": "load loads last lastniveau lasthorizont horizont belastung beanspruchung",
@@ -20,9 +21,9 @@ _WORDS = {
     "nennspannungsschwingbreite",
     "maximum": "max maximum maximal maximale peak upper",
     "stress maximum": "smax sigmamax oberspannung maximalspannung maxstress",
-    "minimum": "min minimum minimal minimale lower",
+    "minimum": "min minimum minimal minimale lower valley trough",
     "stress minimum": "minstress smin sigmamin unterspannung",
-    "mean": "mean mittel mittelwert mittellast vorlast",
+    "mean": "mean midrange mittel mittelwert mittellast vorlast preload",
     "stress mean": "meanstress sm smean sigmam mittelspannung vorspannung prestress",
     "half": "half semi halbe",
     "double": "double doppelte",
@@ -36,8 +37,8 @@ _WORDS = {
     "count": "count counts quantity qty occurrences repeats repetitions replicates multiplicity "
     "stuck stueck stuckzahl stueckzahl menge haufigkeit haeufigkeit stufenhaufigkeit",
     "cumulative": "cumulative cumulated cum accumulated exceedance exceedances exceedings "
-    "exceeded kumuliert kumulierte kumulativ summenhaufigkeit summenhaeufigkeit uberschreitungen "
-    "uberschreitungshaufigkeit aufsummiert summiert",
+    "exceeding exceeded kumuliert kumulierte kumulativ summenhaufigkeit summenhaeufigkeit "
+    "uberschreitungen uberschreitungshaufigkeit aufsummiert summiert",
     "repeat": "passes wiederholungen durchgange durchgaenge",
     "log": "log lg",
     "log natural": "ln",
@@ -48,7 +49,7 @@ _WORDS = {
     "gebrochen ausfall ausgefallen versagen event uncensored fractures bruche brueche",
     "negation": "not no non kein ohne nicht without",
     "outcome": "status state result outcome ergebnis resultat befund censor censoring cens "
-    "assessment verdict bewertung beurteilung ereignis",
+    "assessment verdict bewertung beurteilung ereignis abschaltgrund",
     "remark": "remark remarks comment comments note notes observation observations bemerkung "
     "bemerkungen kommentar anmerkung anmerkungen notiz hinweis",
     "valid": "valid validity gultig gueltig gewertet gultiger gueltiger",
@@ -71,7 +72,8 @@ _WORDS = {
     "volume": "volume volumen vol risikovolumen",
     "stressed": "risk stressed highly loaded",
     "specimen plural": "specimens samples coupons tests proben versuche",
-    "specimen": "specimen sample coupon probe probennummer probennr versuch spec",
+    "specimen": "specimen sample coupon probe probennummer probennr versuch spec piece "
+    "prufling pruefling prufkorper probekorper",
     "label": "id name label nr number nummer bezeichnung",
     "ratio": "ratio verhaltnis verhaeltnis",
     "stress ratio": "spannungsverhaltnis spannungsverhaeltnis lastverhaltnis",
@@ -131,6 +133,9 @@ PHRASES = [
         (r"(?:revolutions|umdrehungen) ?(?:per|pro|[\[(]?1?/) ?min[a-z]*", "frequency"),
         (r"^(?:surface|oberflae?che)$", "finish"),
         (r"^anriss(?=last|schwing|zykl)", "anriss "),
+        (r"^((?:un)?(?:failed|broken)) (?:specimens|samples|tests)", r"\1"),
+        (r"^summe (?:der )?(?=last|schwing|zykl)", "cumulative "),
+        (r"^stop(?:ping)? (?:reason|cause)$", "outcome"),
         (r"° ?[cf](?![a-z])", " temperature "),
         (r"rapport de (?:charge|contrainte)s?", "stress ratio"),
         (r"(?<![a-z])run(?:ned)?[ _-]*out", "runout"),
@@ -142,6 +147,7 @@ PHRASES = [
         (r"(?<![a-z])(?:probenanzahl|probenzahl|versuchsanzahl)", "count"),
         (r"(?<![a-z])(?:no\.|no$)|^#$", " nr "),
         (r"peak[ _-]*(?:to)?[ _-]*peak", "range"),
+        (r"mid[ _-]range|(?:average|steady)(?=[ _](?:stress|load))", "mean"),
         (r"(?<![\d.^])2[ *·]*(?=n[ _]?f?(?![a-z]))", " reversals "),
         (r"(?<![\d.^])2[ *·]*(?=sigma|s[ _]?a(?![a-z]))", " double "),
         (r"/ ?2(?![\d.])|(?<![\d.])(?:1[/⁄]2|0[.,]5)(?![\d.])", " half "),

@@ -20,7 +20,7 @@ LENGTH_UNIT = re.compile(r"(?im)^\W*length unit\W+(\S+)")  # COMSOL's preamble
 STRESS = re.compile(
     r"s(?:i|ig|igma)?(?:[123]{1,2}|[xyz]{1,2}|int)|ps1|sp[123](?:gp)?|dat|vmis|misesgp"
 )
-LARGEST_PRINCIPAL = {"s1", "ps1", "sigma1", "sp1", "sp1gp"}
+LARGEST_PRINCIPAL = {"s1", "ps1", "sigma1", "sigma 1", "sp1", "sp1gp"}
 EQUIVALENT = {"mises", "seqv", "vergleichsspannung", "vmis", "misesgp"}
 COMPONENT = re.compile(
     r"(?:solid |s |stress )?(?:s|si|sig|sigma|stress) ?(?P<axes>[xyz]{1,2}|[123]{2})"
