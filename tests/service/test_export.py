@@ -192,4 +192,5 @@ def test_an_export_says_what_it_rests_on():
         found = exported(result, "csv", Choice())
     table = pd.read_csv(io.StringIO(found.text))
     assert "for a defect of 150 µm" in found.notes[-1] and 1e6 in table["cycles"].values
+    assert set(table["defects"]) == {"for a defect of 150 µm"}
     assert table["extrapolated"].all() and result.design_curve()["extrapolated"].all()

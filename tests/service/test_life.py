@@ -135,6 +135,10 @@ def test_each_group_has_its_own_life():
         found = result.service_life(spectrum=blocks([400, 1], 1), group=group, damage_sum=1)
         assert found.design == pytest.approx(result.life(400, group=group).item(), rel=1e-4)
         assert any("above every" in text for text in found.warnings) == (group == "A")
+    with pytest.raises(bf.InputError, match="is not known"):
+        result.service_life(200, group="(population)")
+    with pytest.raises(bf.InputError, match="design curve instead"):
+        result.to_pylife(group="(new)")
 
 
 def test_a_notched_part_lasts_as_its_design_curve_says():
@@ -169,3 +173,58 @@ def test_a_study_chooses_its_group_or_part_before_sampling():
     with pytest.raises(bf.InputError, match=r"\[service\] part: missing"):
         study()
     assert study(part="second").fit(draws=400).summary["service"]["part"] == "second"
+
+
+@pytest.mark.parametrize(
+    ("wanted", "words"), [(10, "lies above the tests"), (1e10, "beyond"), (5e5, None)]
+)
+def test_a_factor_that_leaves_the_tests_is_warned_of(wanted, words):
+    found = three_ratios().service_life(200, wanted_life=wanted).warnings
+    assert [words in text for text in found] == ([True] if words else [])
+
+
+def test_ksi_taken_for_megapascals_are_warned_of():
+    assert any("Check its unit" in text for text in three_ratios().service_life(29).warnings)
+
+
+def test_rare_cycles_at_an_untested_ratio_matter_on_a_flat_curve():
+    table = pd.read_csv(EXAMPLE / "tests.csv").query("load_ratio == -1")
+    table["amplitude [MPa]"] = 300 * (table["amplitude [MPa]"] / 300) ** 0.4
+    result = bf.SNModel(table, "linear").fit(**SHORT)
+    loads = blocks([280, 200], [100, 1e5], mean=[380, 0])
+    assert any("prior of Walker" in text for text in result.service_life(spectrum=loads).warnings)
+
+
+def test_the_sign_of_a_bending_moment_changes_no_life():
+    keys = keys_of("simulated-raw-tests", loading="bending", load_ratio=-1)
+    keys["predict"] = [{"name": "bar", "geometry": keys["notched"][0]["geometry"]}]
+    study = bf.NotchModel._of_study(
+        validated(NotchStudy, keys), Inputs(MODELS / "simulated-raw-tests")
+    )
+    result, history = study.fit(draws=200), np.array([150.0, -50])
+    one, other = (result.service_life(history=sign * history).design for sign in (1, -1))
+    assert one == pytest.approx(other)
+    with pytest.raises(bf.InputError, match=r"mirrored cycle, -0\.5"):
+        result.service_life(100, load_ratio=-2)
+
+
+def test_a_notched_parts_tested_lives_are_those_of_its_tests():
+    keys = keys_of("simulated-raw-tests", cycles=[1e5, 1e9])
+    study = bf.NotchModel._of_study(
+        validated(NotchStudy, keys), Inputs(MODELS / "simulated-raw-tests")
+    )
+    result = study.fit(draws=200)
+    found = result.service_life(result.design_curve(cycles=1e9).item() * 1.2)
+    assert found.summary["longest_tested_life"] < 1e8
+    assert any("extrapolated" in text for text in found.warnings)
+
+
+def test_questions_to_a_fit_that_did_not_converge_end_as_it_did(tmp_path):
+    saved = (
+        bf.SNModel(EXAMPLE / "tests.csv", "linear")
+        .fit(**SHORT | {"draws": 20})
+        .save(tmp_path / "r.nc")
+    )
+    for words in (["life", saved, "--stress", 200], ["export", saved, "--to", "csv"]):
+        done = command(*words, "--load-ratio", 0.1)
+        assert (done.status, bool(done.out), "converge" in done.err) == (3, True, True)

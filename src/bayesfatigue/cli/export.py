@@ -52,4 +52,4 @@ def export(
         typer.echo(f"Written: {write_file(output, found.text)}")
     else:
         typer.echo(found.text, nl=False)
-    tell(found.notes, warnings, loaded.warnings)
+    tell(found.notes, warnings, loaded)

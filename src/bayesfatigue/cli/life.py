@@ -4,11 +4,12 @@ import contextlib
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from bayesfatigue.cli.reading import Sheet, Where, pairs
+from bayesfatigue.cli.run import NOT_CONVERGED
 from bayesfatigue.errors import InputError
 
 StoredResult = Annotated[Path, typer.Argument(metavar="DIR/result.nc", help="A saved result.")]
@@ -90,7 +91,7 @@ def life(
         )  # fmt: skip
     summary = found.summary | {"warnings": said}
     typer.echo(to_json(summary).rstrip() if as_json else "\n".join(found.answer()))
-    tell(summary["notes"], said, loaded.warnings)
+    tell(summary["notes"], said, loaded)
 
 
 @contextlib.contextmanager
@@ -103,11 +104,14 @@ def heard() -> Iterator[list[str]]:
     said += dict.fromkeys(str(one.message) for one in caught if one.category is UserWarning)
 
 
-def tell(notes: list[str], said: list[str], of_fit: list[str]) -> None:
-    of_fit = [text for text in of_fit if text not in said]
+def tell(notes: list[str], said: list[str], result: Any) -> None:
+    """Ends the command as the fit ended, if that did not converge."""
+    of_fit = [text for text in result.warnings if text not in said]
     for label, texts in (("Note", notes), ("Warning", said), ("Warning from the fit", of_fit)):
         for text in texts:
             typer.echo(f"{label}: {text}", err=True)
+    if not result.converged:
+        raise typer.Exit(NOT_CONVERGED)
 
 
 def _number_or_word(text: str | None) -> float | str | None:

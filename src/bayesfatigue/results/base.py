@@ -41,7 +41,7 @@ class Margin:
                 raise InputError(f"{key}: {value:g} is not between 0 and 1. Write {hint}.")
 
     def __str__(self) -> str:
-        return f"R{100 * self.reliability:.6g}C{100 * self.confidence:.6g}"
+        return f"R{100 * self.reliability:.12g}C{100 * self.confidence:.12g}"
 
     def warnings(self) -> list[str]:
         found = []

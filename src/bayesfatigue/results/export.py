@@ -13,6 +13,7 @@ from bayesfatigue.results import storage
 from bayesfatigue.results.base import ASSUMED_MEASURE, MEASURE_WORDS, Result, Row
 from bayesfatigue.results.notch import conditions
 from bayesfatigue.results.notch.result import NotchAnswers
+from bayesfatigue.results.service.parts import NotchedPart
 from bayesfatigue.results.service.questions import require_lives
 from bayesfatigue.results.sn import wording
 from bayesfatigue.results.sn.curves import design_strength, is_extrapolated
@@ -176,19 +177,15 @@ def _of_notch(result: NotchAnswers, form: str, choice: Choice) -> Export:
     if (choice.group, choice.load_ratio) != (None, None):
         raise InputError("group, load_ratio: a notch study has no choice of these. Leave them out.")
     summary, margin = result.summary, result._margin(choice.reliability, choice.confidence)
-    result._part_curves(choice.part, choice.method, 0.5)  # it refuses what cannot be chosen
-    method = choice.method or summary["lengths"][0]["method"]
-    row = next(
-        row
-        for row in summary["predictions"]
-        if row["method"] == method and choice.part in (None, row["name"])
-    )
-    labels = {"part": row["name"], "method": method, "source": summary["leading_source"]}
+    part = NotchedPart(result, choice.part, choice.method, None)
+    row, (first, last) = part.prediction, part.tested_lives
+    labels = {"part": row["name"], "method": row["method"], "source": summary["leading_source"]}
     curve = result.design_curve(margin.reliability, margin.confidence).sel(labels)
     about = conditions.columns(summary, "predictions", row) | vars(margin) | labels
     del about["life"]
     rows = [
-        {"cycles": life, "strength": strength, **about}
+        {"cycles": life, "strength": strength, "extrapolated": int(not first <= life <= last)}
+        | about
         for life, strength in zip(curve["cycles"].to_numpy(), curve.to_numpy(), strict=True)
     ]
     note = "The curve is straight on log axes between its rows, and unknown outside them."

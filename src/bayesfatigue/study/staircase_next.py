@@ -74,7 +74,8 @@ def _on_a_curve(study: SNStudy, margin: Margin, cycles: float | None) -> NextTes
         "The tests are taken as an S-N curve. If they are a staircase, say so with --guess.",
         *["The life is the longest tested one. Choose another with --cycles."] * (cycles is None),
     ]
-    pooling = pooling_warnings(fits, expected_scores(fits, residuals(fits)))
+    scores = expected_scores(fits, residuals(fits))
+    pooling = pooling_warnings(fits, scores, 'Choose one with --where "{}=VALUE".')
     warnings = [*problems, *fits.model.tests.warnings, *pooling, *found.warnings]
     return replace(found, warnings=warnings, notes=notes)
 

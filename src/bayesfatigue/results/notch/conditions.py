@@ -32,7 +32,7 @@ def of_row(summary: Row, row: Row) -> str:
 def margin(summary: Row) -> str:
     reliability, confidence = summary["reliability"], summary["confidence"]
     return (
-        f"{Margin(reliability, confidence)}: {100 * reliability:.6g} % of parts survive, with "
+        f"{Margin(reliability, confidence)}: {100 * reliability:.12g} % of parts survive, with "
         f"{100 * confidence:.6g} % confidence"
     )
 

@@ -1,7 +1,7 @@
 """From a part and its loads to the life, the damage by class, and what the answer rests on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -19,6 +19,7 @@ _FEW_DRAWS, _SOME_DRAWS = 300, 1000
 _MOST_CLASSES = 16
 _RANKS = np.array([-5.0, -3.5, -2.5, -1.7, -0.9, 0.0, 1.2, 3.0])  # normal scores of parts
 _MOSTLY = 0.5
+_FAR_BELOW = 0.15  # of the highest tested stress, as when ksi are taken for MPa
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,10 @@ def analyse(part: Part, request: Request, margin: Margin) -> Row:
     notes = loads.notes
     if request.rule != "curve" and not part.has_knee:
         notes.append("The curve shows no knee, so the three classical rules give the same life.")
-    return found | {"warnings": loads.warnings + _doubts(part, found), "notes": notes}
+    doubts = _doubts(part, found)
+    if wanted:
+        doubts += _doubts_at_the_factor(service, found, exponent, margin)
+    return found | {"warnings": loads.warnings + doubts, "notes": notes}
 
 
 def drawn_curves(part: Part, margin: Margin) -> list[Row]:
@@ -151,6 +155,27 @@ def drawn_curves(part: Part, margin: Margin) -> list[Row]:
     )
     rows = zip(np.exp(lives), median, design, strict=True)
     return [dict(zip(("cycles", "median", "strength"), row, strict=True)) for row in rows]
+
+
+def _doubts_at_the_factor(
+    service: Service, found: Row, exponent: float, margin: Margin
+) -> list[str]:
+    """The loads that meet the wanted life may lie outside the tests where the given ones do not."""
+    factor, part = found["load_factor"], service.part
+    levels = replace(service.levels, stress=service.levels.stress + math.log(factor))
+    scaled = replace(service, levels=levels).damage_by_class(exponent, margin)
+    top, cycles = scaled["classes"][0]["stress"], found["wanted_life"] * found["cycles_per_pass"]
+    undamaged = not any(row["damage_share"] for row in scaled["classes"])
+    if math.log(top) > part.highest_stress + 1e-6:
+        reason = f"the largest cycle, {quantity(top, found['stress_unit'])}, lies above the tests"
+    elif cycles > part.tested_lives[1] and (undamaged or scaled["share_beyond_tests"] > _MOSTLY):
+        reason = f"the life rests on the curve beyond {figure(part.tested_lives[1])} cycles"
+    else:
+        return []
+    return [
+        f"The factor of {figure(factor)} on the loads is extrapolated: with it, {reason}. Test "
+        "there before you design to it."
+    ]
 
 
 def _doubts(part: Part, found: Row) -> list[str]:
@@ -174,6 +199,11 @@ def _doubts(part: Part, found: Row) -> list[str]:
             "Most of the damage comes from stresses whose life lies beyond the longest tested one "
             f"({figure(found['longest_tested_life'])} cycles), so the answer is extrapolated. "
             "Compare it with the rule 'elementary', or test for longer."
+        )
+    if unit == "MPa" and top < _FAR_BELOW * math.exp(part.highest_stress):
+        doubts.append(
+            f"The largest cycle is equivalent to only {quantity(top, unit)}. Check its unit and "
+            "the scale. Stresses are in MPa, also if the tests were given in another unit."
         )
     if found["unit"] == "passes" and found["design"] < 1:
         doubts.append(

@@ -14,8 +14,10 @@ from bayesfatigue.sn.blocks import Levels
 from bayesfatigue.sn.mean_stress import has_tension
 
 _SAME_RATIO = 0.02  # in ln(maximum / amplitude)
-# Cycles at untested ratios are warned of if they would do this share of the damage at this slope.
+# Cycles at untested ratios are warned of if they would do this share of the damage, at this slope
+# or at the part's own.
 _MATTERS, _USUAL_SLOPE = 0.05, 5.0
+_DRAWS_FOR_A_SLOPE = 50
 _FINENESS_AT_A_STEP = 6.0  # the original rule jumps at the knee, so its classes are narrower
 
 
@@ -110,7 +112,14 @@ class Loads:
 
     def _offsets(self, loads: Spectrum) -> np.ndarray:
         assert loads.mean is not None
-        tested, peak = self.part.tested_ratios, 1 + loads.mean / loads.amplitude
+        tested, mean = self.part.tested_ratios, loads.mean
+        if not self.part.mean_has_a_sign and mean.min() < 0:
+            mean = np.abs(mean)
+            self.notes.append(
+                "Each mean stress counts by its size. In torsion its sign is a convention, and in "
+                "bending the opposite side of the part may see it as tension."
+            )
+        peak = 1 + mean / loads.amplitude
         if self.part.ratio is None:
             self.warnings.append(
                 "The loads have mean stresses, but the load ratio of the tests is unknown, so the "
@@ -144,8 +153,11 @@ class Loads:
         outside = (levels.offset < low - _SAME_RATIO) | (levels.offset > high + _SAME_RATIO)
         # A cycle that only the rule makes harmless counts as well.
         stress = levels.stress + (1 - exponent) * np.maximum(levels.offset, low)
-        weights = levels.cycles * np.exp(_USUAL_SLOPE * (stress - stress.max()))
-        if weights[outside].sum() < _MATTERS * weights.sum():
+        if not outside.any():
+            return
+        slopes = _USUAL_SLOPE, np.median(self.part.curves(0.5, _DRAWS_FOR_A_SLOPE).slope)
+        weights = (levels.cycles * np.exp(slope * (stress - stress.max())) for slope in slopes)
+        if all(one[outside].sum() < _MATTERS * one.sum() for one in weights):
             return
         self.warnings.append(
             f"All tests have the load ratio {tested[0]:g} and the loads do not, so the effect of "

@@ -15,6 +15,7 @@ from bayesfatigue.results.sn import ratios, woehler, wording
 from bayesfatigue.results.sn.evaluation import Case, Evaluation
 from bayesfatigue.results.sn.fits import normal_scores, thinned
 from bayesfatigue.results.sn.result import SNAnswers
+from bayesfatigue.results.storage import tests_from
 from bayesfatigue.sn.damage import PartCurves
 from bayesfatigue.sn.mean_stress import EXPONENT, Walker, tested_ratios
 from bayesfatigue.sn.solve import solve
@@ -34,6 +35,7 @@ class Part(ABC):
     highest_stress: float  # that a test stands behind
     is_quick = True  # whether a curve needs no root search
     has_knee = False
+    mean_has_a_sign = True  # whether a mean below zero is compression
 
     @abstractmethod
     def exponents(self, most: float) -> np.ndarray:
@@ -149,6 +151,20 @@ class PlainPart(Part):
         return lives, (lives >= first) & (lives <= last)
 
 
+def _tested_at_each_series(result: NotchAnswers, lives: np.ndarray) -> tuple[float, float]:
+    """The span of the study's lives that the tests of every series cover."""
+    tested = [
+        lives,
+        *(
+            tests_from(node).cycles
+            for name, node in result.tree.children.items()
+            if name.startswith("tests_") and not node.attrs.get("staircase")
+        ),
+    ]
+    last = min(map(np.max, tested))
+    return min(max(map(np.min, tested)), last), last
+
+
 class NotchedPart(Part):
     """A predicted part of a notch study. Its curve goes on straight beyond the study's lives."""
 
@@ -164,11 +180,17 @@ class NotchedPart(Part):
                 "load_ratio: the load ratio of the study is unknown, so no other can be reached "
                 "from it. Give the study its `load_ratio`, and run it again."
             )
+        self.mean_has_a_sign = summary["loading"] == "axial" or abs(self.ratio or 0) > 1
+        if load_ratio is not None and abs(load_ratio) > 1 and not self.mean_has_a_sign:
+            raise InputError(
+                f"load_ratio: in {summary['loading']}, a mean below zero is no milder than one "
+                f"above. Give the ratio of the mirrored cycle, {1 / load_ratio:.4g}."
+            )
         self.design_ratios = [self.ratio if load_ratio is None else load_ratio]
-        self.tested_lives = lives[0], lives[-1]
+        self.tested_lives = _tested_at_each_series(result, lives)
         self.highest_stress = np.log(np.median(curves[:, 0]))
         method = method or summary["lengths"][0]["method"]
-        row = next(
+        row = self.prediction = next(
             row
             for row in summary["predictions"]
             if row["method"] == method and part in (None, row["name"])

@@ -22,7 +22,7 @@ def answer(found: Row) -> list[str]:
         f"Under {_loads(found)}, the {margin} design life{whose} is "
         f"{life(found, found['design'])}, and the median life is {life(found, found['median'])}, "
         f"by {found['basis']}.",
-        f"{margin} means that {100 * margin.reliability:g} % of parts last that long, with "
+        f"{margin} means that {100 * margin.reliability:.12g} % of parts last that long, with "
         f"{100 * margin.confidence:g} % confidence. {_conditions(found)}",
     ]
     if found["wanted_life"]:
@@ -37,7 +37,7 @@ def answer(found: Row) -> list[str]:
     if found["source"] or found["rule"] != "curve":
         lines.append(
             f"Damage is added by the rule '{found['rule']}', {RULE_WORDS[found['rule']]}. "
-            f"{100 * found['share_beyond_tests']:.0f} % of the damage comes from beyond the "
+            f"Of the damage, {100 * found['share_beyond_tests']:.0f} % comes from beyond the "
             f"longest tested life, {figure(found['longest_tested_life'])} cycles."
         )
     if found["source"] or not found["damage_sum"]["default"]:

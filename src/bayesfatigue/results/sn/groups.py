@@ -14,6 +14,7 @@ from bayesfatigue.sn.groups import AVERAGE, NEW
 MOST_IN_PAIRS = 6  # groups; each of more than these is set against the population
 _FEW_GROUPS = 5
 _UNLIKELY = 0.02  # for all of a table's columns together
+_FIT_AS_GROUPS = 'Fit them as groups with --by "{}" (the key `by`).'
 # What a test brings out is a result of it, and no grouping.
 _OUTCOMES = re.compile(r"origin|fractur|initiat|crack|fail|bruch|anriss|remark|comment", re.I)
 
@@ -99,7 +100,7 @@ def listed(groups: list[str]) -> str:
     return f"the group{'s' * (len(groups) > 1)} {', '.join(named)}"
 
 
-def pooling_warnings(fits: Fits, scores: np.ndarray) -> list[str]:
+def pooling_warnings(fits: Fits, scores: np.ndarray, remedy: str = _FIT_AS_GROUPS) -> list[str]:
     """Of unused columns that sort the tests into a few groups whose expected `scores` differ."""
     tests, family = fits.model.tests, fits.model.family
     if family.groups:
@@ -123,8 +124,7 @@ def pooling_warnings(fits: Fits, scores: np.ndarray) -> list[str]:
         chances[name] = chance_of_gain(scores[filled], usual[filled], members)
     return [
         f"The column '{name}' sorts the tests into groups that differ in strength, and they were "
-        "pooled. The curve is then unsafe for the weaker group. Fit them as groups with "
-        f'--by "{name}" (the key `by`).'
+        f"pooled. The curve is then unsafe for the weaker group. {remedy.format(name)}"
         for name, chance in sorted(chances.items(), key=lambda pair: pair[1])
         if chance < _UNLIKELY / len(chances)
     ]

@@ -98,7 +98,10 @@ def curve_stop(tests: FatigueTests, cycles: float) -> float:
 
 
 def curve_outlook(fits: Fits, case: Case, cycles: float, reliability: float) -> Outlook:
-    """A test's result is the class that its life falls in. No stress lies above the tested ones."""
+    """A test's result is the class that its life falls in.
+
+    A stress lies above the tested ones only if the design quantile may do so.
+    """
     fits, tests = replace(fits, draws=fits.thinned(_PARTICLES)), fits.model.tests
     stop = curve_stop(tests, cycles)
 
@@ -200,6 +203,11 @@ def curve_advice(fits: Fits, case: Case, margin: Margin, cycles: float, seed: in
         found.warnings.append(
             f"{_cycles(cycles)} lie outside the tested lives, so the design strength is "
             "extrapolated. Do not design to it until tests have reached that life."
+        )
+    if case == Case(None, tests.load_ratio) and found.stress > 1.1 * tests.stress.max():
+        found.warnings.append(
+            "The advised stress lies well above every tested one. Check it against the yield "
+            "strength before you run it."
         )
     return replace(found, design_strength=now)
 

@@ -18,6 +18,7 @@ from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.results.sn.ratios import tested_stresses
 from bayesfatigue.results.sn.woehler import woehler_curve
+from bayesfatigue.sn.groups import NEW
 from bayesfatigue.sn.law import Point
 
 _JUST_BELOW = 1e-6  # in ln stress or ln life, so that rounding cannot put a test on the wrong side
@@ -65,6 +66,11 @@ def _median_curve(fits: Fits, case: Case) -> tuple[float, float, float, float, P
         raise InputError(
             "method: pyLife's scatter is lognormal, and that of this fit is not. Export a design "
             "curve instead, as with method='posterior'."
+        )
+    if case.group == NEW:
+        raise InputError(
+            f"method: pyLife's one scatter would leave out how much a group '{NEW}' may differ. "
+            "Export a design curve instead, as with method='posterior'."
         )
     knee = stress.min() - _JUST_BELOW
     if family.law.is_straight and fits.has_estimate and "walker_exponent" not in (fits.draws or {}):

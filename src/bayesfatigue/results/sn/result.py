@@ -195,7 +195,7 @@ class SNAnswers(Result):
             if groups == [None]:
                 raise InputError("group: this fit has no groups. Fit again with `by` (--by).")
             groups = [str(asked.group)]
-            require_choice("group", str(asked.group), [*map(str, evaluation.groups), AVERAGE])
+            require_choice("group", str(asked.group), map(str, evaluation.groups))
         if asked.load_ratio is not None:
             if np.ndim(asked.load_ratio):
                 raise InputError("load_ratio: give one ratio, and ask again for each other one.")

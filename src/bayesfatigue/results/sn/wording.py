@@ -26,6 +26,8 @@ def completed(summary: Row) -> Row:
 def condition_columns(summary: Row) -> Row:
     """What every row of a table of stresses carries. A known load ratio is the row's own."""
     found = {"stress_measure": summary["stress"], "unit": summary["unit"], "section": SECTION}
+    if defects := summary.get("defects") and refers_to(summary):
+        found["defects"] = defects.removeprefix(", ")
     known = any(row["load_ratio"] is not None for row in summary["design"])
     return found if known else found | {"load_ratio": "unknown"}
 
@@ -48,7 +50,7 @@ def conditions(summary: Row) -> str:
     unit = f"in {summary['unit']}" if summary["unit"] else "without a unit"
     return (
         f"{Margin(summary['reliability'], summary['confidence'])} means that "
-        f"{100 * summary['reliability']:g} % of parts survive, with "
+        f"{100 * summary['reliability']:.12g} % of parts survive, with "
         f"{100 * summary['confidence']:g} % confidence. Each stress is the {measure} {unit}, on "
         "the same section as in the table (net or gross is unknown)."
     )
