@@ -169,3 +169,19 @@ def test_the_command_goes_both_ways(tmp_path):
     ]:
         refused = command(*start, *options)
         assert refused.status == 2 and words in refused.err
+
+
+def test_a_blunt_notch_in_compression_is_warned_of_though_its_peak_is_lower(geometry):
+    blunt = kirsch()
+    blunt.points, blunt["stress"] = 20 * blunt.points + [30, 0, 0], -0.9 * blunt["stress"]
+    part = geometry(pv.merge([kirsch(), blunt]))
+    assert "compression at (50, 0, 0)" in told(part, length=0.5)
+    assert "compression" not in told(part, length=0.01)
+
+
+def test_linear_lagrange_cells_are_as_coarse_as_plain_ones(geometry):
+    plain = kirsch("triangle", counts=(16, 8))
+    lagrange = pv.UnstructuredGrid(plain.cells, np.full(plain.n_cells, 69), plain.points)
+    lagrange["stress"] = plain["stress"]
+    assert "too coarse" in told(geometry(plain), 0.26)
+    assert "too coarse" in told(geometry(lagrange), 0.26)

@@ -14,6 +14,7 @@ from support import MODELS
 from bayesfatigue.data.fields import read_field
 from bayesfatigue.data.fields.record import as_matrices
 from bayesfatigue.data.paths import StressPath
+from bayesfatigue.errors import InputError
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.hot_spots.checks import hot_spot_rows
 from bayesfatigue.notch.specimen import Geometry
@@ -79,3 +80,21 @@ def test_the_critical_place_moves_at_the_length_that_two_paths_give(method):
         assert max(spots, key=lambda spot: spot["kf"])["position"] == pytest.approx(position)
     larger = np.maximum(sharp.kf(LENGTHS), blunt.kf(LENGTHS))
     assert kf_curve(shaft, method).kf(LENGTHS) == pytest.approx(larger, rel=0.002)
+
+
+@needs_solver
+def test_a_step_is_the_decks_own_at_its_end(tmp_path):
+    """The first has two increments, the second starts the time anew, and the third vibrates."""
+    deck = bar_deck("bar", (0, 25), {0.0: (3, 2, 90)}, "quad", 4, growth=0.5, finest=0.05)
+    model, step = deck.split("*STEP\n*STATIC\n")
+    halved = step.replace(",-100", ",-50")
+    model = model.replace("*SOLID SECTION", "*DENSITY\n7.8e-9\n*SOLID SECTION")
+    result = solved(
+        f"{model}*STEP, NLGEOM\n*STATIC, DIRECT\n0.5,1\n{step}*STEP\n*STATIC, TIME RESET\n{halved}"
+        "*STEP\n*FREQUENCY\n2\n*EL FILE\nS\n*END STEP\n",
+        tmp_path,
+    )
+    first, second, last = (read_field(result, 100, step=k).stress.max() for k in (1, 2, None))
+    assert (first / second, last) == (pytest.approx(2, rel=0.01), second)
+    with pytest.raises(InputError, match="Choose from: 1, 2"):
+        read_field(result, 100, step=3)

@@ -48,9 +48,8 @@ def in_abaqus_order():
     return grid
 
 
-def as_scalars():
-    names = ["SIXX", "SIYY", "SIZZ", "SIXY", "SIYZ", "SIXZ"]
-    return holding(**{name: lambda s, k=k: s[:, k] for k, name in enumerate(names)})
+def as_scalars(names="SIXX SIYY SIZZ SIXY SIYZ SIXZ"):
+    return holding(**{name: lambda s, k=k: s[:, k] for k, name in enumerate(names.split())})
 
 
 @pytest.mark.parametrize(
@@ -58,6 +57,8 @@ def as_scalars():
     [
         (in_abaqus_order, {}),
         (as_scalars, {}),
+        (lambda: as_scalars("SX SY SZ SXY SYZ SXZ"), {}),
+        (lambda: as_scalars("sigma_x sigma_y sigma_z tau_xy tau_yz tau_xz"), {}),
         (lambda: holding(sigma=lambda s: as_matrices(s).reshape(-1, 9)), {}),
         (lambda: holding(strain=lambda s: s / 2e5, stress=lambda s: s), {}),
         (lambda: holding(**{"Stress [kPa]": lambda s: s * 1e3}), {"length_unit": "mm"}),
@@ -78,7 +79,7 @@ def test_the_tensor_is_found_however_it_is_stored(tmp_path, grid, keys):
         ("notched_plate.vtk", (), 8.10777, "stresses in Pa and lengths in m"),
         ("waisted_bar.rst", (), 303.50, "stresses in MPa and lengths in mm"),
         ("cell_types.frd", (), 83.411, "9 shell, beam or point elements were left out"),
-        ("cell_types.frd", ("--step", 1), 41.710, "Took step 1 of 2"),
+        ("cell_types.frd", ("--step", 1), 83.411, "Took step 1 of 1, at its end"),
     ],
 )
 def test_other_peoples_files_are_read_as_they_stand(name, options, peak, words):
@@ -86,6 +87,30 @@ def test_other_peoples_files_are_read_as_they_stand(name, options, peak, words):
     done = notch(outside(name), *options, nominal=20)
     assert 20 * json.loads(done.out)["kt"] == pytest.approx(peak, rel=5e-5)
     assert words in done.err
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "order", [(0, 1, 2, 3, 4, 5), (0, 1, 2, 3, 5, 4), (0, 1, 2, 4, 5, 3), (0, 3, 5, 1, 4, 2)]
+)
+def test_components_without_names_are_ordered_by_equilibrium(tmp_path, order, seed):
+    grid = turned(kirsch("hexahedron", counts=(20, 8, 1)), seed=seed)[0]
+    stress = np.array(grid["stress"])
+    grid["stress"] = stress[:, order]
+    grid.save(tmp_path / "part.vtu")
+    field = read_field(tmp_path / "part.vtu", 100)
+    assert field.stress == pytest.approx(stress)
+    assert len(field.warnings) == (order != tuple(range(6)))
+
+
+def test_a_plane_stress_as_a_matrix(tmp_path):
+    grid = kirsch(counts=(20, 8))
+    stress = np.array(grid["stress"])
+    grid["stress"] = stress[:, [0, 3, 3, 1]]
+    grid.save(tmp_path / "part.vtu")
+    assert principal(read_field(tmp_path / "part.vtu", 100).stress) == pytest.approx(
+        principal(stress)
+    )
 
 
 def shell():

@@ -14,6 +14,7 @@ _STRESS = re.compile(r"stress|sigm|spannung|contrainte|cauchy|sief|^(s|si|sig)(?
 _OTHER = re.compile(r"strain|deviat|back|resid|princ|error", re.I)
 _EQUIVALENT = re.compile(r"mises|eqv|equiv|tresca|vmis|princ", re.I)
 _COMPONENT = re.compile(r"(.*?)[ _.:-]*([xyz]{2}|[123]{2})(\s*[\[(].*)?", re.I)
+_NORMAL = re.compile(r"^((?:s|sig|sigma|stress)[ _.:-]*)([xyz])(?![a-z\d])", re.I)  # as in SX
 _DIGITS = str.maketrans("123", "xyz")
 
 
@@ -62,6 +63,8 @@ def find_stress(grid: Any, array: str | None) -> Tensor:
         )
     held = f"Its arrays are {', '.join(names[:12])}" if names else "It has no arrays"
     remedy = f"If one of {', '.join(tensors)} is the stress, name it as `array`. " * bool(tensors)
+    if any(map(_STRESS.search, names)):
+        remedy += "Name the components of a plane stress, as in xx, yy and xy. "
     raise InputError(f"no stress tensor was found. {held}. {remedy}{EXPORT}")
 
 
@@ -74,8 +77,8 @@ def _tensors(data: Any, at_nodes: bool) -> dict[str, Tensor]:
         if values.dtype.kind not in "fiu":
             continue
         if values.ndim == 1:
-            if match := _COMPONENT.fullmatch(name):
-                sets.setdefault(match[1] + (match[3] or ""), {})[_component(name)] = values
+            if match := _COMPONENT.fullmatch(full := _NORMAL.sub(r"\1\2\2", name)):
+                sets.setdefault(match[1] + (match[3] or ""), {})[_component(full)] = values
             continue
         stored, count = data.VTKObject.GetAbstractArray(name), values.shape[1]
         labels = [_component(stored.GetComponentName(k) or "") for k in range(count)]
@@ -85,10 +88,16 @@ def _tensors(data: Any, at_nodes: bool) -> dict[str, Tensor]:
             found[name] = Tensor(name, at_nodes, dict(zip(COMPONENTS, columns, strict=True)))
         elif all(labels) and len(set(labels)) == count:
             found[name] = Tensor(name, at_nodes, dict(zip(labels, values.T, strict=True)))
+        elif count == 4 and values[:, 1].any() and np.allclose(values[:, 1], values[:, 2]):
+            plane = {"xx": values[:, 0], "xy": values[:, 1], "yy": values[:, 3]}  # a 2 × 2 matrix
+            found[name] = Tensor(name, at_nodes, plane)
         elif count in (4, 6):
             found[name] = Tensor(
                 name, at_nodes, dict(zip(COMPONENTS, values.T, strict=False)), True
             )
+    for name in [name for name in sets if name.lower().startswith("tau")]:
+        for normal in (one for one in sets if one.lower() == f"sigma{name[3:].lower()}"):
+            sets[normal], sets[name] = sets[name] | sets[normal], {}
     return {name: Tensor(name, at_nodes, c) for name, c in sets.items() if len(c) >= 3} | found
 
 

@@ -10,7 +10,8 @@ from bayesfatigue.data.fields.record import STRESS, Array
 from bayesfatigue.errors import InputError
 
 # VTK's numbers for the cell types: linear, quadratic, and Lagrange cells of any order.
-LINEAR = (5, 8, 9, 10, 11, 12, 13, 14)
+_LINEAR = (5, 8, 9, 10, 11, 12, 13, 14)
+_LAGRANGE_CORNERS = {69: 3, 70: 4, 71: 4, 72: 8, 73: 6}
 _PLANE = (5, 8, 9, 22, 23, 28, 34, 69, 70)
 _SOLID = (10, 11, 12, 13, 14, 24, 25, 26, 27, 29, 32, 33, 71, 72, 73)
 _POINTS_AND_LINES = (0, 1, 2, 3, 4, 21, 68)
@@ -43,6 +44,10 @@ def chosen_cells(grid: Any) -> tuple[NDArray[np.bool_], int, list[str]]:
         "If one of them may be critical, model it in solid elements."
     )
     return chosen, dimension, [warning] * bool(apart)
+
+
+def is_linear(cell: Any) -> bool:
+    return cell.type in _LINEAR or cell.n_points == _LAGRANGE_CORNERS.get(cell.type)
 
 
 def cell_of_each_entry(grid: Any) -> NDArray[np.int64]:

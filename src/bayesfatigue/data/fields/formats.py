@@ -2,7 +2,8 @@
 
 import contextlib
 import importlib
-import os
+import mmap
+import tempfile
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesfatigue.data.fields import calculix
 from bayesfatigue.errors import InputError
 
 MAX_FILE_BYTES = 2_000_000_000
@@ -141,15 +143,39 @@ def _require_whole_text(path: Path, grid: Any) -> None:
 
 
 def _calculix(path: Path, step: int | None) -> Opened:
-    with path.open("rb") as file:
-        file.seek(max(file.seek(0, os.SEEK_END) - 100, 0))
-        if file.read().split()[-1] != b"9999":
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if content[-100:].split()[-1] != b"9999":
             raise ValueError("no closing record")
+        if found := calculix.blocks_by_step(content):
+            return _one_step(content, *found, step)
     reader = library("pyvista_frd").FRDReader(path)
     index, notes = _chosen(step, max(reader.number_time_points, 1))
     if reader.number_time_points:
         reader.set_active_time_point(index)
     return Opened(reader.read(), notes)
+
+
+def _one_step(
+    content: mmap.mmap, mesh: slice, steps: dict[int, dict[bytes, slice]], step: int | None
+) -> Opened:
+    """By its number in the deck, through a copy of the file that holds nothing else."""
+    numbers = [number for number, blocks in steps.items() if b"STRESS" in blocks]
+    if not numbers:
+        raise InputError("no step has the stress under a load. Solve a static step, and write S.")
+    if step not in (None, *numbers):
+        raise InputError(
+            f"step: there is no step {step} with the stress under a load. Choose from: "
+            f"{', '.join(map(str, numbers))}."
+        )
+    chosen = step or numbers[-1]
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "step.frd")
+        with copy.open("wb") as file:
+            file.writelines(content[span] for span in (mesh, *steps[chosen].values()))
+            file.write(calculix.END)
+        grid = library("pyvista_frd").FRDReader(copy).read()
+    other = "; `step` takes another" * (step is None and len(numbers) > 1)
+    return Opened(grid, (f"Took step {chosen} of {numbers[-1]}, at its end{other}.",))
 
 
 def _ansys(path: Path, step: int | None) -> Opened:

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bayesfatigue.data.fields import arrays, cells, formats, regions, units
+from bayesfatigue.data.fields import arrays, cells, formats, order, regions, units
 from bayesfatigue.data.fields.record import (
+    COMPONENTS,
     STRESS,
     StressField,
     as_components,
@@ -48,6 +50,8 @@ def read_field(
         part = cells.bare_part(opened.grid, chosen, tensor.values(dimension), tensor.at_nodes)
         points = np.asarray(part.points, float)
         stress = np.asarray(part[STRESS]) if tensor.at_nodes else cells.recovered(part)
+        if tensor.order_assumed and dimension == 3 and path.suffix.lower() in (".vtu", ".vtk"):
+            stress, tensor = _in_equilibrium(part, stress, tensor, warnings)
         unit = units.settle(
             length_unit or opened.units[0],
             stress_unit or units.unit_in(tensor.name) or opened.units[1],
@@ -73,6 +77,21 @@ def read_field(
     return StressField(
         grid, dimension, axes, origin, excluded, path.name, tuple(notes), tuple(warnings)
     )
+
+
+def _in_equilibrium(
+    part: Any, stress: np.ndarray, tensor: arrays.Tensor, warnings: list[str]
+) -> tuple[np.ndarray, arrays.Tensor]:
+    """The stress and its tensor in the order of components that balances it."""
+    found = order.likeliest_order(part, stress)
+    if found == COMPONENTS:
+        return stress, tensor
+    warnings.append(
+        f"The components of '{tensor.name}' have no names. They were taken as {', '.join(found)}, "
+        "since the stress is not in equilibrium in the usual order. Name them to settle it."
+    )
+    columns = dict(zip(found, tensor.columns.values(), strict=True))
+    return order.in_order(stress, found), replace(tensor, columns=columns)
 
 
 def _peak(stress: np.ndarray) -> float:

@@ -1,6 +1,7 @@
 """A whole finite-element result, in the package's units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,14 @@ class StressField:
     @property
     def stress(self) -> Array:
         return np.asarray(self.grid.point_data[STRESS])
+
+    @cached_property
+    def reversed(self) -> "StressField":
+        """Under the opposite load."""
+        grid = self.grid.copy(deep=False)
+        grid.clear_data()
+        grid.point_data[STRESS] = -self.stress
+        return replace(self, grid=grid)
 
     def in_file(self, points: Array) -> Array:
         """Points of the grid in the file's coordinates, in mm."""

@@ -51,7 +51,9 @@ def field_warnings(
 ) -> list[str]:
     """Of the whole field, and of each hot spot that may be critical at the `possible` lengths."""
     found = survey(field)
-    shares, warnings = found.critical_shares(method, possible), _of_the_whole(field, found, loading)
+    shares, warnings = found.critical_shares(method, possible), _of_the_inside(field, found)
+    if loading != "torsion":
+        warnings += _of_the_compression(field, method, length)
     if found.unfollowed >= found.effective(method, length).max():
         warnings.append(
             "Only the highest peaks were followed, and Kf is the surface stress of the next one, "
@@ -69,16 +71,27 @@ def _position(field: StressField, found: Survey, spot: HotSpot) -> np.ndarray:
     return field.in_file(found.surface.points[spot.node])
 
 
-def _of_the_whole(field: StressField, found: Survey, loading: str) -> list[str]:
-    surface, peak, warnings = found.surface, found.spots[0].stress[0], []
-    compression = np.where(surface.excluded, 0, -principal(field.stress[surface.nodes], 2))
-    if compression.max() > _HIGHER * peak and loading != "torsion":
-        where = place(field.in_file(surface.points[compression.argmax()]))
-        warnings.append(
-            f"The compression at {where} is {compression.max() / peak:.2f} times the highest "
-            "tension, and only tension is checked. If the load reverses, solve the reversed load "
-            "and predict that too."
-        )
+def _of_the_compression(field: StressField, method: str, length: float) -> list[str]:
+    """A blunt notch may be the critical one under the reversed load, even if its peak is lower."""
+    found = survey(field)
+    surface, tension = found.surface, found.effective(method, length).max()
+    peaks = -principal(field.stress[surface.nodes[~surface.excluded]], 2)
+    if peaks.max() <= _HIGHER * tension:
+        return []
+    mirrored = survey(field.reversed)
+    effective = mirrored.effective(method, length)
+    if effective.max() <= _HIGHER * tension:
+        return []
+    where = place(_position(field, mirrored, mirrored.spots[int(effective.argmax())]))
+    return [
+        f"The compression at {where} has {effective.max() / tension:.2f} times the effective "
+        "stress of the highest tension, and only tension is checked. If the load reverses, solve "
+        "the reversed load and predict that too."
+    ]
+
+
+def _of_the_inside(field: StressField, found: Survey) -> list[str]:
+    peak, warnings = found.spots[0].stress[0], []
     beneath = np.where(field.excluded, 0, largest_principal(field.stress))
     if beneath.max() > _HIGHER * peak:
         where = place(field.in_file(field.points[beneath.argmax()]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesfatigue.data.fields.cells import LINEAR
+from bayesfatigue.data.fields.cells import is_linear
 from bayesfatigue.data.fields.formats import library
 from bayesfatigue.data.fields.record import STRESS, Array, StressField, principal
 
@@ -39,4 +39,4 @@ class Probe:
         if found < 0:
             return spacing, 1
         cell = self._grid.get_cell(found)
-        return float(((cell.points - start) @ direction).max()), 1 if cell.type in LINEAR else 2
+        return float(((cell.points - start) @ direction).max()), 1 if is_linear(cell) else 2
