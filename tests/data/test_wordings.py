@@ -185,3 +185,8 @@ def test_load_ratios_in_headings_are_not_taken_for_one(saved):
     with pytest.raises(InputError, match=r"R = -1, and another line R = 0\.1"):
         read_tests(saved("Sa,N\nR = -1,\n340,84200\n300,412700\nR = 0.1,\n250,91000\n"))
     assert "R = -1, R = 0.1" in read_tests(saved(f"R = -1 and R = 0.1\n{text(PLAIN)}")).warnings[0]
+
+
+def test_a_staircase_with_lives_only_for_its_runouts(saved):
+    tests = read_tests(saved(text(PLAIN | {"N": outcomes("", "1e7")})))
+    assert (tests.runout.tolist(), tests.warnings) == (RUNOUT, ())

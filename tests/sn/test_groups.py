@@ -133,3 +133,11 @@ def test_pooling_is_warned_of_only_where_a_column_explains_the_residuals(factor,
     result = bf.SNModel(replace(ungrouped(tests), unused=unused)).fit(methods=["lrcb"])
     found = [warning for warning in result.warnings if "pooled" in warning]
     assert len(found) == warned and all('--by "supplier"' in warning for warning in found)
+
+
+def test_a_tick_or_an_orientation_is_a_grouping_too():
+    tests = batches([1, 0.8], 12, np.random.default_rng(1))
+    ticks = np.where(tests.group == tests.group[0], "x", "")
+    unused = {"HIP": ticks, "crack orientation": tests.group, "country of origin": tests.group}
+    result = bf.SNModel(replace(ungrouped(tests), unused=unused)).fit(methods=["lrcb"])
+    assert all(any(f'--by "{name}"' in text for text in result.warnings) for name in unused)

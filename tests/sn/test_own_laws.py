@@ -75,3 +75,15 @@ def test_the_released_names_of_a_law_still_override_and_can_be_read():
     p = {"transition": 300.0, "transition_scatter": 0.05}
     assert len(Old().thresholds) == 3
     assert Old().turning_stresses(p) == Duplex().turning_stresses(p)[:2]
+
+
+@pytest.mark.filterwarnings("ignore:Not converged")
+def test_the_law_of_a_fit_with_groups_is_checked_too(tmp_path):
+    tests, law = line_tests().to_dataframe(), Bent(np.array(-6.0))
+    tests["batch"] = np.arange(len(tests)) % 2
+    model = bf.SNModel(tests, law, by="batch")
+    result = model.fit(methods=["posterior"], draws=50, chains=1)
+    path = result.save(tmp_path / "bent.nc")
+    with pytest.raises(bf.InputError, match="not the law that was fitted"):
+        bf.load(path, law=Bent(1.0)).life(300)
+    assert bf.load(path, law=law).life(300).equals(result.life(300))

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import CLEAN, command
 
@@ -78,3 +79,24 @@ def test_a_curve_is_tested_near_the_life_in_question():
     assert long.design_strength == pytest.approx(result.design_curve(cycles=5e6).item())
     assert 0 < long.gains[0]["gain"] < long.gains[2]["gain"]
     assert advised(CLEAN, "--cycles", 5e6)["law"] == "flexible"
+
+
+@pytest.mark.parametrize("strength", [200, 700])
+def test_a_poor_guess_is_left_behind_in_steps_that_do_not_shrink(strength):
+    stresses = []
+    while len({stress < strength for stress in stresses}) < 2:
+        tests = FatigueTests.of(stresses, np.nan, np.array(stresses) < strength)
+        stresses.append(next_test(tests, Margin(), None, 400).stress)
+    assert len(stresses) <= 8
+
+
+def test_a_design_strength_from_two_tests_is_warned_of():
+    found = next_test(FatigueTests.of([400, 420], np.nan, [True, False]), Margin(), 1e7, 400)
+    assert found.design_strength and any("rests mostly" in text for text in found.warnings)
+
+
+def test_a_warning_of_pooling_names_an_option_that_the_command_has(tmp_path):
+    table = bf.read_tests(CLEAN).to_dataframe()
+    weak = table.assign(stress=0.7 * table["stress"], batch="B")
+    pd.concat([table.assign(batch="A"), weak]).to_csv(file := tmp_path / "two.csv", index=False)
+    assert '--where "batch=VALUE"' in command("next", file).err

@@ -15,9 +15,8 @@ from bayesfatigue.results.sn.fits import Fits, Part
 from bayesfatigue.results.sn.groups import pooling_warnings
 from bayesfatigue.results.sn.next_test import NextTest, advice, curve_advice, staircase_outlook
 from bayesfatigue.results.staircase.grid import grid_posterior
-from bayesfatigue.results.staircase.weaknesses import of_lives
+from bayesfatigue.results.staircase.weaknesses import of_lives, of_thin_evidence
 from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.law import geometric_mean
 from bayesfatigue.sn.laws.staircase import Staircase
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.mean_stress import tested_ratios
@@ -81,11 +80,15 @@ def _on_a_curve(study: SNStudy, margin: Margin, cycles: float | None) -> NextTes
 
 
 def planning_model(tests: FatigueTests, guess: float | None) -> LifeModel:
-    """Until the outcomes are mixed, the strength is held near the guess, or near the tests."""
+    """Until the outcomes are mixed, the strength is held near the guess or the furthest test.
+
+    Held at a guess that the tests have passed, the steps would shrink.
+    """
     law, life = Staircase(), LIVES["lognormal"]
     if is_mixed(tests):
         return LifeModel.of(Family.around(tests, law, life), tests)
-    centre = guess or geometric_mean(tests.stress)
+    furthest = max if tests.runout.any() else min
+    centre = furthest([*tests.stress.tolist(), *filter(None, [guess])])
     prior = {"distribution": "lognormal", "median": centre, "log_sd": GUESS_LOG_SD}
     return LifeModel.of(Family(law, life, {"reference_stress": centre}), tests, {"strength": prior})
 
@@ -109,12 +112,13 @@ def _on_a_staircase(
         centre = quantity(model.family.anchors["reference_stress"], tests.unit)
         notes.append(
             "Without both a failure and a run-out there is no design strength yet. The step takes "
-            f"the median strength to be {centre}, give or take {100 * GUESS_LOG_SD:g} %; --guess "
-            "sets that value."
+            f"the median strength to be {centre}, give or take {100 * GUESS_LOG_SD:g} %. That is "
+            "the value of --guess, or the furthest test if that lies beyond it."
         )
     notes += ["The stress is in the unit of the guess."] * (not len(tests))
     outlook = staircase_outlook(grid_posterior(model), margin.reliability)
-    found = advice(outlook, Fits(model, Part()), Case(None, tests.load_ratio), margin, stop, seed)
+    fits = Fits(model, Part())
+    found = advice(outlook, fits, Case(None, tests.load_ratio), margin, stop, seed)
     if is_mixed(tests):
-        warnings += of_lives(np.array([cycles or np.nan]), stop)
+        warnings += [*of_lives(np.array([cycles or np.nan]), stop), *of_thin_evidence(fits)]
     return replace(found, warnings=warnings, notes=notes)

@@ -17,6 +17,7 @@ from bayesfatigue.data.tests.stopping import (
     OVERSHOOT,
     doubt_failures,
     infer_runouts,
+    is_round,
     outlives,
     reached_limit,
 )
@@ -38,9 +39,7 @@ def read_runouts(
     `others` are the columns that may hold comments.
     """
     marked, absent = lives.marked, np.isnan(lives.cycles)
-    # Among tests with lives, one without is taken to have outlasted them.
-    longest = np.nan if absent.all() else max(np.nanmax(lives.cycles), runout_at or 0)
-    cycles = np.where(absent, np.nextafter(longest, np.inf), lives.cycles)
+    cycles = np.where(absent, _stand_in(lives.cycles[~absent], runout_at), lives.cycles)
     votes: dict[int, Votes] = {}
     # A flag without a polarity is needed only if nothing clearer speaks.
     for column, role in sorted(flags.items(), key=lambda flag: flag[1] == "outcome"):
@@ -78,6 +77,15 @@ def read_runouts(
     if (runout | stopped).all():
         table.warnings.append("Every test is a run-out. Check that the flag is not reversed.")
     return runout | stopped, [*votes, *telling]
+
+
+def _stand_in(known: Floats, runout_at: float | None) -> float:
+    """A test without a life outlasted the others, unless those all show one stopping life."""
+    if not known.size:
+        return np.nan
+    if known.size > 1 and np.ptp(known) == 0 and is_round(known, 2).all():
+        return known[0] / 2
+    return np.nextafter(max(known.max(), runout_at or 0), np.inf)
 
 
 def _require_agreement(table: Table, votes: dict[int, Votes], lives: Lives, runout: Mask) -> None:

@@ -16,7 +16,10 @@ _FEW_GROUPS = 5
 _UNLIKELY = 0.02  # for all of a table's columns together
 _FIT_AS_GROUPS = 'Fit them as groups with --by "{}" (the key `by`).'
 # What a test brings out is a result of it, and no grouping.
-_OUTCOMES = re.compile(r"origin|fractur|initiat|crack|fail|bruch|anriss|remark|comment", re.I)
+_OUTCOMES = re.compile(
+    r"(?i)^(?!.*(?:orient|direction|plane|richtung|country|supplier|material|heat))"
+    r".*(?:origin|fractur|initiat|crack|fail|bruch|anriss|remark|comment)"
+)
 
 
 def log_strengths(
@@ -112,6 +115,7 @@ def pooling_warnings(fits: Fits, scores: np.ndarray, remedy: str = _FIT_AS_GROUP
     chances = {}
     for name, cells in tests.unused.items():
         filled = np.char.strip(cells) != ""
+        filled |= len(set(cells[filled])) == 1  # beside a lone tick, a blank is a group too
         values, index = np.unique(np.char.lower(np.char.strip(cells[filled])), return_inverse=True)
         if _OUTCOMES.search(name) or not 2 <= len(values) <= min(filled.sum() / 2.5, 500):
             continue

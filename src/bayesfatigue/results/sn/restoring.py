@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.bayes.sn import LifeModel
+from bayesfatigue.bayes.sn import LifeModel, by_specimen
 from bayesfatigue.classical.bootstrap import Replicates
 from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
@@ -169,5 +169,18 @@ def _require_the_same(fits: Fits, tree: xr.DataTree, summary: Row) -> None:
         height = likelihood.total(likelihood.log_terms(family, likeliest, blocks)).item()
         in_log10 = height + tests.failed.sum() * np.log(np.log(10))
         same = abs(in_log10 - summary["max_log_likelihood"]) < 1e-3
+    elif same and "log_likelihood" in tree:
+        same = _gives_the_stored_terms(fits, tree)
     if not same:
         raise InputError(f"law: '{family.law.name}' is not the law that was fitted. {_PASS_IT}")
+
+
+def _gives_the_stored_terms(fits: Fits, tree: xr.DataTree) -> bool:
+    """Each test's log-likelihood at the first draw, for a fit that has no maximum of its own."""
+    if not set(fits.model.names) <= set(tree["posterior"].data_vars):
+        return False
+    tests, stored = fits.model.tests, tree["log_likelihood"]
+    first = {name: tree["posterior"][name].to_numpy()[0, :1] for name in fits.model.names}
+    terms, _ = by_specimen(fits.model.family, tests, first, np.random.default_rng(0))
+    wanted = stored["life_and_origin" if "life_and_origin" in stored else "life"].to_numpy()[0, 0]
+    return np.allclose(terms[0] + tests.failed * np.log(np.log(10)), wanted, 1e-4, 1e-3)

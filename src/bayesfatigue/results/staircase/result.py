@@ -141,6 +141,7 @@ class StaircaseAnswers(NextTestQuestions):
         found = advice(outlook, fits, case, margin, stop or cycles, self.summary["seed"])
         now = methods.design_strength(self._evaluation, "posterior", case, margin)
         doubts = weaknesses.of_lives(np.array([cycles or np.nan]), stop)
+        doubts += weaknesses.of_thin_evidence(fits)
         return replace(found, design_strength=now, warnings=doubts)
 
     def _lives(self, cycles: Numbers) -> np.ndarray:

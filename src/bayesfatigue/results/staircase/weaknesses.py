@@ -57,6 +57,21 @@ def outcome_trend(tests: FatigueTests) -> float:
 
 
 def of_outcomes(fits: Fits) -> list[str]:
+    found, free = [], "strength_scatter" not in fits.model.priors.fixed
+    if free and fits.typical["strength_scatter"] > _WIDE_SCATTER:
+        remedy = "Check whether the table mixes series, and add tests at lower stresses."
+        if fits.model.family.walker:
+            remedy = "Walker's rule may not describe these load ratios: evaluate one with --where."
+        found.append(
+            f"The outcomes suggest that the strength scatters by more than {100 * _WIDE_SCATTER:g} "
+            "%, which is wider than usual. A short staircase understates a wide scatter, and its "
+            f"bound then holds less often than stated. {remedy}"
+        )
+    return found + of_thin_evidence(fits)
+
+
+def of_thin_evidence(fits: Fits) -> list[str]:
+    """What the outcomes show without a fit."""
     tests, found = fits.model.tests, []
     failures, runouts = tests.stress[tests.failed], tests.stress[tests.runout]
     free = "strength_scatter" not in fits.model.priors.fixed
@@ -65,12 +80,6 @@ def of_outcomes(fits: Fits) -> list[str]:
             "The failures lie at lower stresses than the run-outs, on average. See with "
             "`bayesfatigue check` whether the marks are read the right way round; if they are, "
             "the scatter is wide, and more tests over a wider range are needed."
-        )
-    if free and (scatter := float(fits.typical["strength_scatter"])) > _WIDE_SCATTER:
-        found.append(
-            f"The strength scatters by about {100 * scatter:.0f} %, which is wider than usual. A "
-            "short staircase understates a wide scatter, and its bound then holds less often than "
-            "stated. Check whether the table mixes series, and add tests at lower stresses."
         )
     if len(tests) < _FEW_TESTS or min(len(failures), len(runouts)) < _FEW_OF_A_KIND:
         found.append(
