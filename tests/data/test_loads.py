@@ -220,3 +220,8 @@ def test_a_mean_that_is_not_used_is_warned_of(saved, text):
 
 def test_german_thousands_beside_small_counts(saved):
     assert read_spectrum(saved("Amplitude;n\n200;900\n100;9.000\n")).cycles.tolist() == [900, 9000]
+
+
+def test_labels_and_titles_that_are_no_means(saved):
+    text = "# gear ratio 3.5\nLoad case,Load level,amplitude,cycles\nbraking,1,200,10\n"
+    assert read_spectrum(saved(text)).warnings == ()

@@ -190,3 +190,25 @@ def test_load_ratios_in_headings_are_not_taken_for_one(saved):
 def test_a_staircase_with_lives_only_for_its_runouts(saved):
     tests = read_tests(saved(text(PLAIN | {"N": outcomes("", "1e7")})))
     assert (tests.runout.tolist(), tests.warnings) == (RUNOUT, ())
+
+
+@pytest.mark.parametrize("footnote", ["* run-out specimen, retested", "* run-out"])
+def test_a_star_on_a_short_life_makes_no_runout(saved, footnote):
+    table = {"Specimen": ["A1*", "A2", "A3", "A4", "A5", "A6"]} | PLAIN
+    assert read_tests(saved(f"{text(table)}{footnote}\n")).runout.tolist() == RUNOUT
+
+
+@pytest.mark.parametrize("name", ["Peak-to-valley stress [MPa]", "Average stress range [MPa]"])
+def test_other_names_of_a_range(saved, name):
+    assert read_tests(saved(text({name: STRESS, "N": CYCLES}))).measure == "range"
+
+
+def test_a_peak_beside_its_mean_is_the_maximum(saved):
+    table = {"Peak stress": [-40, -30], "Mean stress": [-220, -165], "N": CYCLES[:2]}
+    assert read_tests(saved(text(table))).stress.tolist() == [180, 135]
+
+
+@pytest.mark.parametrize("title", ["Notch radius R = 2 mm", "Suspension arm", "Run-outs: none"])
+def test_titles_that_change_nothing(saved, title):
+    tests = read_tests(saved(f"{title}\n" + text({"Sa [MPa] (R=-1)": STRESS, "N": BARE["N"]})))
+    assert (tests.load_ratio, tests.warnings) == (-1, ())

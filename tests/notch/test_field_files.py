@@ -79,7 +79,7 @@ def test_the_tensor_is_found_however_it_is_stored(tmp_path, grid, keys):
         ("notched_plate.vtk", (), 8.10777, "stresses in Pa and lengths in m"),
         ("waisted_bar.rst", (), 303.50, "stresses in MPa and lengths in mm"),
         ("cell_types.frd", (), 83.411, "9 shell, beam or point elements were left out"),
-        ("cell_types.frd", ("--step", 1), 83.411, "Took step 1 of 1, at its end"),
+        ("cell_types.frd", ("--step", 1), 83.411, "Took step 1 of 1, at its last increment"),
     ],
 )
 def test_other_peoples_files_are_read_as_they_stand(name, options, peak, words):

@@ -9,7 +9,7 @@ from bayesfatigue.data.tables.headers import Header, fold
 from bayesfatigue.data.tables.number_columns import Floats, read_numbers
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tables.units import converted, unit_of, unit_option, written_unit
-from bayesfatigue.data.vocabulary.names import QUOTIENT, RATIO_IN_NAME, RATIO_WORDS
+from bayesfatigue.data.vocabulary.names import QUOTIENT, RADIUS_IN_TEXT, RATIO_IN_NAME, RATIO_WORDS
 from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, LOAD_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import quoted
 
@@ -73,7 +73,8 @@ def ratio_in(text: str) -> float | None:
 
 
 def ratios_in(text: str) -> list[float]:
-    return [float(one.replace(",", ".")) for one in RATIO_IN_NAME.findall(fold(text[:200]))]
+    found = RATIO_IN_NAME.findall(RADIUS_IN_TEXT.sub(" ", fold(text[:200])))
+    return [float(one.replace(",", ".")) for one in found]
 
 
 def load_unit_in(header: Header) -> str | None:

@@ -175,7 +175,7 @@ def _one_step(
             file.write(calculix.END)
         grid = library("pyvista_frd").FRDReader(copy).read()
     other = "; `step` takes another" * (step is None and len(numbers) > 1)
-    return Opened(grid, (f"Took step {chosen} of {numbers[-1]}, at its end{other}.",))
+    return Opened(grid, (f"Took step {chosen} of {numbers[-1]}, at its last increment{other}.",))
 
 
 def _ansys(path: Path, step: int | None) -> Opened:

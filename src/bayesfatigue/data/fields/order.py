@@ -18,7 +18,7 @@ ORDERS = (
 )
 _CELLS = 4000  # that are sampled
 _CLEARLY_LESS = 0.6  # of the usual order's imbalance
-_NOISE = 0.01  # an imbalance that rounding may cause
+_NOISE = 0.1  # by less than this, a coarse mesh alone may favour a wrong order
 
 
 def in_order(stress: Array, order: tuple[str, ...]) -> Array:
@@ -29,7 +29,7 @@ def in_order(stress: Array, order: tuple[str, ...]) -> Array:
 def likeliest_order(part: Any, stress: Array) -> tuple[str, ...]:
     """Of a solid's stress at the nodes: the usual one, unless another is clearly better."""
     usual, *_ = found = imbalances(part, stress)
-    clear = usual > _NOISE and min(found) < _CLEARLY_LESS * usual
+    clear = min(found) < min(_CLEARLY_LESS * usual, usual - _NOISE)
     return ORDERS[int(np.argmin(found))] if clear else COMPONENTS
 
 

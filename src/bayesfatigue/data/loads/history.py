@@ -137,7 +137,7 @@ def _from_table(
 
 def _refuse_two_extremes(table: Table, column: int) -> None:
     """Counted alone, the maxima of large cycles would be small cycles."""
-    if table.headers[column].has("principal"):
+    if not table.headers[column].has("maximum") or table.headers[column].has("principal"):
         return
     for at in table.filled():
         if at != column and stresses.companion_kind(table, at, column) == "minimum":

@@ -81,7 +81,9 @@ def _doubt_the_rest(table: Table, unused: list[int], lacks_means: bool) -> None:
     for at in unused:
         header = table.headers[at]
         counts = header.has("count") or (header.has("cycles") and count_rank(header))
-        stress = header.has("stress") or header.units(STRESS_UNITS) or "offset" in header.words
+        worded = header.has("stress") and not header.has("load") and not header.only("stress")
+        stress = worded or header.units(STRESS_UNITS) or "offset" in header.words
+        stress = stress and any(map(is_number, table.cells(at)))
         may_be_mean = lacks_means and stress and not header.has("amplitude range other")
         if header.has("cumulative"):
             continue
@@ -91,7 +93,8 @@ def _doubt_the_rest(table: Table, unused: list[int], lacks_means: bool) -> None:
                 f"give {pair_option('column', 'ROLE', table.key(at))}."
             )
     for line in table.remarks.splitlines()[:200] if lacks_means else ():
-        if stresses.ratios_in(line) or parse_header(line).has("mean ratio"):
+        said = parse_header(line)
+        if stresses.ratios_in(line) or (said.has("mean ratio") and said.has("stress")):
             table.warnings.append(
                 f"The text around the table says {quoted(line)}, which is not used. Give a load "
                 f"ratio with {LOAD_RATIO}, or the mean stresses in a column 'mean'."

@@ -55,7 +55,8 @@ def flag_votes(
             return np.zeros(len(cells), int)
         word = cells[cycles.argmax()]
         longest = np.array(cells) == word
-        if named and meanings[word] is None and outlives(longest, cycles) >= CLEAR:
+        told = named and role == "runout"
+        if told and meanings[word] is None and outlives(longest, cycles) >= CLEAR:
             table.warnings.append(
                 f"In column {table.label(column)}, {quoted(word)} goes with the longest lives. It "
                 "was taken to mark a run-out, and everything else a failure."

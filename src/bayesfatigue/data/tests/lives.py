@@ -1,23 +1,25 @@
 """The life of each test, of which a run-out's may be marked, or missing."""
 
 import re
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bayesfatigue.data.cells.numerals import is_missing, is_number
-from bayesfatigue.data.tables.number_columns import Floats
+from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tests import quantities
 from bayesfatigue.data.tests.marks import plain, split_life, worded_outcome
 from bayesfatigue.data.tests.stopping import CLEAR, outlives
-from bayesfatigue.data.vocabulary.marks import FOOTNOTE, FOOTNOTE_SIGN
+from bayesfatigue.data.vocabulary.marks import FOOTNOTE, FOOTNOTE_SIGN, RETESTED
 from bayesfatigue.data.vocabulary.units import CYCLE_UNITS
 from bayesfatigue.data.wording import RUNOUT_AT, quoted
 
 Mask = NDArray[np.bool_]
 FAR_BEYOND = 500  # times the other lives: a run-out in cycles among kilocycles or millions
+_ONE_STAR = re.compile(r"[^*]+\*")
 _MISSING = "the value is missing. Fill it in, as '>1e7' for a run-out, or remove the row."
 
 
@@ -30,13 +32,16 @@ class Lives(NamedTuple):
 def move_stars_to_lives(table: Table, column: int) -> None:
     """A star that the footnote calls a run-out's may stand on its name or its stress instead."""
     footnotes = [plain(line) for line in table.remarks.splitlines()[:1000] if "*" in line]
-    if [worded_outcome(line) for line in footnotes] != ["runout"]:
+    if [worded_outcome(line) for line in footnotes] != ["runout"] or RETESTED.search(footnotes[0]):
         return
-    for row in table.rows:
-        starred = [at for at, cell in enumerate(row.cells) if cell[1:].endswith("*")]
-        for at in starred:
-            row.cells[at] = row.cells[at].rstrip("* ")
-        row.cells[column] += "*" * bool(starred and is_number(row.cells[column]))
+    starred = np.array([any(map(_ONE_STAR.fullmatch, row.cells)) for row in table.rows])
+    if not outlives(starred, rough_numbers(table, column, counts=True)) >= CLEAR:
+        return
+    for row in compress(table.rows, starred):
+        row.cells[:] = [
+            cell[:-1].strip() if _ONE_STAR.fullmatch(cell) else cell for cell in row.cells
+        ]
+        row.cells[column] += "*"
 
 
 def read_marked_lives(table: Table, column: int | None, flags: set[str]) -> Lives:

@@ -32,6 +32,8 @@ def read_loading(
     unit = stresses.review_unit(table, column, np.abs(stress).max())
     kind = _measure(table, chosen, measure)
     ratios = read_ratios(table, chosen, stress, kind, load_ratio)
+    if measure is None and stress.max() < 0 and _is_a_lone_peak(table, chosen):
+        kind = "minimum"  # in compression; of the two readings, it gives the safer amplitude
     if kind == "minimum" or (kind == "maximum" and stress.min() <= 0):
         stress, kind = _in_compression(table, chosen, stress, kind, ratios), "amplitude"
     elif kind == "maximum" and (above := np.flatnonzero(ratios > 1)).size:
@@ -57,6 +59,12 @@ def read_loading(
     return Loading(stress, np.full(len(stress), np.nan), kind, only, unit)
 
 
+def _is_a_lone_peak(table: Table, chosen: dict[str, int]) -> bool:
+    """Whether the stress is called only a peak, and no second one tells which extreme it is."""
+    words = set(table.headers[chosen["stress"]].words)
+    return "peak" in words and not {"max", "maximum", "mean", "minimum"} & {*words, *chosen}
+
+
 def _in_compression(
     table: Table, chosen: dict[str, int], stress: Floats, kind: str, ratios: Floats
 ) -> Floats:
@@ -74,8 +82,6 @@ def _in_compression(
                 at,
             )
     else:
-        # The peak of a cycle in compression is its minimum. That also gives the safer amplitude.
-        kind = "minimum" if "peak" in table.headers[column].words and stress.max() < 0 else kind
         amplitude = stresses.amplitude_at(ratios, stress, kind)
     for at in np.flatnonzero(~(amplitude > 0))[:1]:
         raise table.error(

@@ -63,8 +63,7 @@ def _review_the_title(table: Table, given: float | None) -> None:
         return
     text = f"The text around the table says {listed(f'R = {ratio:g}' for ratio in ratios)}"
     if len(ratios) > 1:
-        if given not in ratios:
-            table.warnings.append(f"{text}. If the tests differ so, {_ADD_A_COLUMN}")
+        table.warnings.append(f"{text}. If the tests differ so, {_ADD_A_COLUMN}")
     elif given is None:
         table.notes.append(f"{text}. If that is the load ratio, give it with {LOAD_RATIO}.")
     elif abs(given - ratios[0]) > SAME_RATIO:

@@ -104,7 +104,7 @@ def doubt_surroundings(table: Table, runout: Mask) -> None:
     """Warn of a note above or below the table that takes back one of its tests."""
     for line in table.remarks.splitlines()[:1000]:
         text = plain(line)
-        mention = worded_outcome(text) == "runout" and not marks.STOPPING_RULE.search(text)
+        mention = worded_outcome(text) == "runout" and not marks.NO_RUNOUT_MEANT.search(text)
         unmarked = not runout.any() and (mention or marks.UNBROKEN_IN_PROSE.search(text))
         if marks.INVALID.search(text) or unmarked:
             table.warnings.append(
@@ -118,7 +118,8 @@ def _is_trouble(text: str, ran_out: bool) -> bool:
     if marks.SEVERAL.search(text) and worded_outcome(text):
         return True
     if ran_out:
-        return worded_outcome(text) == "failure" and len(text.split()) > 1
+        failed = worded_outcome(marks.FAILURE_CRITERION.sub("", text)) == "failure"
+        return failed and len(text.split()) > 1
     if marks.STOPPED.search(text) and not marks.FAILURE_CRITERION.search(text):
         return True
     return any(words.search(text) for words in (marks.TROUBLE, marks.RETESTED, marks.RUNOUT_WORDS))

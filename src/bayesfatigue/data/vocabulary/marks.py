@@ -10,7 +10,7 @@ MISSING = {
 
 # What makes a machine stop a test as failed, before the specimen is in two pieces.
 FAILURE_CRITERION = re.compile(
-    r"(?:frequency|stiffness|load) drop|(?:frequenz|steifigkeits|last)abfall|crack detect(?:ed|ion)"
+    r"(?:frequency|stiffness|load) drop|(?:frequenz|steifigkeits|last)abfall"
 )
 _FAILED = (
     r"fail(?:ed|ure)?|fractured?|broken?|break|ruptured?|crack(?:ed)?|bruch|gebrochen|ausfall"
@@ -82,9 +82,10 @@ NOT_JUST_STOPPED = re.compile(
 TROUBLE = re.compile(
     r"\b(?:grips?|gripping|clamp\w*|thread|shoulder|fixture|outside|outlier|overload\w*|buckl\w*"
     r"|slip(?:ped|page)|misalign\w*|malfunction|fault|power|suspect|doubtful|questionable"
-    r"|rejected|einspann\w*|gewinde\w*|ausreisser|uberlast\w*|stromausfall|storung|fraglich)\b"
+    r"|rejected|einspann\w*|gewinde\w*|ausreisser|uberlast\w*|stromausfall|storung|fraglich"
+    r"|adapt[eo]r|spannzeug|vorrichtung)\b"
 )
-RETESTED = re.compile(r"\bre-?(?:test|run|use|load)\w*|hochgesetzt|wiederverwendet")
+RETESTED = re.compile(r"\bre-?(?:test|run|use|load)\w*|hochgesetzt|wiederverwendet|erneut")
 SEVERAL = re.compile(r"(?i)\b\d\d? ?[x×](?! ?\w)|(?<!\d )\b[x×] ?\d\b|^\d\d? (?:run|durchl|spec)")
 LOAD_KIND = re.compile(
     r"schwell|wechsel|zug|druck|bieg|revers|pulsat|tensi|compr|tors|bend|axial|^[tc](?=[-/][tc]$)"
@@ -99,8 +100,11 @@ UNBROKEN_IN_PROSE = re.compile(
     r"did not (?:fail|break)|\b(?:was|were|is|are) (?:an? )?(?:run[ -]?outs?|stopped|unbroken)"
     r"|nicht gebrochen|(?:ist|sind|war|waren) (?:ein )?durchla"
 )
-# A line that mentions run-outs with one of these says when a test is stopped, not that one was.
-STOPPING_RULE = re.compile(r"limit|criteri|kriteri|grenz|defin|legend|\d{3}|\d ?(?:e|\^|mi)|=")
+# With one of these, a line that has a word for a run-out does not say that a test was one.
+NO_RUNOUT_MEANT = re.compile(
+    r"limit|criteri|kriteri|grenz|defin|legend|\d{3}|\d ?(?:e|\^|mi)|=|suspension|survival"
+    r"|\b(?:none|keine|0)\b"
+)
 # Outcomes of two words, which a table split by spaces keeps in one cell.
 TWO_WORDS = "run out|no failure|not failed|kein bruch|ohne bruch"
 

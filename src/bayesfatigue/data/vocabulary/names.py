@@ -49,7 +49,7 @@ _WORDS = {
     "gebrochen ausfall ausgefallen versagen event uncensored fractures bruche brueche",
     "negation": "not no non kein ohne nicht without",
     "outcome": "status state result outcome ergebnis resultat befund censor censoring cens "
-    "assessment verdict bewertung beurteilung ereignis abschaltgrund",
+    "assessment verdict bewertung beurteilung ereignis",
     "remark": "remark remarks comment comments note notes observation observations bemerkung "
     "bemerkungen kommentar anmerkung anmerkungen notiz hinweis",
     "valid": "valid validity gultig gueltig gewertet gultiger gueltiger",
@@ -135,7 +135,6 @@ PHRASES = [
         (r"^anriss(?=last|schwing|zykl)", "anriss "),
         (r"^((?:un)?(?:failed|broken)) (?:specimens|samples|tests)", r"\1"),
         (r"^summe (?:der )?(?=last|schwing|zykl)", "cumulative "),
-        (r"^stop(?:ping)? (?:reason|cause)$", "outcome"),
         (r"° ?[cf](?![a-z])", " temperature "),
         (r"rapport de (?:charge|contrainte)s?", "stress ratio"),
         (r"(?<![a-z])run(?:ned)?[ _-]*out", "runout"),
@@ -146,8 +145,8 @@ PHRASES = [
         (r"(?:tested|checked|run|done) by|gepruft von", "operator"),
         (r"(?<![a-z])(?:probenanzahl|probenzahl|versuchsanzahl)", "count"),
         (r"(?<![a-z])(?:no\.|no$)|^#$", " nr "),
-        (r"peak[ _-]*(?:to)?[ _-]*peak", "range"),
-        (r"mid[ _-]range|(?:average|steady)(?=[ _](?:stress|load))", "mean"),
+        (r"peak[ _-]*(?:to)?[ _-]*(?:peak|valley|trough)", "range"),
+        (r"mid[ _-]range|(?:average|steady)(?=[ _](?:stress|load)(?![ _](?:range|amp)))", "mean"),
         (r"(?<![\d.^])2[ *·]*(?=n[ _]?f?(?![a-z]))", " reversals "),
         (r"(?<![\d.^])2[ *·]*(?=sigma|s[ _]?a(?![a-z]))", " double "),
         (r"/ ?2(?![\d.])|(?<![\d.])(?:1[/⁄]2|0[.,]5)(?![\d.])", " half "),
@@ -166,6 +165,7 @@ ELEMENTS = {"n", "nb", "s"}  # symbols of a life or a stress, and of a chemical 
 TEMPERATURE = {"temperature", "temperatur", "temp"}
 RATIO_WORDS = re.compile(r"r?(?:value|ratio|wert|factor)?\d?")  # as in R1, R.1 and R-value1
 RATIO_IN_NAME = re.compile(r"(?<![a-z])r ?= ?([+-]?\d+(?:[.,]\d+)?)")
+RADIUS_IN_TEXT = re.compile(r"(?:radius|notch|kerb\w*)\W+r ?=|(?<![a-z])r ?= ?[\d.,]+ ?[mu]m\b")
 # What a name may say in passing: a load ratio, or a legend such as '(1 = yes)'.
 ASIDES = (
     RATIO_IN_NAME,
