@@ -126,3 +126,10 @@ def test_a_coverage_study_repeats_the_staircases():
     study = model({"file": FOLDER / "plain.csv"}, sampling={"chains": 2})
     (row,) = bf.coverage(study, replicates=6, workers=1).query("method == 'posterior'").itertuples()
     assert row.failed == 0 and row.held >= 4 / 6
+
+
+def test_what_one_series_takes_from_the_other_is_warned_of():
+    plain = with_lives("plain", 1e7)["file"].rename(columns={"stress": "stress range"})
+    bare = bf.read_tests(FOLDER / "sharp.csv").to_dataframe()[["stress", "runout"]]
+    told = " ".join(model({"file": plain.assign(R=-1)}, {"file": bare})._campaign.warnings)
+    assert all(words in told for words in ("series: range", "series: -1", "stopped at 1e7"))

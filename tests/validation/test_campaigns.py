@@ -81,3 +81,11 @@ def test_the_spread_between_groups_is_told_from_their_errors():
         _log_likelihood(np.hypot(s, errors) * rng.standard_normal(5), errors) for s in spreads
     ]
     assert _likeliest(np.array(profiles)) == pytest.approx([0.1, 1.2], rel=0.15)
+
+
+def test_campaigns_that_are_left_out_and_kinds_without_priors_are_named(archive, tmp_path):
+    first = pd.read_csv(archive)["campaign"][0]
+    (listing := tmp_path / "list.csv").write_text(f"campaign,family,kind\n{first} ,one,Steel\n")
+    words = ["validate", "campaigns", archive, "--list", listing, "--workers", 1, "-o", tmp_path]
+    assert "'steel' has no priors" in command(*words, "--by-material").err
+    assert "Note: 1 of " in command(*words, "--law", "linear").err

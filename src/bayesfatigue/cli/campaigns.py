@@ -7,6 +7,7 @@ import typer
 
 from bayesfatigue.cli.run import Output, Seed
 from bayesfatigue.cli.simulation import Scheduler, Workers
+from bayesfatigue.errors import InputError
 
 Tests = Annotated[
     Path, typer.Argument(metavar="TESTS.csv", help="Columns: campaign, stress, cycles, runout.")
@@ -39,19 +40,32 @@ def campaigns(
     from bayesfatigue.study.files import default_folder
     from bayesfatigue.study.schema import SNStudy, validated
     from bayesfatigue.validation import replicates
-    from bayesfatigue.validation.campaigns.archive import read_archive
-    from bayesfatigue.validation.campaigns.score import held_out_scores
+    from bayesfatigue.validation.campaigns.archive import ALL, MATERIAL_OF, read_archive
+    from bayesfatigue.validation.campaigns.score import SCORED_IF, held_out_scores
 
     study = validated(SNStudy, {"file": tests, "life": life, "sampling": {"seed": seed or 0}})
     chosen, folder = law_named(law), output or default_folder(tests)
+    archive = read_archive(tests, listing)
+    if by_material and (unknown := sorted({one.kind for one in archive} - set(MATERIAL_OF))):
+        raise InputError(
+            f"--by-material: the kind '{unknown[0]}' has no priors of its own. Give --list with "
+            "the kinds metal, weld and composite, or leave the option out."
+        )
     table = held_out_scores(
-        read_archive(tests, listing), chosen, study.life, by_material, study.sampling.seed,
+        archive, chosen, study.life, by_material, study.sampling.seed,
         replicates.Workers(workers, scheduler), folder,
     )  # fmt: skip
     rows = strict(table.reset_index().assign(law=chosen.name, life=life).to_dict("records"))
     shown = table.assign(**{name: (100 * table[name]).map("{:.1f} %".format) for name in _HEADINGS})
     typer.echo(f"Held-out scores of the law '{chosen.name}'. A higher score is better.")
     typer.echo(shown.rename(columns=_HEADINGS).to_string(float_format="{:.3f}".format))
+    given = len(read_archive(tests) if listing else archive)
+    if (scored := table.loc[ALL, "campaigns"]) < given:
+        listed = "be in the list, and " * bool(listing)
+        typer.echo(
+            f"Note: {scored} of {given} campaigns were scored. One must {listed}{SCORED_IF}.",
+            err=True,
+        )
     if listing is None and not chosen.has_classical_fits:
         typer.echo(
             "Note: without --list the families are unknown, so a campaign that the priors were "

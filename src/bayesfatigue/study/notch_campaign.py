@@ -170,7 +170,26 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     if measure is None:
         notes.append(ASSUMED_MEASURE)
     campaign = Campaign(study, setting, tested, keys)
-    return replace(campaign, notes=notes + _notes(campaign), warnings=_warnings(campaign))
+    warnings = [*_borrowed(campaign, measure, ratio), *_warnings(campaign)]
+    return replace(campaign, notes=notes + _notes(campaign), warnings=warnings)
+
+
+def _borrowed(campaign: Campaign, measure: str | None, ratio: float | None) -> list[str]:
+    """What a table does not say, and was taken from another series' table."""
+    found = []
+    for key, own, value in (("stress", "measure", measure), ("load_ratio", "load_ratio", ratio)):
+        silent = [
+            f"'{name}'"
+            for name, one in campaign.tested.items()
+            if (tests := tests_in(one)) is not None and getattr(tests, own) is None
+        ]
+        if silent and value is not None and getattr(campaign.study, key) is None:
+            found.append(
+                f"The tests of {', '.join(silent)} do not state their {own.replace('_', ' ')}, "
+                f"and were given that of another series: {value}. If theirs differs, the length "
+                f"is wrong. Confirm it with the key `{key}`."
+            )
+    return found
 
 
 def _section(shape: schema.Shape) -> str | None:
@@ -189,6 +208,12 @@ def _at_one_life(
     life, tested = (study.cycles or [min(stops)])[0], dict(tested)
     for name, one in stairs.items():
         with within(f"{keys[name]}: "):
+            if one.stopping_life is None and not study.cycles:
+                doubt = (
+                    f"The staircase has no lives, and was taken to be stopped at {figure(life)} "
+                    "cycles like the other. Confirm it with `runout_at`."
+                )
+                one = Staircase(replace(one.tests, warnings=(*one.tests.warnings, doubt)))
             tested[name] = one.at(life)
     return study.model_copy(update={"cycles": [life]}), tested
 

@@ -61,9 +61,12 @@ class Staircase:
     def at(self, cycles: float) -> "Staircase":
         """The outcomes had the tests been stopped at this life."""
         if obstacle := self.obstacle(cycles):
+            remedy = "or say staircase = false to fit an S-N line"
+            if np.isnan(self.tests.cycles).any():
+                remedy = "if every series reached it. A shorter life needs the failures' lives"
             raise InputError(
                 f"{self.tests.source}: the staircase {obstacle}. Set cycles = "
-                f"{figure(self.stopping_life)}, or say staircase = false to fit an S-N line."
+                f"{figure(self.stopping_life)}, {remedy}."
             )
         return Staircase(counted_at(self.tests, cycles))
 

@@ -295,7 +295,7 @@ class SNAnswers(Result):
         laws = {row["method"]: row["law"] for row in design}
         drawn = design_rows(self.tree["curves"].to_dataset(), self._margin(), cases, laws)
         fitted = self.tree["fitted"]
-        tests = storage.tests_from(self.tree["as_read"]).rows()
+        tests = storage.tests_from(self.tree["as_read"], unit=summary["unit"]).rows()
         for row, residual, below in zip(
             tests, fitted["residual"].to_numpy(), fitted["below"].to_numpy().T, strict=True
         ):

@@ -38,7 +38,8 @@ def of_lives(cycles: np.ndarray, stop: float | None) -> list[str]:
         found.append(
             f"A staircase gives no slope, so at {named_lives(shorter)} the value is the one at the "
             f"stopping life of {at_stop}, which is on the safe side. For a shorter life, "
-            "use `bayesfatigue staircase --cycles N`, or add tests at higher stresses."
+            "use `bayesfatigue staircase --cycles N` on a table that has the failures' lives, or "
+            "add tests at higher stresses."
         )
     return found
 

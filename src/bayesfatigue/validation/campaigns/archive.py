@@ -65,7 +65,7 @@ def read_archive(tests: Path, listing: Path | None = None) -> list[Campaign]:
     about = {name: (name, ALL) for name in table["campaign"]}
     if listing:
         rows = _read(listing, ["campaign", "family", "kind"])
-        about = {row.campaign: (row.family, row.kind) for row in rows.itertuples()}
+        about = {row.campaign: (row.family, row.kind.lower()) for row in rows.itertuples()}
     campaigns = [
         Campaign(name, *about[name], rows[_NUMBERS].to_numpy(float).tobytes())
         for name, rows in table.groupby("campaign", sort=False)
@@ -90,4 +90,4 @@ def _read(path: Path, columns: list[str]) -> pd.DataFrame:
         raise InputError(f"{path}: has no column '{missing[0]}'. {layout}")
     if table.empty:
         raise InputError(f"{path}: has no rows. {layout}")
-    return table[columns].copy()
+    return table[columns].apply(lambda cells: cells.str.strip())

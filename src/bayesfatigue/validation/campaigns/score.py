@@ -36,6 +36,10 @@ _LEAST_FAILURES, _LEAST_LEVELS = 5, 3
 _WINDOW, _LEAST_MASS = 1.1, 1e-6
 _DRAWS = 390  # in one chain: so few that the sampler makes one attempt only
 _SPLITS_FOR_A_KIND, _MOST_SPLITS = 150, 5  # campaigns of a scarce kind are split several times
+SCORED_IF = (
+    f"have {LEAST_TESTS} tests, of which the {_FITTED} that are fitted hold {_LEAST_FAILURES} "
+    f"failures at {_LEAST_LEVELS} stress levels"
+)
 SHARES = ("below_10", "below_1", "below_design")
 
 
