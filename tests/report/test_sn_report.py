@@ -172,3 +172,7 @@ def test_unused_columns_stand_beside_the_tests():
     result.tree["as_read"] = read.assign(unused=(("test", "column"), cells), column=["machine"])
     (table,) = as_read_section(result).blocks
     assert (table.header[-1], table.rows[0][-1]) == ("machine (not used)", "<rig 2>")
+
+
+def test_the_table_of_fitted_tests_keeps_a_forces_unit():
+    assert "stress [N]" in case("newtons").to_dataframe("fitted_tests")
