@@ -32,6 +32,8 @@ SHARE_WORDS = {
     "root_radius": "root radius",
     "model_error": "model error",
 }
+# Geometries must differ on a page printed in grey. Dots are kept for lengths and invalid stretches.
+_DASHES = ("-", "--", "-.")
 
 
 def length_plot(axes: Axes, row: Row, posterior: np.ndarray, spread: xr.Dataset) -> None:
@@ -50,7 +52,8 @@ def length_plot(axes: Axes, row: Row, posterior: np.ndarray, spread: xr.Dataset)
 
     axes.fill_between(lengths, density(posterior), color=BLUE, alpha=0.35, lw=0, label="posterior")
     axes.plot(lengths, density(spread["predictive"].values), color=BLUE, label="predictive")
-    axes.plot(lengths, density(spread["monte_carlo"].values), color=ORANGE, label="Monte Carlo")
+    monte_carlo = density(spread["monte_carlo"].values)
+    axes.plot(lengths, monte_carlo, "-.", color=ORANGE, label="Monte Carlo")
     if (closed := row["skew_normal"]) and closed["shape"] is not None:
         law = stats.skewnorm(closed["shape"], closed["location"], closed["scale"])
         label = "skew-normal" + ("" if closed["valid"] else " (not valid)")
@@ -72,11 +75,13 @@ def kf_plot(axes: Axes, geometries: list[xr.DataTree], method: str, length: Row)
         factors, (low, high) = (
             geometry[name].sel({"method": method}).to_numpy() for name in ("kf", "valid")
         )
-        inside = np.where((lengths >= low) & (lengths <= high), factors, np.nan)
-        axes.plot(lengths, factors, ":", color=colour)
+        valid = (lengths >= low) & (lengths <= high)
+        dotted = ndimage.binary_dilation(~valid)  # one point more, so that the two lines meet
+        axes.plot(lengths, np.where(dotted, factors, np.nan), ":", color=colour)
         axes.plot(
             lengths,
-            inside,
+            np.where(valid, factors, np.nan),
+            ls=_DASHES[number % len(_DASHES)],
             color=colour,
             label=f"{short(geometry.attrs['name'], 14)}, {geometry.attrs['role']}",
         )
@@ -210,6 +215,7 @@ def stress_plot(axes: Axes, geometries: list[xr.DataTree], length: float) -> Non
         axes.plot(
             geometry["distance"],
             geometry["stress"],
+            ls=_DASHES[number % len(_DASHES)],
             color=COLOURS[number % len(COLOURS)],
             label=label,
         )
