@@ -130,7 +130,7 @@ class Surface:
         touching = (low < high) & (np.minimum(peaks[0] - low, high - peaks[0]) < 1e-3)
         return Estimate(
             {name: float(value) for name, value in coordinates.values(peaks[0]).items()},
-            height + int(self.tests.failed.sum()) * math.log(math.log(10)),
+            height + int(self.tests.failed.sum()) * likelihood.TO_LOG10,
             peaks,
             (low, high),
             tuple(np.array(coordinates.names)[touching].tolist()),

@@ -4,6 +4,7 @@ Specimens are sorted into blocks that share a formula. The sort is complete, so 
 the user's rows changes no sum.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -18,6 +19,8 @@ from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Point, Values
 from bayesfatigue.sn.life import Outcome
 
+# Added to the log density of a failure, it turns one of ln N into one of log10 N.
+TO_LOG10 = math.log(math.log(10))
 _ORIGINS = ("", "surface", "internal")
 
 

@@ -157,6 +157,10 @@ def drawn_curves(part: Part, margin: Margin) -> list[Row]:
     return [dict(zip(("cycles", "median", "strength"), row, strict=True)) for row in rows]
 
 
+def _is_above_the_tests(part: Part, stress: float) -> bool:
+    return math.log(stress) > part.highest_stress + 1e-6
+
+
 def _doubts_at_the_factor(
     service: Service, found: Row, exponent: float, margin: Margin
 ) -> list[str]:
@@ -166,7 +170,7 @@ def _doubts_at_the_factor(
     scaled = replace(service, levels=levels).damage_by_class(exponent, margin)
     top, cycles = scaled["classes"][0]["stress"], found["wanted_life"] * found["cycles_per_pass"]
     undamaged = not any(row["damage_share"] for row in scaled["classes"])
-    if math.log(top) > part.highest_stress + 1e-6:
+    if _is_above_the_tests(part, top):
         reason = f"the largest cycle, {quantity(top, found['stress_unit'])}, lies above the tests"
     elif cycles > part.tested_lives[1] and (undamaged or scaled["share_beyond_tests"] > _MOSTLY):
         reason = f"the life rests on the curve beyond {figure(part.tested_lives[1])} cycles"
@@ -180,7 +184,7 @@ def _doubts_at_the_factor(
 
 def _doubts(part: Part, found: Row) -> list[str]:
     doubts, top, unit = [], found["classes"][0]["stress"], found["stress_unit"]
-    if math.log(top) > part.highest_stress + 1e-6:
+    if _is_above_the_tests(part, top):
         limit = "the median strength at the study's shortest life"
         doubts.append(
             f"The largest cycle is equivalent to {quantity(top, unit)}, above "

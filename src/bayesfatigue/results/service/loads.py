@@ -151,10 +151,10 @@ class Loads:
             return
         low, high = self._offset(tested[0]), self._offset(tested[-1])
         outside = (levels.offset < low - _SAME_RATIO) | (levels.offset > high + _SAME_RATIO)
-        # A cycle that only the rule makes harmless counts as well.
-        stress = levels.stress + (1 - exponent) * np.maximum(levels.offset, low)
         if not outside.any():
             return
+        # A cycle that only the rule makes harmless counts as well.
+        stress = levels.stress + (1 - exponent) * np.maximum(levels.offset, low)
         slopes = _USUAL_SLOPE, np.median(self.part.curves(0.5, _DRAWS_FOR_A_SLOPE).slope)
         weights = (levels.cycles * np.exp(slope * (stress - stress.max())) for slope in slopes)
         if all(one[outside].sum() < _MATTERS * one.sum() for one in weights):

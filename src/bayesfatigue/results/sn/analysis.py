@@ -18,6 +18,7 @@ from bayesfatigue.results.sn.evaluation import Case, Evaluation
 from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
 from bayesfatigue.results.sn.woehler import DEFINITIONS, WoehlerCurve, basis_of, woehler_curve
 from bayesfatigue.sn.groups import AVERAGE
+from bayesfatigue.sn.likelihood import TO_LOG10
 
 _MOST_POINTWISE = 2_000_000  # draws × tests that are stored; beyond it, draws are thinned
 
@@ -252,7 +253,7 @@ def _posterior_groups(
         # Laws are compared on the lives alone, but a test is left out together with its origin.
         alone, _ = by_specimen(family, checks.without_origins(tests), draws, sampling.rng(2))
         pointwise = {"life": alone, "life_and_origin": terms}
-    in_log10 = tests.failed * math.log(math.log(10))
+    in_log10 = tests.failed * TO_LOG10
     densities = {name: (values + in_log10).reshape(shape) for name, values in pointwise.items()}
     groups = {
         "posterior": labelled_draws(fits, posterior),

@@ -1,6 +1,5 @@
 """Run the methods on a staircase, and gather all that the report and the tables show."""
 
-import math
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -21,6 +20,7 @@ from bayesfatigue.results.sn.weaknesses import of_estimate
 from bayesfatigue.results.staircase import methods, weaknesses
 from bayesfatigue.results.staircase.grid import Grid, grid_posterior
 from bayesfatigue.results.staircase.methods import ANY_LIFE
+from bayesfatigue.sn.likelihood import TO_LOG10
 
 _PARTICLES = 3000
 _COLUMNS = ("median", "quantile", "strength", "prior_shift", "rests_on_prior")
@@ -91,7 +91,7 @@ def analyse(kind: str, evaluation: Evaluation, request: Request, context: Contex
     resampled = [one.replicates for one in evaluation.classical.values() if one.replicates]
     counts = {"replicates": sum(r.count for r in resampled)}
     counts["failed"] = sum(r.failed for r in resampled)
-    in_log10 = tests.failed.sum() * math.log(math.log(10))  # an outcome is no density of a life
+    in_log10 = tests.failed.sum() * TO_LOG10  # an outcome is no density of a life
     # A stored result keeps the draws of a changed model, but not what made them.
     from_draws = bool(context.extended) or fits.model.priors != default_priors(
         fits.model.parameters
