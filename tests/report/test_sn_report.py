@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from report_cases import AWKWARD_GROUPS, case
+from report_cases import AWKWARD_GROUPS, campaign, case
 from scipy import stats
 
 import bayesfatigue as bf
@@ -176,3 +176,9 @@ def test_unused_columns_stand_beside_the_tests():
 
 def test_the_table_of_fitted_tests_keeps_a_forces_unit():
     assert "stress [N]" in case("newtons").to_dataframe("fitted_tests")
+
+
+def test_a_high_reliability_is_nowhere_rounded_to_a_hundred():
+    result = bf.SNModel(campaign(), "linear").fit(methods=["lrcb"], reliability=0.9999999)
+    text = re.sub(r'src="[^"]*"', "", sn.page(result).html())
+    assert "R99.99999<" in text and "R100" not in text

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from bayesfatigue.report.drawing import BLUE, GREY, RED, logarithmic, picture
 from bayesfatigue.report.page import Block, Section, Table
-from bayesfatigue.results.base import MEASURE_WORDS, Margin, Result, Row, figure
+from bayesfatigue.results.base import MEASURE_WORDS, Margin, Result, Row, figure, in_percent
 from bayesfatigue.results.service import wording
 from bayesfatigue.results.sn.wording import at_ratio
 
@@ -52,7 +52,7 @@ def section(result: Result) -> Section:
             picture(
                 partial(damage_plot, found=found),
                 f"The share of the damage in each class, for the part that "
-                f"{100 * margin.reliability:g} % of parts outlast.",
+                f"{in_percent(margin.reliability)} % of parts outlast.",
             ),
             Table(
                 header,

@@ -6,7 +6,7 @@ from bayesfatigue.report import sn_curves
 from bayesfatigue.report.common import MOST_ROWS, SENSITIVITY, cut, interval, percent
 from bayesfatigue.report.page import Block, Section, Table
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import Row, figure
+from bayesfatigue.results.base import Row, figure, in_percent
 from bayesfatigue.results.sn.evaluation import Case
 from bayesfatigue.results.sn.fits import METHOD_WORDS
 from bayesfatigue.results.sn.weaknesses import name_of
@@ -48,7 +48,11 @@ def design_section(view: View) -> Section:
         ]
         for row in rows
     ]
-    header = [*_case_cells(view, rows[0]), view.named(view.lead), f"R{100 * margin.reliability:g}"]
+    header = [
+        *_case_cells(view, rows[0]),
+        view.named(view.lead),
+        f"R{in_percent(margin.reliability)}",
+    ]
     header += ["Median", *["Prior sensitivity"] * posterior, "Marks"]
     basis = "posterior medians" if posterior else "at the maximum likelihood"
     caption = (

@@ -10,7 +10,7 @@ from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.report.common import stress_label
 from bayesfatigue.report.drawing import BLUE, GREY, ORANGE, SKY, count_beside, logarithmic
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import Margin, Result, figure
+from bayesfatigue.results.base import Margin, Result, figure, in_percent
 
 MOST_RESIDUAL = 4
 _SAME = np.array([0.03, 0.002])  # run-outs this near in ln N and ln S coincide
@@ -89,7 +89,11 @@ def size_plot(axes: Axes, result: Result) -> None:
     margin = Margin(summary["reliability"], summary["confidence"])
     axes.plot(curves["size"], curves["median"], color=GREY, label="median")
     axes.plot(
-        curves["size"], curves["quantile"], ":", color=GREY, label=f"R{100 * margin.reliability:g}"
+        curves["size"],
+        curves["quantile"],
+        ":",
+        color=GREY,
+        label=f"R{in_percent(margin.reliability)}",
     )
     if "strength" in curves:
         axes.plot(

@@ -41,7 +41,7 @@ class Margin:
                 raise InputError(f"{key}: {value:g} is not between 0 and 1. Write {hint}.")
 
     def __str__(self) -> str:
-        return f"R{100 * self.reliability:.12g}C{100 * self.confidence:.12g}"
+        return f"R{in_percent(self.reliability)}C{in_percent(self.confidence)}"
 
     def warnings(self) -> list[str]:
         found = []
@@ -113,6 +113,11 @@ def figure(value: float | None, digits: int = 3) -> str:
         return f"{float(mantissa):g}e{int(power)}"
     whole = abs(value) >= 10 ** (digits - 1) - 0.05
     return f"{value:.0f}" if whole else f"{value:#.{digits}g}"
+
+
+def in_percent(share: float) -> str:
+    """A reliability or a confidence with all its digits, so that none is rounded to 100."""
+    return f"{100 * share:.12g}"
 
 
 def named_lives(cycles: Iterable[float]) -> str:

@@ -3,7 +3,7 @@
 A result of an earlier version lacks some of them, and they are then unknown.
 """
 
-from bayesfatigue.results.base import Margin, Row, figure
+from bayesfatigue.results.base import Margin, Row, figure, in_percent
 
 UNKNOWN = "unknown"
 _LOADINGS = {"axial": "axial load", "bending": "bending", "torsion": "torsion"}
@@ -32,8 +32,8 @@ def of_row(summary: Row, row: Row) -> str:
 def margin(summary: Row) -> str:
     reliability, confidence = summary["reliability"], summary["confidence"]
     return (
-        f"{Margin(reliability, confidence)}: {100 * reliability:.12g} % of parts survive, with "
-        f"{100 * confidence:.6g} % confidence"
+        f"{Margin(reliability, confidence)}: {in_percent(reliability)} % of parts survive, with "
+        f"{in_percent(confidence)} % confidence"
     )
 
 

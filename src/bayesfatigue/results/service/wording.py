@@ -2,7 +2,7 @@
 
 import math
 
-from bayesfatigue.results.base import MEASURE_WORDS, Margin, Row, figure, quantity
+from bayesfatigue.results.base import MEASURE_WORDS, Margin, Row, figure, in_percent, quantity
 from bayesfatigue.results.sn.wording import at_ratio
 
 RULE_WORDS = {
@@ -22,8 +22,8 @@ def answer(found: Row) -> list[str]:
         f"Under {_loads(found)}, the {margin} design life{whose} is "
         f"{life(found, found['design'])}, and the median life is {life(found, found['median'])}, "
         f"by {found['basis']}.",
-        f"{margin} means that {100 * margin.reliability:.12g} % of parts last that long, with "
-        f"{100 * margin.confidence:g} % confidence. {_conditions(found)}",
+        f"{margin} means that {in_percent(margin.reliability)} % of parts last that long, with "
+        f"{in_percent(margin.confidence)} % confidence. {_conditions(found)}",
     ]
     if found["wanted_life"]:
         chance = found["failure_probability"]

@@ -1,6 +1,14 @@
 """The answer of a P-S-N fit in sentences, each number with its conditions."""
 
-from bayesfatigue.results.base import ASSUMED_MEASURE, MEASURE_WORDS, Margin, Row, figure, quantity
+from bayesfatigue.results.base import (
+    ASSUMED_MEASURE,
+    MEASURE_WORDS,
+    Margin,
+    Row,
+    figure,
+    in_percent,
+    quantity,
+)
 from bayesfatigue.results.sn.fits import METHOD_WORDS
 from bayesfatigue.results.sn.groups import MOST_IN_PAIRS
 from bayesfatigue.sn.groups import AVERAGE, NEW
@@ -50,9 +58,9 @@ def conditions(summary: Row) -> str:
     unit = f"in {summary['unit']}" if summary["unit"] else "without a unit"
     return (
         f"{Margin(summary['reliability'], summary['confidence'])} means that "
-        f"{100 * summary['reliability']:.12g} % of parts survive, with "
-        f"{100 * summary['confidence']:g} % confidence. Each stress is the {measure} {unit}, on "
-        "the same section as in the table (net or gross is unknown)."
+        f"{in_percent(summary['reliability'])} % of parts survive, with "
+        f"{in_percent(summary['confidence'])} % confidence. Each stress is the {measure} {unit}, "
+        "on the same section as in the table (net or gross is unknown)."
     )
 
 
