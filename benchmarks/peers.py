@@ -20,7 +20,7 @@ from pylife.utils.functions import scattering_range_to_std, std_to_scattering_ra
 
 from bayesfatigue.classical.likelihood_ratio import Region
 from bayesfatigue.classical.maximum_likelihood import Estimate, Surface
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Point
 from bayesfatigue.sn.laws import LAWS

@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 
 from bayesfatigue.data.paths import read_path
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from benchmarks.table import Row
 from benchmarks.timing import call, in_turns, with_own_peak
 

@@ -12,7 +12,7 @@ import pymc as pm
 import bayesfatigue as bf
 from bayesfatigue.bayes.diagnostics import diagnose
 from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from benchmarks.baselines import alsi10mg as baseline
 from benchmarks.table import Check, Row
 from benchmarks.timing import ROOT, call, typical, with_own_peak

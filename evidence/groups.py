@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import special
 
 import bayesfatigue as bf
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn import checks
 from bayesfatigue.results.sn.curves import design_strength

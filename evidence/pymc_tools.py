@@ -25,7 +25,7 @@ from bayesfatigue.bayes.free_variables import free_variables
 from bayesfatigue.bayes.lives import Lives
 from bayesfatigue.bayes.predictive import PredictiveBuilder
 from bayesfatigue.bayes.sn import LifeModel
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.storage import draws_dataset
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Point

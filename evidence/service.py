@@ -15,7 +15,7 @@ from scipy import special
 import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.data.loads import read_spectrum
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.service.analysis import analyse
 from bayesfatigue.results.service.parts import PlainPart

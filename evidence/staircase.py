@@ -16,7 +16,7 @@ import pandas as pd
 
 from bayesfatigue.bayes.sampling import Sampling, sample
 from bayesfatigue.classical.staircase import COUNTING
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.specimen import Geometry

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 
 _LIMITS = special.ndtri((np.arange(400) + 0.5) / 400)
 Failure = Callable[[np.ndarray, np.ndarray], np.ndarray]  # of the stress and ln N

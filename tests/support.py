@@ -15,7 +15,7 @@ import pytest
 
 import bayesfatigue as bf
 from bayesfatigue import cli
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 
 ROOT = Path(__file__).parents[1]
 MODELS = ROOT / "models"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bayesfatigue.bayes.fatigue_life import FatigueLife
     from bayesfatigue.data.paths import read_path
-    from bayesfatigue.data.tests import read_tests
+    from bayesfatigue.data.specimens import read_tests
     from bayesfatigue.errors import InputError
     from bayesfatigue.results.sn.comparison import compare
     from bayesfatigue.study.files import read_study, run_study
@@ -47,7 +47,7 @@ _HOMES = {
     "load": "study.outputs",
     "read_path": "data.paths",
     "read_study": "study.files",
-    "read_tests": "data.tests",
+    "read_tests": "data.specimens",
     "run_study": "study.files",
 }
 

@@ -11,7 +11,7 @@ from scipy import stats
 from bayesfatigue.classical.monte_carlo import independent_prediction, length_draws
 from bayesfatigue.classical.regression import strength_at
 from bayesfatigue.classical.skew_normal import skew_normal
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.specimen import Geometry

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.errors import InputError
 
 EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 80))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.errors import InputError
 
 TESTS = [(265, 1e7, 1), (265, 12e6, 1), (310, 912000, 0), (420, 41200, 0), (420, 63800, 0)]

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from bayesfatigue.data.paths import read_path
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.data.writing import csv_text, unguarded
 
 

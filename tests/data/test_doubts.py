@@ -2,7 +2,7 @@
 
 import pytest
 
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.errors import InputError
 
 TOP = "stress,cycles,runout\n420,41200,0\n"

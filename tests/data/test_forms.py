@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.errors import InputError
 
 ROWS = [(420, 41200, 0), (342.5, 387000, 0), (310, 1460000, 0), (265, 10000000, 1)]

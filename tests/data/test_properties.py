@@ -19,7 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from bayesfatigue.data.loads import read_history, read_spectrum
 from bayesfatigue.data.paths import read_path
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.errors import InputError
 
 EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 80))

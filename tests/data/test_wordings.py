@@ -3,7 +3,7 @@
 import pytest
 
 from bayesfatigue.data.loads import read_spectrum
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.errors import InputError
 
 STRESS = [340, 320, 300, 280, 280, 260]

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from bayesfatigue.data.loads import read_history
-from bayesfatigue.data.tests import read_tests
+from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.errors import InputError
 
 ROWS = [("stress", "cycles", "runout"), (420, 41200, 0), (265, 5123456, 1)]

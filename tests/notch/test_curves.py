@@ -7,13 +7,16 @@ import pytest
 
 from bayesfatigue.data.paths import StressPath
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import warning
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.published import sed, torsion
 from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.notch.threshold import require_measured_threshold
 
 BAR = Geometry("optimal_bar", 20, root_radius=0.3, angle=90)
-PATH = StressPath(np.array([0.0, 1.0]), np.array([300.0, 100.0]), warnings=("assumed mm",))
+PATH = StressPath(
+    np.array([0.0, 1.0]), np.array([300.0, 100.0]), findings=(warning("unit", "assumed mm"),)
+)
 
 
 @pytest.mark.parametrize("angle", [60, 90])

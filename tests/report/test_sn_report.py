@@ -11,7 +11,7 @@ from report_cases import AWKWARD_GROUPS, campaign, case
 from scipy import stats
 
 import bayesfatigue as bf
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.report import sn, sn_curves, sn_plots, sn_ratios
 from bayesfatigue.report.common import as_read_section, result_page
 from bayesfatigue.report.drawing import picture

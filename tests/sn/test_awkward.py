@@ -8,7 +8,7 @@ import pytest
 from support import ALSI10MG, H13, command, line_tests, outside
 
 import bayesfatigue as bf
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.writing import csv_text
 from evidence.campaigns import Plan
 

@@ -9,7 +9,7 @@ from scipy import stats
 from support import CLEAN, ROOT, command, entry, line_tests, outside
 
 import bayesfatigue as bf
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.sn import analysis
 from evidence import truths
 

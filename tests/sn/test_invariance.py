@@ -6,7 +6,7 @@ from support import ALSI10MG, CLEAN, H13
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.sn.fits import Fits
 from evidence.campaigns import Plan
 from evidence.recovery import recovered

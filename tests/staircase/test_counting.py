@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bayesfatigue.classical.staircase import dixon_mood, hueck
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 
 STRESS = np.array([260.0, 280, 300, 280, 300, 280, 300, 280, 260, 280, 260, 280])
 FAILED = np.array([0, 0, 1, 0, 1, 0, 1, 1, 0, 1, 0, 0], bool)

@@ -9,7 +9,7 @@ import pytest
 from support import CLEAN, command
 
 import bayesfatigue as bf
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.next_test import staircase_outlook
 from bayesfatigue.results.staircase.grid import grid_posterior

@@ -11,7 +11,7 @@ from scipy import special
 from support import CLEAN, H13, MODELS, command, entry
 
 import bayesfatigue as bf
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.staircase.grid import grid_posterior
 from bayesfatigue.sn.staircase import is_staircase, up_and_down
 

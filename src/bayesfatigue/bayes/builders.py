@@ -18,7 +18,7 @@ from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.trace import Tape
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn import defects, likelihood
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Values

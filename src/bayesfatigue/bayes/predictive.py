@@ -12,7 +12,7 @@ from bayesfatigue.bayes.lives import Lives
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sn import by_specimen
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Values
 

@@ -12,8 +12,8 @@ from bayesfatigue.bayes.distributions import Distribution, LogNormal, Normal, Sa
 from bayesfatigue.bayes.priors import Prior, Priors
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.strength import Strength
-from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.laws.staircase import SCATTER_PRIOR

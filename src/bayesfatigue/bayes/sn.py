@@ -14,7 +14,7 @@ from bayesfatigue.bayes.priors import Prior, Priors
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.threads import in_parallel
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn import fga, likelihood
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Parameter, Placement, Point, Values

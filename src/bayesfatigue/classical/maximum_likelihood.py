@@ -13,7 +13,7 @@ from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.program import Program
 from bayesfatigue.compute.trace import Tape
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn import defects, fga, likelihood
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Parameter, Values

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 
 

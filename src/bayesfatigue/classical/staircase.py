@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 
 _OFF_LEVEL = 0.1  # of a step, by which a stress may miss its level
 _USUAL_TESTS = 15

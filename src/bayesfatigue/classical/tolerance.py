@@ -8,7 +8,7 @@ h is the leverage of the stress in question, and t' the quantile of the noncentr
 import numpy as np
 from scipy import optimize, special
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.solve import Question
 
 _SEARCHED = np.linspace(-7, 7, 141)  # log stresses about the centre of the tests

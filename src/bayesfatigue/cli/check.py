@@ -69,7 +69,7 @@ def _read(kind: str, data: str, **options: Any) -> tuple[Any, str]:
         path = read_path(data, **options)
         return path, f"{len(path.distance)} points over {path.distance[-1]:g} mm"
     if kind == "tests":
-        from bayesfatigue.data.tests import read_tests
+        from bayesfatigue.data.specimens import read_tests
 
         tests = read_tests(data, **options)
         return tests, (

@@ -81,7 +81,7 @@ def next_specimen(
     """The stress at which the next specimen teaches most, and what more specimens would gain."""
     from dataclasses import asdict
 
-    from bayesfatigue.data.tests import FatigueTests, read_tests
+    from bayesfatigue.data.specimens import FatigueTests, read_tests
     from bayesfatigue.results.base import Margin
     from bayesfatigue.results.storage import to_json
     from bayesfatigue.study.schema import Sampler, Study, validated

@@ -6,7 +6,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from scipy import special
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.report.common import stress_label
 from bayesfatigue.report.drawing import BLUE, GREY, ORANGE, SKY, count_beside, logarithmic
 from bayesfatigue.report.sn_view import View

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.report.common import stress_label
 from bayesfatigue.results.base import Margin, Result
 from bayesfatigue.results.sn import wording

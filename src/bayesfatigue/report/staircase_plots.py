@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.report.common import stress_label
 from bayesfatigue.report.drawing import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, short
 from bayesfatigue.results.base import Margin, Row

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.data.tests import COLUMNS, FatigueTests
+from bayesfatigue.data.specimens import COLUMNS, FatigueTests
 from bayesfatigue.errors import InputError
 
 FORMAT = 2  # of result.nc

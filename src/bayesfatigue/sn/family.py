@@ -9,7 +9,7 @@ import numpy as np
 
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn import defects, fga, mean_stress
 from bayesfatigue.sn.groups import DEFECT_SIZE, SCATTER, SLOPE, STRENGTH, Effect
 from bayesfatigue.sn.law import Law, Parameter, Point, Values, geometric_mean

@@ -10,7 +10,7 @@ import numpy as np
 
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.law import Parameter, Values, geometric_mean
 
 LEAST_SIZES = 5  # Eq. 10 has three coefficients and a scatter

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.life import Life, Outcome
 
 Values = Mapping[str, Value]  # parameters and anchors by name, in MPa, cycles and µm

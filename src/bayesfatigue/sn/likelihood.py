@@ -14,7 +14,7 @@ import numpy as np
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.program import Tables
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Point, Values
 from bayesfatigue.sn.life import Outcome

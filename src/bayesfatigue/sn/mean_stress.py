@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.sn.law import Parameter
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.data.tests import COLUMNS, FatigueTests
+from bayesfatigue.data.specimens import COLUMNS, FatigueTests
 from bayesfatigue.sn import defects, fga
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Point, Values
@@ -69,7 +69,7 @@ def campaigns(
         "defect_size": np.where(measured, size, np.nan),
         "origin": np.where(named, origin, ""),
     }
-    return replace(tests, **batch, source="simulated tests", unused={}, notes=(), warnings=())
+    return replace(tests, **batch, source="simulated tests", unused={}, findings=())
 
 
 def campaign(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 
 SAME_LIFE = 0.02  # machines stop a little before or after the set count
 _LEAST_FAILURES = 3  # fewer show no pattern; `staircase` takes them all the same

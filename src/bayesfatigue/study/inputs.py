@@ -10,7 +10,7 @@ from typing import Any
 
 from bayesfatigue.data.fields import StressField, read_field
 from bayesfatigue.data.paths import StressPath, read_path
-from bayesfatigue.data.tests import FatigueTests, read_tests
+from bayesfatigue.data.specimens import FatigueTests, read_tests
 from bayesfatigue.errors import InputError
 from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.study.notch_schema import FieldKeys, Series, Shape

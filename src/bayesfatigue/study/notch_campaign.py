@@ -10,9 +10,10 @@ from bayesfatigue.bayes.model_error import model_errors
 from bayesfatigue.bayes.notch import Joint, SingleSource, Source, default_priors
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.series import Series, key_of
+from bayesfatigue.data.specimens import SAME_RATIO
 from bayesfatigue.data.strength import range_per_stress
-from bayesfatigue.data.tests import SAME_RATIO
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import warning
 from bayesfatigue.notch.threshold import require_measured_threshold
 from bayesfatigue.results.base import ASSUMED_MEASURE, Margin, figure
 from bayesfatigue.results.notch.analysis import require_reach
@@ -213,7 +214,12 @@ def _at_one_life(
                     f"The staircase has no lives, and was taken to be stopped at {figure(life)} "
                     "cycles like the other. Confirm it with `runout_at`."
                 )
-                one = Staircase(replace(one.tests, warnings=(*one.tests.warnings, doubt)))
+                one = Staircase(
+                    replace(
+                        one.tests,
+                        findings=(*one.tests.findings, warning("staircase_without_lives", doubt)),
+                    )
+                )
             tested[name] = one.at(life)
     return study.model_copy(update={"cycles": [life]}), tested
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from bayesfatigue.bayes.series import Series, StaircaseSeries
 from bayesfatigue.classical.regression import strength_at
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.strength import Strength
-from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import Finding
 from bayesfatigue.results.base import figure
 from bayesfatigue.results.sn.checks import better_laws
 from bayesfatigue.sn.family import Family
@@ -122,13 +123,15 @@ def _from_file(table: schema.Series, key: str, study: schema.NotchStudy, inputs:
         tests = FatigueTests.of(
             read.stress, read.cycles, read.runout, specimen=read.specimen,
             measure=read.measure, load_ratio=read.load_ratio, source=read.source,
-            notes=read.notes, warnings=read.warnings,
+            findings=read.findings,
         )  # fmt: skip
         several = len(set(study.cycles or [])) > 1
         stairs = not several and is_staircase(tests) if table.staircase is None else table.staircase
         if stairs or np.isnan(tests.cycles).any():
             note = "Evaluated as a staircase, by the outcomes alone."
-            found = Staircase(replace(tests, notes=(*tests.notes, note)))
+            found = Staircase(
+                replace(tests, findings=(*tests.findings, Finding("staircase", "note", note)))
+            )
             obstacle = study.cycles and found.obstacle(study.cycles[0])
             if not obstacle or table.staircase or np.isnan(tests.cycles).any():
                 return found
@@ -136,7 +139,9 @@ def _from_file(table: schema.Series, key: str, study: schema.NotchStudy, inputs:
                 f"The tests look like a staircase that {obstacle}. So a line was fitted to their "
                 "lives, whose slope is poorly known. Design at the stopping life if you can."
             )
-            tests = replace(tests, warnings=(*tests.warnings, doubt))
+            tests = replace(
+                tests, findings=(*tests.findings, Finding("staircase", "warning", doubt))
+            )
     if study.cycles is None:
         raise InputError(
             f"cycles: missing. {key}.file needs the life at which to take the strength. Add it "

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.base import Row
 from bayesfatigue.study.inputs import Inputs
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sn import LifeModel
-from bayesfatigue.data.tests import FatigueTests, read_tests
+from bayesfatigue.data.specimens import FatigueTests, read_tests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.analysis import Context, analyse

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.bayes.sn import LifeModel
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.analysis import Request

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.classical.maximum_likelihood import Surface
-from bayesfatigue.data.tests import FatigueTests, read_tests
+from bayesfatigue.data.specimens import FatigueTests, read_tests
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.findings import of_texts
 from bayesfatigue.results.base import ASSUMED_MEASURE
 from bayesfatigue.results.sn.weaknesses import falls_clearly
 from bayesfatigue.sn import fga
@@ -33,12 +34,11 @@ def grouped(tests: FatigueTests, by: str | None) -> FatigueTests:
     require_choice("by", by, tests.unused)
     table = tests.to_dataframe().assign(**{by: tests.unused[by]})
     again = read_tests(table, by=by)
-    said = [[text for text in texts if by in text] for texts in (again.notes, again.warnings)]
+    kept = [one for one in tests.findings if one.severity == "warning" or by not in one.text]
     return replace(
         tests, group=again.group, grouped_by=again.grouped_by,
         unused={name: cells for name, cells in tests.unused.items() if name != by},
-        notes=(*(text for text in tests.notes if by not in text), *said[0]),
-        warnings=(*tests.warnings, *said[1]),
+        findings=(*kept, *(one for one in again.findings if by in one.text)),
     )  # fmt: skip
 
 
@@ -134,8 +134,8 @@ def _without(tests: FatigueTests, *columns: str) -> FatigueTests:
 
 
 def _said(tests: FatigueTests, note: str = "", warning: str = "") -> FatigueTests:
-    notes, warnings = (*tests.notes, note), (*tests.warnings, warning)
-    return replace(tests, notes=tuple(filter(None, notes)), warnings=tuple(filter(None, warnings)))
+    added = of_texts("screening", filter(None, [note]), filter(None, [warning]))
+    return replace(tests, findings=(*tests.findings, *added))
 
 
 def _origins(tests: FatigueTests, law: Law) -> FatigueTests:

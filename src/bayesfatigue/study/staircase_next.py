@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.classical.staircase import Ladder
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin, quantity
 from bayesfatigue.results.sn.checks import expected_scores, residuals

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.bayes.sn import LifeModel
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import note, of_texts
 from bayesfatigue.results.base import ASSUMED_MEASURE, figure
 from bayesfatigue.results.staircase.weaknesses import outcome_trend
 from bayesfatigue.sn.family import Family
@@ -56,7 +57,7 @@ def staircase_model(given: FatigueTests, study: SNStudy | StaircaseStudy) -> Lif
     require_a_bound(tests)
     if isinstance(study, StaircaseStudy) and not all_staircases(given):
         text = "Only the outcomes are used. `bayesfatigue fit` would also use the lives."
-        tests = replace(tests, notes=(*tests.notes, text))
+        tests = replace(tests, findings=(*tests.findings, note("lives_unused", text)))
     life = LIVES[study.life if isinstance(study, SNStudy) else "lognormal"]
     return LifeModel.of(Family.around(tests, Staircase(), life), tests, study.priors)
 
@@ -68,7 +69,9 @@ def outcomes(tests: FatigueTests, cycles: float | None) -> FatigueTests:
         notes.append(f"A staircase does not use the {' or the '.join(unused)}.")
     blank: Any = {name: np.full(len(tests), np.nan) for name in _UNUSED}
     blank["origin"] = np.full(len(tests), "")
-    return counted_at(replace(tests, **blank, notes=tuple(notes)), cycles)
+    return counted_at(
+        replace(tests, **blank, findings=of_texts("screening", notes, tests.warnings)), cycles
+    )
 
 
 def counted_at(tests: FatigueTests, cycles: float | None) -> FatigueTests:
@@ -91,7 +94,7 @@ def counted_at(tests: FatigueTests, cycles: float | None) -> FatigueTests:
                 f"Run-outs that were stopped before {figure(life)} cycles are left out: {short}. "
                 "To use them, evaluate at their life with `bayesfatigue staircase --cycles N`."
             )
-    return replace(counted, notes=tuple(notes), warnings=tuple(warnings))
+    return replace(counted, findings=of_texts("screening", notes, warnings))
 
 
 def require_a_bound(tests: FatigueTests) -> None:

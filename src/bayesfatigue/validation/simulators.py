@@ -11,7 +11,7 @@ from bayesfatigue.bayes.distributions import LogNormal, Normal
 from bayesfatigue.bayes.notch import Joint
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sn import LifeModel, default_priors
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS

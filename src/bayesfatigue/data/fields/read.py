@@ -18,6 +18,7 @@ from bayesfatigue.data.fields.record import (
     largest_principal,
 )
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import of_texts
 
 _FROM_CELLS = (
     "The stresses are the cells' and were extrapolated to the surface, which tends to miss some of "
@@ -75,7 +76,7 @@ def read_field(
     warnings += [*unit.warnings, *[_FROM_CELLS] * (not tensor.at_nodes)]
     grid = _with(part, points, stress)
     return StressField(
-        grid, dimension, axes, origin, excluded, path.name, tuple(notes), tuple(warnings)
+        grid, dimension, axes, origin, excluded, path.name, of_texts("reading", notes, warnings)
     )
 
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.findings import Finding, WithFindings
+
 Array = NDArray[np.float64]
 STRESS = "stress"  # the name of the grid's only array
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "zx")
@@ -14,7 +16,7 @@ _AS_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
 
 @dataclass(frozen=True, eq=False)
-class StressField:
+class StressField(WithFindings):
     """Cells in mm, with the stress at each node in MPa, in the order of `COMPONENTS`.
 
     A plane model lies in z = 0, whatever plane it had in the file: `in_file` leads back.
@@ -26,8 +28,7 @@ class StressField:
     origin: Array
     excluded: NDArray[np.bool_]  # nodes that may not be hot spots
     source: str  # the file's name, for messages
-    notes: tuple[str, ...] = ()  # how the file was understood
-    warnings: tuple[str, ...] = ()  # assumptions that change the answer if they are wrong
+    findings: tuple[Finding, ...] = ()  # how the file was understood, and what was assumed
 
     @property
     def points(self) -> Array:

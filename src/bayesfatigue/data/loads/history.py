@@ -19,6 +19,7 @@ from bayesfatigue.data.tables.number_columns import Floats, rough_numbers, surve
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.wording import pair_option, rows_named
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import of_texts
 
 ROLES = ("stress", "time")
 LONG_PAUSE = 10  # times the usual step of an evenly sampled record
@@ -64,8 +65,8 @@ def read_history(
             "The loads only rise or only fall, which makes one cycle. Check that the column is "
             "the load, in the order of time."
         )
-    notes, warnings = tuple(table.notes), tuple(table.warnings)
-    return Spectrum(*counted, "history", unit, table.source, table.checksum, notes, warnings)
+    findings = of_texts("reading", table.notes, table.warnings)
+    return Spectrum(*counted, "history", unit, table.source, table.checksum, findings)
 
 
 def _is_time(header: Header) -> bool:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.findings import Finding, WithFindings
+
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
+class Spectrum(WithFindings):
     """One entry per block of equal cycles. Together they are one pass of the file."""
 
     amplitude: NDArray[np.float64]  # in `unit`, whatever measure the file gave; above zero
@@ -17,8 +19,7 @@ class Spectrum:
     unit: str = "MPa"  # as it is printed after a number; empty for a pure number
     source: str = "spectrum"  # the file's name, for messages
     checksum: str | None = None  # SHA-256 of the file's bytes
-    notes: tuple[str, ...] = ()  # how the file was understood
-    warnings: tuple[str, ...] = ()  # assumptions that change the answer if they are wrong
+    findings: tuple[Finding, ...] = ()  # how the file was understood, and what was assumed
 
     def __len__(self) -> int:
         return len(self.amplitude)

@@ -18,6 +18,7 @@ from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.vocabulary.units import STRESS_UNITS
 from bayesfatigue.data.wording import LOAD_RATIO, STRESS, pair_option, quoted
 from bayesfatigue.errors import require_choice
+from bayesfatigue.findings import of_texts
 
 ROLES = ("stress", "cycles", "cumulative", "mean", "minimum", "load_ratio")
 AGREEMENT = 0.03  # of the largest stress: the most by which two statements of a mean may differ
@@ -71,8 +72,7 @@ def read_spectrum(
         unit,
         table.source,
         table.checksum,
-        tuple(table.notes),
-        tuple(table.warnings),
+        of_texts("reading", table.notes, table.warnings),
     )
 
 

@@ -25,6 +25,7 @@ from bayesfatigue.data.tables.units import unit_of, unit_option
 from bayesfatigue.data.vocabulary import solvers
 from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option, quoted
+from bayesfatigue.findings import of_texts
 
 FORM = Form(
     path_columns.required_role, path_columns.ROLES, banner=solvers.PAGE_BANNER, divisible=True
@@ -77,8 +78,8 @@ def read_path(
             "methods are calibrated on the largest principal stress."
         )
     table.note_unused(used + masks)
-    notes, warnings = tuple(table.notes), tuple(table.warnings)
-    return StressPath(distance, stress, table.source, notes, warnings, nominal)
+    findings = of_texts("reading", table.notes, table.warnings)
+    return StressPath(distance, stress, table.source, findings, nominal)
 
 
 def _drop_gaps(table: Table, column: int) -> list[int]:

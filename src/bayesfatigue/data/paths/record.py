@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.findings import Finding, WithFindings
+
 
 @dataclass(frozen=True, eq=False)
-class StressPath:
+class StressPath(WithFindings):
     """Stress in MPa against the distance in mm from the root, which starts at 0 and rises."""
 
     distance: NDArray[np.float64]
     stress: NDArray[np.float64]
     source: str = "path"  # the file's name, for messages
-    notes: tuple[str, ...] = ()  # how the file was understood
-    warnings: tuple[str, ...] = ()  # assumptions that change the answer if they are wrong
+    findings: tuple[Finding, ...] = ()  # how the file was understood, and what was assumed
     nominal_stress: float | None = None  # MPa; the load that the path was solved for, if stated
 
     def rows(self) -> list[dict[str, object]]:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from bayesfatigue.bayes.sampling import Posterior, Sampling
 from bayesfatigue.bayes.sn import by_specimen
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results import storage
 from bayesfatigue.results.base import Margin, Row, distribution, summary_head
 from bayesfatigue.results.sn import checks, curves, learned, ratios, restoring, weaknesses

@@ -9,7 +9,7 @@ from scipy import special
 
 from bayesfatigue.classical.maximum_likelihood import Surface
 from bayesfatigue.compute import ops
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.sn import likelihood
 from bayesfatigue.sn.family import Family

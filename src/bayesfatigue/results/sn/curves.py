@@ -10,7 +10,7 @@ import xarray as xr
 
 from bayesfatigue.bayes.sensitivity import LEANING, prior_shift
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.evaluation import Case, Evaluation
 from bayesfatigue.results.sn.fits import Fits, order_statistic, thinned

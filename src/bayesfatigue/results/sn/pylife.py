@@ -9,8 +9,8 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.strength import range_per_stress
-from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin, quantity
 from bayesfatigue.results.sn.curves import design_strength

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.base import Margin, Row, distribution
 from bayesfatigue.results.sn.checks import chance_of_gain
 from bayesfatigue.results.sn.curves import median_strengths

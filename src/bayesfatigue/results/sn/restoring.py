@@ -10,7 +10,7 @@ import xarray as xr
 
 from bayesfatigue.bayes.sn import LifeModel, by_specimen
 from bayesfatigue.classical.bootstrap import Replicates
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results import storage
 from bayesfatigue.results.base import Row

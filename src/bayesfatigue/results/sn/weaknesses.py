@@ -5,7 +5,7 @@ import xarray as xr
 from scipy import special
 
 from bayesfatigue.bayes.sensitivity import LEANING
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.base import figure, named_lives, quantity
 from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
 from bayesfatigue.sn import defects

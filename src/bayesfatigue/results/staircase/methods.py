@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.classical.staircase import COUNTING, Counted
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn import fits as sn_fits

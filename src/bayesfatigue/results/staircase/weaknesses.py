@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayesfatigue.bayes.sensitivity import LEANING
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.results.base import Row, named_lives
 from bayesfatigue.results.sn.fits import Fits
 from bayesfatigue.results.sn.groups import listed

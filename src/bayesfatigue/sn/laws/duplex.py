@@ -10,7 +10,7 @@ import numpy as np
 
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.law import Parameter, Point, Values, geometric_mean
 from bayesfatigue.sn.laws.limit import STEP_SCATTER_BOUNDS, Limit
 from bayesfatigue.sn.laws.linear import line, line_parameters, line_start

@@ -20,7 +20,7 @@ import numpy as np
 
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.law import ParallelLaw, Parameter, Point, Values, geometric_mean
 from bayesfatigue.sn.laws import linear
 from bayesfatigue.sn.life import Life, Outcome

@@ -12,7 +12,7 @@ import numpy as np
 
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.law import Parameter, Placement, Point, Values
 from bayesfatigue.sn.laws.linear import WINDOW_DEPTH, Linear, line_start, size_at
 from bayesfatigue.sn.life import Life, Outcome

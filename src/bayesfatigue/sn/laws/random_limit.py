@@ -13,7 +13,7 @@ import numpy as np
 
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn.law import Law, Parameter, Point, Values
 from bayesfatigue.sn.laws.limit import STEP_SCATTER_BOUNDS, below_the_wall
 from bayesfatigue.sn.laws.linear import line_parameters, line_start

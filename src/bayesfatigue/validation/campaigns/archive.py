@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 
 FOLDS = 10

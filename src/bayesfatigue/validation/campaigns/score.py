@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue.bayes.sampling import Sampling
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.curves import design_strength

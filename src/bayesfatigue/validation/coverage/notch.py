@@ -10,8 +10,8 @@ import numpy as np
 from bayesfatigue.bayes.notch import Joint
 from bayesfatigue.bayes.sampling import Sampling, sample
 from bayesfatigue.bayes.series import Series, StaircaseSeries
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.strength import Strength
-from bayesfatigue.data.tests import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.results.notch import lengths, margins
 from bayesfatigue.results.notch.cases import Case

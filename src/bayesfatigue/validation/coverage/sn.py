@@ -11,7 +11,7 @@ import numpy as np
 
 from bayesfatigue.bayes.sampling import sample
 from bayesfatigue.bayes.sn import LifeModel
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results.sn.analysis import Request
 from bayesfatigue.results.sn.curves import design_strength
@@ -116,7 +116,7 @@ def life_experiment(
         "stress", request.margin.reliability, cycles=lives
     )
     strengths = np.exp(solve(true_model.family, values, question)[0])
-    template = replace(tests.take(trial.resized(tests.stress, specimens)), notes=(), warnings=())
+    template = replace(tests.take(trial.resized(tests.stress, specimens)), findings=())
     return LifeExperiment(
         study.model_copy(update={"file": None}), law, model._part, request, template,
         true_model.family, values, lives, strengths,

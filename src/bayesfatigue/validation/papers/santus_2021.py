@@ -8,7 +8,7 @@ from scipy import stats
 from bayesfatigue.classical.monte_carlo import length_draws
 from bayesfatigue.classical.regression import strength_at
 from bayesfatigue.classical.skew_normal import equivalent_cv, normalised_cv, skew_normal
-from bayesfatigue.data.tests import FatigueTests
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.notch.curve import plain_factor
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.published import torsion

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.findings import Finding, WithFindings
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -18,7 +20,7 @@ _KINDS = {"runout": bool, "origin": str, "specimen": str, "group": str}
 
 
 @dataclass(frozen=True, eq=False)
-class FatigueTests:
+class FatigueTests(WithFindings):
     """One entry per specimen. A number that was not measured is NaN, such a text is empty."""
 
     stress: NDArray[np.float64]  # in `unit` and `measure`
@@ -39,8 +41,7 @@ class FatigueTests:
     unused: Mapping[str, NDArray[np.str_]] = field(default_factory=dict)
     source: str = "tests"  # the file's name, for messages
     checksum: str | None = None  # SHA-256 of the file's bytes
-    notes: tuple[str, ...] = ()  # how the file was understood
-    warnings: tuple[str, ...] = ()  # assumptions that change the answer if they are wrong
+    findings: tuple[Finding, ...] = ()  # how the file was understood, and what was assumed
 
     @classmethod
     def of(cls, stress: Any, cycles: Any, runout: Any = False, **more: Any) -> "FatigueTests":

@@ -12,11 +12,11 @@ from bayesfatigue.data import stresses
 from bayesfatigue.data.cells import limits
 from bayesfatigue.data.cells.grid import Row, as_cell
 from bayesfatigue.data.cells.numerals import is_missing, numeral
+from bayesfatigue.data.specimens import roles
+from bayesfatigue.data.specimens.marks import is_mark, split_life
 from bayesfatigue.data.tables.headers import fold
 from bayesfatigue.data.tables.number_columns import rough_numbers
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests import roles
-from bayesfatigue.data.tests.marks import is_mark, split_life
 from bayesfatigue.data.vocabulary.names import REPLICATE
 from bayesfatigue.data.vocabulary.units import KNOWN_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from bayesfatigue.data.specimens.roles import CYCLE_MEANINGS
 from bayesfatigue.data.tables.number_columns import Floats, read_numbers, require_positive, tidy
 from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.tables.units import (
@@ -12,7 +13,6 @@ from bayesfatigue.data.tables.units import (
     unit_of,
     unit_option,
 )
-from bayesfatigue.data.tests.roles import CYCLE_MEANINGS
 from bayesfatigue.data.vocabulary.units import CYCLE_UNITS, LENGTH_UNITS
 from bayesfatigue.data.wording import quoted
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayesfatigue.data.cells.numerals import is_missing, is_number
+from bayesfatigue.data.specimens.marks import flag_meanings, is_mark, plain, worded_outcome
+from bayesfatigue.data.specimens.roles import is_harmless
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests.marks import flag_meanings, is_mark, plain, worded_outcome
-from bayesfatigue.data.tests.roles import is_harmless
 from bayesfatigue.data.vocabulary import marks
 from bayesfatigue.data.wording import listed, quoted
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfatigue.data import stresses
+from bayesfatigue.data.specimens.ratios import read_ratios
 from bayesfatigue.data.tables.number_columns import Floats, require_positive, tidy
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests.ratios import read_ratios
 from bayesfatigue.data.wording import STRESS, quoted
 
 

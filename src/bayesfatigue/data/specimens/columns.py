@@ -7,11 +7,11 @@ import numpy as np
 from bayesfatigue.data import stresses
 from bayesfatigue.data.cells import limits
 from bayesfatigue.data.cells.numerals import is_missing, is_number
+from bayesfatigue.data.specimens import roles
+from bayesfatigue.data.specimens.marks import tells_outcomes
+from bayesfatigue.data.specimens.roles import FLAGS, SIZES
 from bayesfatigue.data.tables.number_columns import rough_numbers
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests import roles
-from bayesfatigue.data.tests.marks import tells_outcomes
-from bayesfatigue.data.tests.roles import FLAGS, SIZES
 from bayesfatigue.data.vocabulary.names import ELEMENTS
 from bayesfatigue.data.vocabulary.units import CYCLE_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option

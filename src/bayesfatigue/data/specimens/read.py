@@ -7,27 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayesfatigue.data.cells import limits
+from bayesfatigue.data.specimens import roles
+from bayesfatigue.data.specimens.arrangement import unfold
+from bayesfatigue.data.specimens.columns import choose_columns
+from bayesfatigue.data.specimens.doubts import doubt_columns, doubt_forces, doubt_ticks
+from bayesfatigue.data.specimens.findings import read_findings
+from bayesfatigue.data.specimens.groups import read_groups
+from bayesfatigue.data.specimens.lives import complete_lives, move_stars_to_lives, read_marked_lives
+from bayesfatigue.data.specimens.loading import read_loading
+from bayesfatigue.data.specimens.marks import is_mark
+from bayesfatigue.data.specimens.outcomes import read_runouts
+from bayesfatigue.data.specimens.record import FatigueTests
+from bayesfatigue.data.specimens.remarks import doubt_remarks, doubt_surroundings, leave_out_invalid
+from bayesfatigue.data.specimens.series import require_one_series
+from bayesfatigue.data.specimens.specimens import doubt_rows, drop_vacant, read_counts
 from bayesfatigue.data.stresses import MEASURES
 from bayesfatigue.data.tables.form import Form
 from bayesfatigue.data.tables.layout import read_table
 from bayesfatigue.data.tables.number_columns import survey_marks
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests import roles
-from bayesfatigue.data.tests.arrangement import unfold
-from bayesfatigue.data.tests.columns import choose_columns
-from bayesfatigue.data.tests.doubts import doubt_columns, doubt_forces, doubt_ticks
-from bayesfatigue.data.tests.findings import read_findings
-from bayesfatigue.data.tests.groups import read_groups
-from bayesfatigue.data.tests.lives import complete_lives, move_stars_to_lives, read_marked_lives
-from bayesfatigue.data.tests.loading import read_loading
-from bayesfatigue.data.tests.marks import is_mark
-from bayesfatigue.data.tests.outcomes import read_runouts
-from bayesfatigue.data.tests.record import FatigueTests
-from bayesfatigue.data.tests.remarks import doubt_remarks, doubt_surroundings, leave_out_invalid
-from bayesfatigue.data.tests.series import require_one_series
-from bayesfatigue.data.tests.specimens import doubt_rows, drop_vacant, read_counts
 from bayesfatigue.data.wording import RUNOUT_AT, STRESS
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.findings import of_texts
 
 FORMS = (
     Form(roles.required_role, ("stress", "cycles"), is_mark=is_mark),
@@ -107,8 +108,7 @@ def read_tests(
         unused=_as_text(table, unused),
         source=table.source,
         checksum=table.checksum,
-        notes=tuple(table.notes),
-        warnings=tuple(table.warnings),
+        findings=of_texts("reading", table.notes, table.warnings),
     )
     return tests.take(np.arange(len(tests)).repeat(counts))
 

@@ -5,14 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from bayesfatigue.data.cells.numerals import is_missing
-from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
-from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests.flags import Mask, Votes, either, flag_votes, says_failure
-from bayesfatigue.data.tests.lives import Lives
-from bayesfatigue.data.tests.marks import flag_meanings, plain, worded_outcome
-from bayesfatigue.data.tests.remarks import stopped_early
-from bayesfatigue.data.tests.roles import is_harmless
-from bayesfatigue.data.tests.stopping import (
+from bayesfatigue.data.specimens.flags import Mask, Votes, either, flag_votes, says_failure
+from bayesfatigue.data.specimens.lives import Lives
+from bayesfatigue.data.specimens.marks import flag_meanings, plain, worded_outcome
+from bayesfatigue.data.specimens.remarks import stopped_early
+from bayesfatigue.data.specimens.roles import is_harmless
+from bayesfatigue.data.specimens.stopping import (
     CLEAR,
     OVERSHOOT,
     doubt_failures,
@@ -21,6 +19,8 @@ from bayesfatigue.data.tests.stopping import (
     outlives,
     reached_limit,
 )
+from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
+from bayesfatigue.data.tables.table import Table
 from bayesfatigue.data.vocabulary.marks import RUNOUT_WORDS, SHORT_RUNOUTS
 from bayesfatigue.data.wording import pair_option, quoted
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from bayesfatigue.data.cells import limits
 from bayesfatigue.data.cells.numerals import is_missing
+from bayesfatigue.data.specimens import quantities
+from bayesfatigue.data.specimens.marks import plain
+from bayesfatigue.data.specimens.roles import SIZES
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests import quantities
-from bayesfatigue.data.tests.marks import plain
-from bayesfatigue.data.tests.roles import SIZES
 from bayesfatigue.data.vocabulary.marks import BELOW_SURFACE, ORIGINS, RUNOUT_WORDS
 from bayesfatigue.data.wording import listed, quoted
 from bayesfatigue.data.writing import unguarded

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayesfatigue.data import stresses
+from bayesfatigue.data.specimens import roles
+from bayesfatigue.data.specimens.columns import looks_like_lives
+from bayesfatigue.data.specimens.marks import flag_meanings
 from bayesfatigue.data.tables.headers import Header
 from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests import roles
-from bayesfatigue.data.tests.columns import looks_like_lives
-from bayesfatigue.data.tests.marks import flag_meanings
 from bayesfatigue.data.vocabulary.units import KNOWN_UNITS, STRESS_UNITS
 from bayesfatigue.data.wording import pair_option
 

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from bayesfatigue.data.cells import limits
 from bayesfatigue.data.cells.numerals import is_missing
+from bayesfatigue.data.specimens.stopping import is_round
 from bayesfatigue.data.tables.headers import fold
 from bayesfatigue.data.tables.number_columns import Floats, read_numbers
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests.stopping import is_round
 from bayesfatigue.data.vocabulary.marks import RETEST_SUFFIX
 from bayesfatigue.data.vocabulary.names import SUMMARY
 from bayesfatigue.data.wording import listed, quoted

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayesfatigue.data.cells.numerals import is_missing, is_number
+from bayesfatigue.data.specimens import quantities
+from bayesfatigue.data.specimens.marks import plain, split_life, worded_outcome
+from bayesfatigue.data.specimens.stopping import CLEAR, outlives
 from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests import quantities
-from bayesfatigue.data.tests.marks import plain, split_life, worded_outcome
-from bayesfatigue.data.tests.stopping import CLEAR, outlives
 from bayesfatigue.data.vocabulary.marks import FOOTNOTE, FOOTNOTE_SIGN, RETESTED
 from bayesfatigue.data.vocabulary.units import CYCLE_UNITS
 from bayesfatigue.data.wording import RUNOUT_AT, quoted

@@ -5,10 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.data.specimens.marks import flag_meanings, plain, verdicts, worded_outcome
+from bayesfatigue.data.specimens.stopping import CLEAR, is_round, outlives
 from bayesfatigue.data.tables.number_columns import Floats
 from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.tests.marks import flag_meanings, plain, verdicts, worded_outcome
-from bayesfatigue.data.tests.stopping import CLEAR, is_round, outlives
 from bayesfatigue.data.vocabulary.marks import CROSSES, PASSED, TICKS
 from bayesfatigue.data.wording import pair_option, quoted
 
