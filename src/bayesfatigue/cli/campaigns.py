@@ -35,13 +35,14 @@ def campaigns(
 ) -> None:
     """Score a law on tests that it has not seen, in an archive of campaigns. Rerun it to resume."""
     from bayesfatigue.data.writing import csv_text
-    from bayesfatigue.results.storage import strict, write_file
+    from bayesfatigue.results.storage import strict
     from bayesfatigue.sn.laws import law_named
     from bayesfatigue.study.files import default_folder
     from bayesfatigue.study.schema import SNStudy, validated
     from bayesfatigue.validation import replicates
     from bayesfatigue.validation.campaigns.archive import ALL, MATERIAL_OF, read_archive
     from bayesfatigue.validation.campaigns.score import SCORED_IF, held_out_scores
+    from bayesfatigue.writing import write_file
 
     study = validated(SNStudy, {"file": tests, "life": life, "sampling": {"seed": seed or 0}})
     chosen, folder = law_named(law), output or default_folder(tests)
@@ -84,12 +85,12 @@ def learn(
     scheduler: Scheduler = None,
 ) -> None:
     """Learn the priors of the law `flexible` again, from an archive. Rerun it to resume."""
-    from bayesfatigue.results.storage import write_file
     from bayesfatigue.study.files import default_folder
     from bayesfatigue.study.schema import Sampler, validated
     from bayesfatigue.validation import replicates
     from bayesfatigue.validation.campaigns import learning
     from bayesfatigue.validation.campaigns.archive import read_archive
+    from bayesfatigue.writing import write_file
 
     folder, pool = output or default_folder(tests), replicates.Workers(workers, scheduler)
     seed = validated(Sampler, {"seed": seed}).seed

@@ -1,13 +1,12 @@
 """`bayesfatigue example`: the ready-to-run studies."""
 
-import shutil
 import tomllib
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.errors import require_choice
 from bayesfatigue.study.examples import studies
 
 
@@ -22,17 +21,9 @@ def example(
             title = tomllib.loads((home / "study.toml").read_text(encoding="utf-8"))["title"]
             typer.echo(f"{label:{max(map(len, known))}}  {title}")
         return
+    from bayesfatigue.writing import create_together
+
     require_choice("example", name, known)
     folder, files = folder or Path(name), [f for f in known[name].iterdir() if f.is_file()]
-    for file in files:
-        if (target := folder / file.name).exists():
-            raise InputError(f"{target}: exists already, and is left as it is. Choose another DIR.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            shutil.copyfile(file, folder / file.name)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write here ({error.strerror}). Choose another DIR."
-        ) from None
+    create_together(folder, {file.name: file.read_bytes() for file in files})
     typer.echo(f"Copied. Run it with: bayesfatigue run {folder / 'study.toml'}")

@@ -36,8 +36,8 @@ def export(
 ) -> None:
     """Write the Wöhler numbers, the design curve or pyLife's parameters."""
     from bayesfatigue.results.export import Choice, exported
-    from bayesfatigue.results.storage import write_file
     from bayesfatigue.study.outputs import load
+    from bayesfatigue.writing import write_file
 
     result = result / "result.nc" if result.is_dir() else result
     loaded = load(result)

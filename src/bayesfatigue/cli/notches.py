@@ -29,18 +29,18 @@ def notches(
     """Measure the methods' error on the notch database; write a report and a table."""
     from bayesfatigue.bayes.model_error import MEASURED
     from bayesfatigue.bayes.sampling import Sampling
-    from bayesfatigue.results.storage import staging, write_file, write_together
     from bayesfatigue.validation.notches import defaults, report, tables
     from bayesfatigue.validation.notches.models import FITS, METHODS
     from bayesfatigue.validation.notches.sampled import sampled
+    from bayesfatigue.writing import replace_shipped, require_writable, write_together
 
-    with staging(output):  # a folder that cannot be written is refused before the work
-        for table in (tables.defaults, tables.errors, tables.held_out, tables.pairs):
-            _show(table())
+    require_writable(output, ["report.html", "predictions.csv"])
+    for table in (tables.defaults, tables.errors, tables.held_out, tables.pairs):
+        _show(table())
     runs = [sampled(m, route, Sampling(SEED, quiet=True)) for m in METHODS for route in FITS]
     sound = all(run.sound for run in runs)
     if update and sound:
-        print(f"Updated {write_file(MEASURED, defaults.defaults_json())}")
+        print(f"Updated {replace_shipped(MEASURED, defaults.defaults_json())}")
     warnings = [] if defaults.are_current() else [STALE]
     page = report.page(runs, warnings).html()
     write_together(output, {"report.html": page, "predictions.csv": tables.predictions_csv()})

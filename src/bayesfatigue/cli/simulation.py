@@ -68,17 +68,18 @@ def calibration(
     """Simulation-based calibration of each model, with rank plots. Exits 1 if one fails."""
     from bayesfatigue.report.calibration import rank_plot
     from bayesfatigue.report.page import Page, Section
-    from bayesfatigue.results.storage import write_file
     from bayesfatigue.study.schema import Sampler, validated
     from bayesfatigue.validation import replicates as runner
     from bayesfatigue.validation.calibration import ENOUGH_REPLICATES, SIGNIFICANCE, calibrate
     from bayesfatigue.validation.simulators import simulators
+    from bayesfatigue.writing import require_writable, write_file
 
     known, folder = simulators(), output or Path("calibration-results")
     for name in models or []:
         require_choice("model", name, known)
     runner.require_count(replicates)
     pool, seed = runner.Workers(workers, scheduler), validated(Sampler, {"seed": seed}).seed
+    require_writable(folder, ["report.html"])
     plots, failed = [], []
     for name in models or known:
         journal = folder / f"ranks-{name}-{seed}.jsonl"

@@ -14,11 +14,12 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from bayesfatigue import writing
 from bayesfatigue.compute.cache import kernel
 from bayesfatigue.compute.threads import cores
 from bayesfatigue.errors import InputError
 from bayesfatigue.progress import track
-from bayesfatigue.results.storage import staging, strict, versions
+from bayesfatigue.results.storage import strict, versions
 
 Replicate = Callable[[int], Any]  # its answer is plain JSON
 MOST_REPLICATES = 100_000
@@ -65,17 +66,11 @@ def run(
     key = _key(replicate)
     done = _read(journal, key)
     missing = [number for number in range(count) if number not in done]
-    if journal is not None:
-        with staging(journal.parent):
-            if not done:
-                journal.write_text(key, encoding="utf-8")
-    with journal.open("a", encoding="utf-8") if journal else contextlib.nullcontext() as file:
-        for number, answer in track(_arrivals(replicate, missing, workers), label, len(missing)):
-            done[number] = strict(answer)
-            if file:
-                # The line break comes first, so that a line cut short by a kill stays apart.
-                file.write("\n" + json.dumps([number, done[number]]))
-                file.flush()
+    record = writing.journal(journal, key, resume=bool(done)) if journal else None
+    for number, answer in track(_arrivals(replicate, missing, workers), label, len(missing)):
+        done[number] = strict(answer)
+        if record:
+            record(json.dumps([number, done[number]]))
     return [done[number] for number in range(count)]
 
 

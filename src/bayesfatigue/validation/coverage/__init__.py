@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesfatigue import writing
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.data.writing import csv_text
 from bayesfatigue.errors import InputError
@@ -56,6 +57,8 @@ def coverage(
     runner.require_count(replicates)
     if specimens is not None and not 2 <= specimens <= _MOST_SPECIMENS:
         raise InputError(f"specimens: {specimens} is not possible. Give 2 to {_MOST_SPECIMENS:,}.")
+    if output is not None:
+        writing.require_writable(Path(output), ["coverage.csv", "coverage.json"])
     pool = runner.Workers(workers, scheduler)
     model = study if isinstance(study, NotchModel | SNModel | StaircaseModel) else read_study(study)
     sampler = updated(model._study.sampling, seed=seed)
@@ -99,7 +102,7 @@ def coverage(
         }
         summary |= {"truth": description["truth"], "coverage": rows}
         files = {"coverage.csv": csv_text(rows), "coverage.json": storage.to_json(summary)}
-        storage.write_together(Path(output), files)
+        writing.write_together(Path(output), files)
     return pd.DataFrame(rows)
 
 
