@@ -15,11 +15,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayesfatigue import writing
 from bayesfatigue.bayes.diagnostics import Diagnostics
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.results import storage
+from bayesfatigue.writing.netcdf import netcdf_bytes
 
 Row = dict[str, Any]
 MEASURE_WORDS = {"amplitude": "amplitude", "range": "range", "maximum": "maximum stress"}
@@ -157,7 +159,7 @@ class Result(ABC):
     def _tables(self) -> dict[str, list[Row]]:
         """The rows of each CSV file, the main table first."""
 
-    def _files(self) -> dict[str, storage.Content]:
+    def _files(self) -> dict[str, writing.Content]:
         """What else belongs in the result's folder, by file name."""
         return {}
 
@@ -180,7 +182,7 @@ class Result(ABC):
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write a netCDF file, which `bayesfatigue.load` and ArviZ open."""
-        return storage.write_file(path, self._write_tree)
+        return writing.write_file(path, self._write_tree)
 
     def _record(self, **keys: Any) -> None:
         """Add keys to the summary of a result that is being made."""
@@ -188,7 +190,7 @@ class Result(ABC):
         del self.summary
 
     def _write_tree(self, path: Path) -> None:
-        self.tree.to_netcdf(path, engine="h5netcdf")
+        path.write_bytes(netcdf_bytes(self.tree))
 
     def __repr__(self) -> str:
         warnings = [f"Warning: {warning}" for warning in self.warnings]

@@ -1,15 +1,11 @@
-"""Files: `result.nc`, and writing so that a failure leaves what was there before."""
+"""What `result.nc` and the JSON files hold."""
 
-import contextlib
 import json
 import math
-import os
 import platform
-import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +17,6 @@ from bayesfatigue.errors import InputError
 
 FORMAT = 2  # of result.nc
 SUMMARY_FORMAT = 1  # of the JSON files, which only ever gain keys
-Content = str | Callable[[Path], object]  # text, or a function that writes the file
 
 
 @cache
@@ -104,41 +99,3 @@ def read_tree(path: Path) -> xr.DataTree:
             "Install a newer bayesfatigue."
         )
     return tree
-
-
-@contextlib.contextmanager
-def staging(folder: Path) -> Iterator[Path]:
-    """A temporary folder inside `folder`, which is made if need be and removed if left empty."""
-    made = list(takewhile(lambda path: not os.path.exists(path), (folder, *folder.parents)))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
-            yield Path(aside)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write here ({error.strerror or error}). Choose another folder."
-        ) from error
-    finally:
-        for path in made:
-            with contextlib.suppress(OSError):
-                path.rmdir()
-
-
-def write_together(folder: Path, files: Mapping[str, Content]) -> None:
-    """Write every file aside, and only then move them into place."""
-    with staging(folder) as aside:
-        for name, content in files.items():
-            if (folder / name).is_dir():
-                raise InputError(f"{folder / name}: is a folder. Choose another name for the file.")
-            if isinstance(content, str):
-                (aside / name).write_bytes(content.encode(errors="replace"))
-            else:
-                content(aside / name)
-        for name in files:
-            os.replace(aside / name, folder / name)
-
-
-def write_file(path: str | os.PathLike[str], content: Content) -> Path:
-    target = Path(path)
-    write_together(target.parent, {target.name: content})
-    return target

@@ -5,7 +5,6 @@ import tomllib
 from pathlib import Path
 
 from bayesfatigue.errors import InputError, require_choice
-from bayesfatigue.results.storage import staging
 from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.notch import NotchModel
 from bayesfatigue.study.notch_schema import NotchStudy
@@ -13,6 +12,7 @@ from bayesfatigue.study.outputs import NotchResult, SNResult
 from bayesfatigue.study.schema import SNStudy, StaircaseStudy, validated
 from bayesfatigue.study.sn import SNModel
 from bayesfatigue.study.staircase import StaircaseModel
+from bayesfatigue.writing import RESULT_FILES, require_writable
 
 _MOST_BYTES = 1_000_000
 
@@ -69,8 +69,8 @@ def run_model(
     seed: int | None,
     command: str | None = None,
 ) -> NotchResult | SNResult:
-    with staging(folder):  # an unwritable folder is better found before the fit
-        pass
+    tables = ["lengths.csv"] if isinstance(model, NotchModel) else ["design.csv", "parameters.csv"]
+    require_writable(folder, [*RESULT_FILES, *tables], model._inputs.files)
     result = model.fit(seed)
     result._record(command=command)
     result._write_folder(folder, model._inputs.files)

@@ -1,15 +1,13 @@
 """Results as users hold them: able to write their report and their folder, and to be loaded."""
 
-import contextlib
-import json
 import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from bayesfatigue import writing
 from bayesfatigue.data.writing import csv_text
-from bayesfatigue.errors import InputError
 from bayesfatigue.results import storage
 from bayesfatigue.results.base import Result
 from bayesfatigue.results.inference_data import ArviZQuestions
@@ -23,7 +21,7 @@ from bayesfatigue.sn.law import Law
 class Reportable(ArviZQuestions):
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write the report: one HTML file that works offline."""
-        return storage.write_file(path, self._page())
+        return writing.write_file(path, self._page())
 
     def _page(self) -> str:
         from bayesfatigue.report import notch, sn  # late: it brings Matplotlib
@@ -36,21 +34,7 @@ class Reportable(ArviZQuestions):
         surfaces = self._files()
         summary = storage.to_json({**self.summary, "tables": [*tables], "surfaces": [*surfaces]})
         files = {**tables, **surfaces, "report.html": self._page(), "summary.json": summary}
-        sources = {path.resolve() for path in inputs}
-        for name in files:
-            if (folder / name).resolve() in sources:
-                raise InputError(
-                    f"{folder / name}: a result would be written over this input. Choose another "
-                    "folder with -o."
-                )
-        earlier = []
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            before = json.loads((folder / "summary.json").read_bytes())
-            earlier = [*before["tables"], *before.get("surfaces", [])]
-        storage.write_together(folder, {"result.nc": self._write_tree, **files})
-        for path in [*folder.glob("*.csv"), *folder.glob("*.vtu")]:
-            if path.name in earlier and path.name not in files and path.resolve() not in sources:
-                path.unlink()
+        writing.write_result(folder, {"result.nc": self._write_tree, **files}, inputs)
 
 
 class SNResult(ServiceQuestions, NextTestQuestions, Reportable):

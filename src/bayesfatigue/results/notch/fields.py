@@ -87,3 +87,5 @@ def write_vtu(surface: xr.DataTree, conditions: str, path: Path) -> None:
     grid.set_active_scalars("safety_factor")
     grid.field_data["conditions"] = [conditions.encode("ascii", "replace").decode()]
     grid.save(path)
+    if not path.read_bytes().rstrip().endswith(b"</VTKFile>"):  # VTK may only log a full disk
+        raise OSError("the file was cut short")

@@ -14,7 +14,7 @@ from bayesfatigue.results.base import MEASURE_WORDS, Labelled, Result, Row, figu
 from bayesfatigue.results.notch import conditions
 from bayesfatigue.results.notch.fields import write_vtu
 from bayesfatigue.results.notch.margins import Strengths
-from bayesfatigue.results.storage import Content
+from bayesfatigue.writing import Content
 
 METHOD_WORDS = {
     "point": "point method",
