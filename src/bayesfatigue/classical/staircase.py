@@ -1,7 +1,8 @@
 """The evaluations of a staircase by counting: Dixon and Mood's, and Hück's.
 
 Both give a mean and a standard deviation. Their bound is the mean less a one-sided tolerance
-factor times that deviation, for as many specimens as show the rarer outcome.
+factor times that deviation, for as many specimens as show the rarer outcome. Neither counts the
+tests that only lead in to the staircase, which show where it was started and not the strength.
 """
 
 import math
@@ -12,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from bayesfatigue.data.specimens import FatigueTests
+from bayesfatigue.findings import Finding, note
 
 _OFF_LEVEL = 0.1  # of a step, by which a stress may miss its level
 _USUAL_TESTS = 15
@@ -42,6 +44,9 @@ class Ladder:
     def is_walked(self, failed: np.ndarray) -> bool:
         """One level down after each failure, and one up after each run-out."""
         return np.array_equal(np.diff(self.levels), np.where(failed, -1, 1)[:-1])
+
+    def with_the_next(self, failed: np.ndarray) -> np.ndarray:
+        return np.append(self.levels, self.levels[-1] + (-1 if failed[-1] else 1))
 
 
 @dataclass(frozen=True)
@@ -79,8 +84,45 @@ class Counted:
         return special.ndtr(-room)
 
 
+def lead_in(tests: FatigueTests) -> int:
+    """How many tests come before the first level that the series returns to.
+
+    Their steps may be of any size. None are found unless the rest is an up-and-down sequence.
+    """
+    if not _events(tests):
+        return 0
+    stress, failed = tests.stress, tests.failed
+    turn = int(np.argmax(failed != failed[0]))
+    approach = np.diff(stress[: turn + 1]) * (-1 if failed[0] else 1)
+    if np.any(approach <= 0):
+        return 0
+    # The turn leads back to the level before it, so that one always counts.
+    first = next((k for k in range(turn - 1) if stress[k] in stress[turn:]), turn - 1)
+    for start in range(max(first - 1, 0), first + 1):
+        rest = _from(start, tests)
+        ladder = Ladder.of(rest.stress)
+        if ladder and ladder.is_walked(rest.failed):
+            levels = ladder.with_the_next(rest.failed)
+            if levels[0] in levels[1:]:
+                return start
+    return 0
+
+
+def lead_in_findings(tests: FatigueTests, series: str = "") -> list[Finding]:
+    """`series` names these tests, where there are others."""
+    if not (count := lead_in(tests)):
+        return []
+    which = "the first test" if count == 1 else f"the first {count} tests"
+    text = (
+        f"Dixon-Mood and Hück leave out the lead-in{f' of {series}' if series else ''}: {which}, "
+        "before the first level that the staircase returns to. The posterior uses every test."
+    )
+    return [note("lead_in", text)]
+
+
 def dixon_mood(tests: FatigueTests) -> Counted:
     """From the levels of the rarer outcome; of the failures if both are as common."""
+    tests = _from(lead_in(tests), tests)
     ladder = Ladder.of(tests.stress)
     if ladder is None or not _events(tests):
         return _inapplicable(tests)
@@ -98,24 +140,27 @@ def dixon_mood(tests: FatigueTests) -> Counted:
 
 
 def hueck(tests: FatigueTests) -> Counted:
-    """From the levels of all tests, and the level at which the next would have been run."""
+    """From the levels of the tests, and the level at which the next would have been run."""
+    tests = _from(lead_in(tests), tests)
     ladder = Ladder.of(tests.stress)
     if ladder is None or not _events(tests):
         return _inapplicable(tests)
     if not ladder.is_walked(tests.failed):
         return Counted(("it needs an unbroken up-and-down sequence, in the order of testing",))
-    levels = np.append(ladder.levels, ladder.levels[-1] + (-1 if tests.failed[-1] else 1))
+    levels = ladder.with_the_next(tests.failed)
     count, variance, unmet = len(levels), levels.var(), []
     spread = 10 ** (4.579494 * count**-0.889521) * variance ** (7.235548 * count**-0.405229)
     if variance < 0.5:
         spread = 0.5
         unmet.append("the step is too wide to show the scatter, so the sd is set to 0.5 steps")
-    if np.sum(levels == levels[0]) == 1:
-        unmet.append("the series never returns to its first level, whose test inflates the sd")
     return _counted(tests, ladder, levels.mean(), spread, unmet)
 
 
 COUNTING: dict[str, Callable[[FatigueTests], Counted]] = {"dixon_mood": dixon_mood, "hueck": hueck}
+
+
+def _from(start: int, tests: FatigueTests) -> FatigueTests:
+    return tests.take(np.arange(start, len(tests)))
 
 
 def _events(tests: FatigueTests) -> int:
@@ -131,6 +176,6 @@ def _counted(
     tests: FatigueTests, ladder: Ladder, level: float, steps: float, unmet: list[str]
 ) -> Counted:
     if len(tests) < _USUAL_TESTS:
-        unmet = [*unmet, f"there are fewer than {_USUAL_TESTS} tests"]
+        unmet = [*unmet, f"there are fewer than {_USUAL_TESTS} tests that count"]
     centre, spread = ladder.lowest + ladder.step * level, ladder.step * steps
     return Counted(tuple(unmet), float(centre), float(spread), _events(tests), ladder.logarithmic)
