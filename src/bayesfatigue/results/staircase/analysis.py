@@ -81,7 +81,7 @@ def analyse(kind: str, evaluation: Evaluation, request: Request, context: Contex
         *weaknesses.of_prior([values["posterior", case] for case in evaluation.cases]),
         *(of_estimate(pooled) if pooled and by_likelihood else []),
     ]
-    notes = [*tests.notes, *context.notes]
+    notes = [*tests.notes, *context.notes, *(one.text for one in methods.lead_ins(evaluation))]
     notes += [grouping.new_group_note(len(family.groups))] if family.groups else []
     summary = summary_head(
         kind, context.title, sampling, central.model.priors,

@@ -6,9 +6,10 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from bayesfatigue.bayes.sn import LifeModel
-from bayesfatigue.classical.staircase import COUNTING, Counted
+from bayesfatigue.classical.staircase import COUNTING, Counted, lead_in_findings
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import Finding
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn import fits as sn_fits
 from bayesfatigue.results.sn.evaluation import Case, Evaluation
@@ -57,6 +58,16 @@ def tests_of(tests: FatigueTests, case: Case) -> FatigueTests:
 def counted(evaluation: Evaluation, method: str, case: Case) -> Counted:
     tests = tests_of(evaluation.lead.model.tests, case)
     return COUNTING[method](tests) if len(tests) else Counted(("it needs tests of its own",))
+
+
+def lead_ins(evaluation: Evaluation) -> list[Finding]:
+    found, tests = [], evaluation.lead.model.tests
+    for case in evaluation.cases:
+        own, names = tests_of(tests, case), [f"'{case.group}'"] * (case.group is not None)
+        if case.load_ratio is not None and tests.load_ratio is None:
+            names.append(f"R = {case.load_ratio:g}")
+        found += lead_in_findings(own, " at ".join(names))
+    return found
 
 
 def strength_question(fits: Fits, reliability: float, case: Case) -> Question:
