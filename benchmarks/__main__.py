@@ -25,6 +25,7 @@ BENCHMARKS = {
     "peers": "peers.peers",
     "scaling": "scaling.whole_fits",
     "groups": "scaling.groups",
+    "ties": "ties.tied_lives",
     "elements": "elements.speed",
     "refinement": "elements.refinement",
     "fields": "fields.whole_fields",

@@ -1,7 +1,7 @@
 """Sample a model, with more care each time that the sampler does not converge."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, Diagnostics, d
 from bayesfatigue.bayes.distributions import LogNormal
 from bayesfatigue.compute.program import NO_TABLE, Program
 from bayesfatigue.errors import InputError
+from bayesfatigue.limits import require_bounded_sampling
 
 _TUNING = (400, 800, 1500)  # steps, attempt by attempt
 _TARGETS = (0.985, 0.998)  # of acceptance, after one and two attempts that diverged
@@ -53,6 +54,7 @@ class Posterior:
 
 def sample(model: Model, sampling: Sampling) -> Posterior:
     """Through the kernel, or through PyTensor if the installed nutpie cannot run the kernel."""
+    _require_bounded([model], sampling)
     builder = TapeBuilder(model.priors)
     model.define(builder)
     if not builder.sizes:
@@ -73,6 +75,12 @@ def sample(model: Model, sampling: Sampling) -> Posterior:
         return sample_pymc(in_pymc({"": model}), {"": model}, sampling)
 
 
+def _require_bounded(models: Iterable[Model], sampling: Sampling) -> None:
+    for model in models:
+        tests = getattr(model, "tests", ())
+        require_bounded_sampling(sampling.draws, sampling.chains, len(tests))
+
+
 @cache
 def _note_the_slow_route() -> None:
     warnings.warn(
@@ -84,6 +92,7 @@ def _note_the_slow_route() -> None:
 
 def sample_pymc(twin: Any, models: Mapping[str, Model], sampling: Sampling) -> Posterior:
     """Through PyTensor. `twin` was built from `models`, and may have been changed since."""
+    _require_bounded(models.values(), sampling)
 
     def named(raw: nuts.Arrays) -> nuts.Arrays:
         return {name: draws for name, draws in raw.items() if not name.endswith(("__", "_free"))}

@@ -18,11 +18,11 @@ from bayesfatigue import writing
 from bayesfatigue.compute.cache import kernel
 from bayesfatigue.compute.threads import cores
 from bayesfatigue.errors import InputError
+from bayesfatigue.limits import MOST_REPLICATES
 from bayesfatigue.progress import track
 from bayesfatigue.results.storage import strict, versions
 
 Replicate = Callable[[int], Any]  # its answer is plain JSON
-MOST_REPLICATES = 100_000
 _MOST_BARREN_RESTARTS = 3
 _ONE_THREAD = dict.fromkeys(
     ("BAYESFATIGUE_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1"

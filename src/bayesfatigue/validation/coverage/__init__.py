@@ -15,6 +15,7 @@ from bayesfatigue import writing
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.data.writing import csv_text
 from bayesfatigue.errors import InputError
+from bayesfatigue.limits import MOST_SIMULATED_SPECIMENS
 from bayesfatigue.results import storage
 from bayesfatigue.study.files import read_study
 from bayesfatigue.study.notch import NotchModel
@@ -26,8 +27,6 @@ from bayesfatigue.validation.coverage.notch import notch_experiment
 from bayesfatigue.validation.coverage.sn import life_experiment
 from bayesfatigue.validation.coverage.staircase import staircase_experiment
 from bayesfatigue.validation.coverage.trial import Claim, Experiment
-
-_MOST_SPECIMENS = 10_000
 
 
 def coverage(
@@ -55,8 +54,10 @@ def coverage(
     interrupted study resumes.
     """
     runner.require_count(replicates)
-    if specimens is not None and not 2 <= specimens <= _MOST_SPECIMENS:
-        raise InputError(f"specimens: {specimens} is not possible. Give 2 to {_MOST_SPECIMENS:,}.")
+    if specimens is not None and not 2 <= specimens <= MOST_SIMULATED_SPECIMENS:
+        raise InputError(
+            f"specimens: {specimens} is not possible. Give 2 to {MOST_SIMULATED_SPECIMENS:,}."
+        )
     if output is not None:
         writing.require_writable(Path(output), ["coverage.csv", "coverage.json"])
     pool = runner.Workers(workers, scheduler)

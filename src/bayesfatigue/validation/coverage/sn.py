@@ -13,6 +13,7 @@ from bayesfatigue.bayes.sampling import sample
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.limits import require_bounded_sampling
 from bayesfatigue.results.sn.analysis import Request
 from bayesfatigue.results.sn.curves import design_strength
 from bayesfatigue.results.sn.evaluation import Case
@@ -101,6 +102,9 @@ def life_experiment(
     if model._model.family.groups:
         raise InputError("by: coverage is measured for one series. Choose a group with `where`.")
     law, request = model._model.family.law, request_for(model._model, study.design, study.sampling)
+    if "posterior" in request.methods:  # a replicate that is refused would count as a failed fit
+        size = specimens or len(model.tests)
+        require_bounded_sampling(request.sampling.draws, request.sampling.chains, size)
     other = law if true_law is None else law_named(true_law)
     priors = study.priors if other.name == law.name else {}
     true_model = life_model(model.tests, other, updated(study, life=true_life, priors=priors))
