@@ -18,6 +18,7 @@ from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn import fga, likelihood
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Parameter, Placement, Point, Values
+from bayesfatigue.sn.ties import untied
 
 _CELLS_AT_ONCE = 4000  # draws × specimens
 _SMOOTHING_TESTS, _MANY_GROUPS = 100, 50
@@ -145,7 +146,7 @@ class LifeModel:
 
     def define(self, builder: Builder) -> None:
         family, p = self.family, self.latents(builder)
-        builder.observe_lives("lives", family, p, self.tests)
+        builder.observe_lives("lives", family, p, untied(self.tests, family.law))
 
         def penalty() -> Value:
             blocks = likelihood.Specimens(family, self.tests).blocks()

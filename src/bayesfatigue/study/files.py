@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.limits import MOST_STUDY_BYTES
 from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.notch import NotchModel
 from bayesfatigue.study.notch_schema import NotchStudy
@@ -13,8 +14,6 @@ from bayesfatigue.study.schema import SNStudy, StaircaseStudy, validated
 from bayesfatigue.study.sn import SNModel
 from bayesfatigue.study.staircase import StaircaseModel
 from bayesfatigue.writing import RESULT_FILES, require_writable
-
-_MOST_BYTES = 1_000_000
 
 
 def read_study(path: str | os.PathLike[str]) -> NotchModel | SNModel | StaircaseModel:
@@ -40,8 +39,8 @@ def read_study(path: str | os.PathLike[str]) -> NotchModel | SNModel | Staircase
 def _read_toml(path: Path) -> dict:
     try:
         with path.open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
-        if len(raw) > _MOST_BYTES:
+            raw = file.read(MOST_STUDY_BYTES + 1)
+        if len(raw) > MOST_STUDY_BYTES:
             raise ValueError("it is larger than 1 MB")
         marked = raw.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell writes it
         return tomllib.loads(raw.decode("utf-16" if marked else "utf-8-sig"))

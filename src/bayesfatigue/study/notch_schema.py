@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from bayesfatigue.limits import MOST_SERIES
 from bayesfatigue.study.schema import (
     Count,
     Design,
@@ -16,8 +17,6 @@ from bayesfatigue.study.schema import (
     Table,
     Text,
 )
-
-MOST_SERIES = 50
 
 
 class Summary(Table):

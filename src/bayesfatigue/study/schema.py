@@ -7,11 +7,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from bayesfatigue.errors import InputError, suggest
-
-MOST_DRAWS = 50_000
-MOST_CHAINS = 16
-MOST_REPLICATES = 100_000
-MOST_LIVES = 200
+from bayesfatigue.limits import MOST_CHAINS, MOST_DRAWS, MOST_LIVES, MOST_REPLICATES
 
 
 def _as_list(value: Any) -> Any:
@@ -155,6 +151,9 @@ def _message(schema: type[BaseModel], error: Any) -> str:
     if kind == "literal_error":
         choices = error["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return f"{key}: {value!r} is not known. {suggest(str(value), choices)}"
+    if kind == "too_long":
+        most = error["ctx"]["max_length"]
+        return f"{key}: {len(value):,} entries are too many. Give at most {most:,}."
     wanted = error["msg"].replace("Input should be", "Give").split(" or instance of")[0]
     wanted = wanted.replace("Give greater", "Give a value greater").replace(
         "Give less", "Give a value less"

@@ -9,6 +9,7 @@ from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.limits import require_few_groups
 from bayesfatigue.results.base import Margin
 from bayesfatigue.results.sn.analysis import Request
 from bayesfatigue.results.sn.checks import better_laws
@@ -35,6 +36,7 @@ def law_of(study: SNStudy) -> Law:
 
 def life_model(tests: FatigueTests, law: Law, study: SNStudy) -> LifeModel:
     """The model of the study's kind for these tests, which may be other than its own."""
+    require_few_groups(len(np.unique(tests.group)), tests.grouped_by)
     priors = dict(study.priors)
     if study.slope and priors.setdefault("slope", study.slope) != study.slope:
         raise InputError("slope: is given here and under [priors]. Give it once.")

@@ -9,6 +9,7 @@ from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.findings import note, of_texts
+from bayesfatigue.limits import require_few_groups
 from bayesfatigue.results.base import ASSUMED_MEASURE, figure
 from bayesfatigue.results.staircase.weaknesses import outcome_trend
 from bayesfatigue.sn.family import Family
@@ -54,6 +55,7 @@ def all_staircases(tests: FatigueTests) -> bool:
 def staircase_model(given: FatigueTests, study: SNStudy | StaircaseStudy) -> LifeModel:
     own_life = isinstance(study, StaircaseStudy) and study.design.cycles
     tests = outcomes(given, own_life[0] if own_life else None)
+    require_few_groups(len(np.unique(tests.group)), tests.grouped_by)
     require_a_bound(tests)
     if isinstance(study, StaircaseStudy) and not all_staircases(given):
         text = "Only the outcomes are used. `bayesfatigue fit` would also use the lives."

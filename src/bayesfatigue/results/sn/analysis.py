@@ -19,6 +19,7 @@ from bayesfatigue.results.sn.fits import METHOD_WORDS, Fits
 from bayesfatigue.results.sn.woehler import DEFINITIONS, WoehlerCurve, basis_of, woehler_curve
 from bayesfatigue.sn.groups import AVERAGE
 from bayesfatigue.sn.likelihood import TO_LOG10
+from bayesfatigue.sn.ties import tie_findings
 
 _MOST_POINTWISE = 2_000_000  # draws × tests that are stored; beyond it, draws are thinned
 
@@ -117,6 +118,7 @@ def analyse(evaluation: Evaluation, request: Request, context: Context) -> xr.Da
     notes = [
         *tests.notes,
         *context.notes,
+        *(one.text for one in tie_findings(tests, family.law)),
         *_classical_notes(evaluation, request.methods, context.better_law),
     ]
     notes += [grouping.new_group_note(len(family.groups))] if family.groups else []
