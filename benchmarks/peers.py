@@ -25,7 +25,7 @@ from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Point
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
-from bayesfatigue.sn.solve import Question
+from bayesfatigue.sn.solve import Equation
 from benchmarks.table import Check, Cost, Row
 from benchmarks.timing import call, in_turns, typical, with_own_peak
 
@@ -56,7 +56,7 @@ def _fit(tests: FatigueTests, law: str) -> tuple[Surface, Estimate]:
 
 
 def _design_life(tests: FatigueTests) -> float:
-    question = Question("cycles", Point(np.log([BOUND_STRESS])), probability=0.1)
+    question = Equation("cycles", Point(np.log([BOUND_STRESS])), probability=0.1)
     return math.exp(Region(*_fit(tests, "linear"), confidence=0.9).bound(question)[0])
 
 

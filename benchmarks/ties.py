@@ -21,12 +21,12 @@ def tied_lives() -> Iterator[Row]:
         rng, fits = random.Random(1), []
         for name, scatter in (("tied", 0.0), ("untied", 0.2)):
             rows = [
-                f"{stress},{life * rng.lognormvariate(0, scatter):.0f}"
+                f"{stress},{life * rng.lognormvariate(0, scatter):.0f},0"
                 for count, stress, life in POINTS
                 for _ in range(count)
             ]
             path = Path(folder, f"{name}.csv")
-            path.write_text("\n".join(["stress,cycles", *rows]))
+            path.write_text("\n".join(["stress,cycles,runout", *rows]))
             fits.append(partial(command, "fit", path, "-o", Path(folder, name), "--seed", 1))
         fits[1]()  # warms the cache
         tied, untied = in_turns(2, *fits)

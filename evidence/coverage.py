@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 import bayesfatigue as bf
-from bayesfatigue.study.schema import updated
+from bayesfatigue.options.checking import changed
 from evidence.campaigns import LINE, Plan
 
 Cell = tuple[str, bf.SNModel | bf.NotchModel, dict]
@@ -27,7 +27,7 @@ def sn_cell(plan: Plan, cycles: list[float], replicates: int, fitted: str | None
     model = bf.SNModel(tests, plan.law, fitted or plan.life)
     # A share of hundreds of campaigns needs fewer draws and replicates than one design value.
     sampler = {"chains": 2, "draws": 1000, "replicates": 300}
-    model._study = updated(model._study, sampling=sampler)
+    model._options = changed(model._options, sampler)
     truth = plan.truth_at(model._model.family.anchors)
     return model, {
         "cycles": cycles,

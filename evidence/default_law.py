@@ -15,11 +15,12 @@ from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
-from bayesfatigue.results.base import Margin
-from bayesfatigue.results.sn.curves import design_strength
-from bayesfatigue.results.sn.evaluation import Case
-from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.fitting.curves import design_strength
+from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.laws import LAWS
+from bayesfatigue.strength.base import Question
+from bayesfatigue.strength.fitted import Fit
+from bayesfatigue.strength.margin import Margin
 from bayesfatigue.validation import replicates
 from bayesfatigue.validation.campaigns.archive import Campaign, read_archive
 from bayesfatigue.validation.campaigns.score import held_out_scores
@@ -38,11 +39,11 @@ def archive(tuning: bool) -> list[Campaign]:
     return [one for one in campaigns if (one.fold < FIRST_REPORTED_FOLD) == tuning]
 
 
-def quick_fit(tests, seed: int, draws: int = 390, **options) -> Fits:
+def quick_fit(tests, seed: int, draws: int = 390, **options) -> Fit:
     """One short chain, which is enough for a share of hundreds of campaigns."""
-    fits = Fits(bf.SNModel(tests, **{"law": "flexible", **options})._model, Part())
-    fits.run_posterior(Sampling(seed, draws, 1, quiet=True))
-    return fits
+    fit = Fit(bf.SNModel(tests, **{"law": "flexible", **options})._model)
+    fit.run_posterior(Sampling(seed, draws, 1, quiet=True))
+    return fit
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,10 @@ class Repeat:
     def __call__(self, number: int) -> list[float] | None:
         rng = np.random.default_rng([self.seed, self.specimens, number])
         try:
-            fits = quick_fit(self.truth.tests(self.specimens, rng), number, law=self.law)
+            fit = quick_fit(self.truth.tests(self.specimens, rng), number, law=self.law)
         except bf.InputError:
             return None
-        design = np.exp(design_strength(fits, "posterior", Case(), Margin(), self.lives))
+        design = np.exp(design_strength(fit.strength(Case()), Margin(), self.lives))
         return list(design / [self.truth.strength(life) for life in self.lives])
 
 
@@ -133,9 +134,9 @@ def levels(_: argparse.Namespace) -> None:
     """In large campaigns: how many failures lie below the predictive 10 % life, by stress."""
     for name in ("laminate_panel.csv", "aluminium_6061.csv", "steel_wire.csv"):
         tests = bf.read_tests(outside(name))
-        fits = quick_fit(tests, 0)
-        question = fits.question(None, stress=tests.stress, cycles=tests.cycles)
-        early = tests.failed & (np.exp(fits.answers("posterior", question)).mean(0) < 0.1)
+        fit = quick_fit(tests, 0)
+        question = Question(None, stress=tests.stress, cycles=tests.cycles)
+        early = tests.failed & (np.exp(fit.strength(Case()).draws(question)).mean(0) < 0.1)
         # Stresses within 3 % of each other are one level.
         each, index = np.unique(tests.stress, return_inverse=True)
         level = np.r_[0, np.cumsum(np.diff(np.log(each)) > 0.03)][index]

@@ -14,13 +14,13 @@ from scipy import special
 
 import bayesfatigue as bf
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.results.base import Margin
-from bayesfatigue.results.sn import checks
-from bayesfatigue.results.sn.curves import design_strength
-from bayesfatigue.results.sn.evaluation import Case
-from bayesfatigue.results.sn.groups import log_strengths, pooling_warnings
-from bayesfatigue.sn.groups import NEW
+from bayesfatigue.fitting import residuals as checks
+from bayesfatigue.fitting.curves import design_strength
+from bayesfatigue.fitting.groups import log_strengths, pooling_findings
+from bayesfatigue.sn.conditions import Case
+from bayesfatigue.sn.conditions.groups import NEW
 from bayesfatigue.sn.population import learned
+from bayesfatigue.strength.margin import Margin
 from bayesfatigue.validation import replicates
 from bayesfatigue.validation.campaigns.archive import Campaign
 from bayesfatigue.validation.campaigns.score import measures, without_its_family
@@ -47,8 +47,8 @@ def ungrouped(tests: FatigueTests) -> FatigueTests:
     return replace(tests, group=np.full(len(tests), ""), grouped_by=None)
 
 
-def design(fits, group: str | None) -> float:
-    return design_strength(fits, "posterior", Case(group), Margin(), LIFE).item()
+def design(fit, group: str | None) -> float:
+    return design_strength(fit.strength(Case(group=group)), Margin(), LIFE).item()
 
 
 def three(kind: str, number: int) -> dict:
@@ -57,9 +57,9 @@ def three(kind: str, number: int) -> dict:
         kind, np.array([0.75, 1, 1])
     )
     tests = batches(factors, 8, rng)
-    fits = quick_fit(tests, number)
-    room = [true_strength(f) - design(fits, f"B{k + 1}") for k, f in enumerate(factors)]
-    strengths = log_strengths(fits, LIFE, None)
+    fit = quick_fit(tests, number)
+    room = [true_strength(f) - design(fit, f"B{k + 1}") for k, f in enumerate(factors)]
+    strengths = log_strengths(fit, LIFE, Case())
     low, high = np.quantile(strengths["B1"] - strengths["B2"], [0.05, 0.95])
     found = {f"B{k + 1} held": value > 0 for k, value in enumerate(room)}
     found |= {"margin": room[0], "contrast held": low < np.log(factors[0] / factors[1]) < high}
@@ -87,9 +87,9 @@ def pooled(number: int) -> dict:
     for name, factors in (("20 % apart", [1, 1.2]), ("meaningless", [1, 1])):
         tests = batches(factors, 12, rng)
         cells = rng.permutation(tests.group) if name == "meaningless" else tests.group
-        fits = quick_fit(replace(ungrouped(tests), unused={"batch": cells}), number, draws=200)
-        scores = checks.expected_scores(fits, checks.residuals(fits))
-        found[name] = bool(pooling_warnings(fits, scores))
+        fit = quick_fit(replace(ungrouped(tests), unused={"batch": cells}), number, draws=200)
+        scores = checks.expected_scores(fit, checks.residuals(fit))
+        found[name] = bool(pooling_findings(fit, scores))
     return found
 
 

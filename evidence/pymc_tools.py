@@ -26,25 +26,21 @@ from bayesfatigue.bayes.lives import Lives
 from bayesfatigue.bayes.predictive import PredictiveBuilder
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.results.storage import draws_dataset
 from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.law import Point
 from bayesfatigue.sn.laws import LAWS, SHIPPED
 from bayesfatigue.sn.life import LIVES
-from bayesfatigue.study.extension import Extensible
+from bayesfatigue.storage.datasets import draws_dataset
+from bayesfatigue.study.sn import TestsModel
 from evidence.campaigns import Plan
 
 DRAWS = 50  # in each of two chains
 
 
-class Bare(Extensible):
+class Bare(TestsModel):
     """A law on tests, without a study around it."""
 
     def __init__(self, tests: FatigueTests, law: str) -> None:
         self._model = LifeModel.of(Family.around(tests, SHIPPED[law], LIVES["lognormal"]), tests)
-
-    def _models(self) -> dict[str, LifeModel]:
-        return {"": self._model}
 
 
 def of_law(law: str, defects: bool = False) -> bf.SNModel:
@@ -95,10 +91,8 @@ def fit_of_lives(model: LifeModel, p: dict, cycles: np.ndarray, sizes: np.ndarra
     p = {name: value[:, None] for name, value in p.items()}
     for row, measured in enumerate(np.isin(range(len(tests)), lives.measured)):
         size = np.log(sizes[:, lives.measured == row, None]) if measured else None
-        at = Point(
-            np.log(tests.stress[row]), np.log(cycles[:, row, None, None]), size,
-            ratio=family.ratio_offsets(tests)[row], group=family.group_indices(tests)[[row], None],
-        )  # fmt: skip
+        place = family.place(tests.take([row]))
+        at = replace(place, cycles=np.log(cycles[:, row, None, None]), size=size)
         below = np.exp(family.log_term("failure", p, at, family.log_volume(tests.volume)[row]))
         below, spread = below.ravel(), rng.random(len(cycles))
         failed = below if family.law.uses_lives else below * spread
@@ -126,7 +120,7 @@ def near_the_start(model) -> object:
     return xr.DataTree.from_dict({"posterior": posterior})
 
 
-def run_the_tools(study: Extensible, trace=None) -> tuple[float, float]:
+def run_the_tools(study: TestsModel | bf.NotchModel, trace=None) -> tuple[float, float]:
     """The largest difference of the log-likelihoods, and the p-value of the predictive draws."""
     import arviz as az
     import pymc as pm

@@ -16,12 +16,15 @@ import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.data.loads import read_spectrum
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.results.base import Margin
-from bayesfatigue.results.service.analysis import analyse
-from bayesfatigue.results.service.parts import PlainPart
-from bayesfatigue.results.service.request import DEFAULT_SUM, requested
-from bayesfatigue.results.sn.evaluation import Evaluation
-from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.options import ServiceOptions
+from bayesfatigue.questions.service.analysis import analyse
+from bayesfatigue.questions.service.parts import ServicePart
+from bayesfatigue.questions.service.request import DEFAULT_SUM, requested
+from bayesfatigue.sn.conditions import Case
+from bayesfatigue.strength.base import Question
+from bayesfatigue.strength.evaluation import Evaluation
+from bayesfatigue.strength.fitted import Fit
+from bayesfatigue.strength.margin import Margin
 from bayesfatigue.validation import replicates
 
 # The truth: a straight line in Walker's reversed amplitude, with a lognormal life.
@@ -47,22 +50,21 @@ def campaign(seed: int) -> FatigueTests:
 
 
 def held(seed: int) -> dict[str, bool]:
-    fits, score = Fits(bf.SNModel(campaign(seed))._model, Part()), special.ndtri(0.1)
-    drawn = fits.run_posterior(Sampling(seed, draws=350, chains=1, quiet=True)).flat()
+    fit, score = Fit(bf.SNModel(campaign(seed))._model), special.ndtri(0.1)
+    drawn = fit.run_posterior(Sampling(seed, draws=350, chains=1, quiet=True)).flat()
     low, high = np.quantile(drawn["walker_exponent"], [0.05, 0.95])
     found = {"the exponent's 90 % interval": low <= EXPONENT <= high}
     for cycles in (1e5, 1e6):
-        question = fits.question("stress", 0.9, cycles=[cycles], load_ratio=UNTESTED)
-        design = np.exp(fits.bound("posterior", question, 0.9))
+        question = Question("stress", 0.9, cycles=[cycles])
+        design = np.exp(fit.strength(Case(load_ratio=UNTESTED)).bound(question, 0.9))
         lasts = true_life(design, 2 * design / (1 - UNTESTED), score) >= cycles
         found[f"R90C90 at the load ratio {UNTESTED:g} and {cycles:,.0f} cycles"] = lasts.item()
     loads = read_spectrum(SPECTRUM)
     passes = 1 / np.sum(
         loads.cycles / true_life(loads.amplitude, loads.amplitude + loads.mean, score)
     )
-    part = PlainPart(Evaluation(fits))
-    part.conditions |= {"stress_assumed": False, "part": None}
-    life = analyse(part, requested(spectrum=loads), Margin())
+    part = ServicePart(Evaluation(fit), Case())
+    life, _ = analyse(part, requested(ServiceOptions(spectrum=loads)), Margin())
     total = DEFAULT_SUM[0] * np.random.default_rng([16, seed]).lognormal(0, DEFAULT_SUM[1])
     found["the design life, damage sum 1"] = life["damage_sum"]["design_at_one"] <= passes
     found["the design life, damage sum from the default"] = life["design"] <= passes * total
@@ -72,13 +74,12 @@ def held(seed: int) -> dict[str, bool]:
 def left_out(tests: FatigueTests, ratio: float) -> str:
     """How the failures at one ratio lie against the fit of all other tests."""
     others, own = tests.take(tests.ratio != ratio), tests.take(tests.ratio == ratio)
-    fits, failures = Fits(bf.SNModel(others)._model, Part()), own.take(own.failed)
-    fits.run_posterior(Sampling(1, chains=2, quiet=True))
-    at = {"cycles": failures.cycles, "load_ratio": ratio}
-    shares = np.exp(fits.answers("posterior", fits.question(None, stress=failures.stress, **at)))
+    fit, failures = Fit(bf.SNModel(others)._model), own.take(own.failed)
+    fit.run_posterior(Sampling(1, chains=2, quiet=True))
+    strength, at = fit.strength(Case(load_ratio=ratio)), {"cycles": failures.cycles}
+    shares = np.exp(strength.draws(Question(None, stress=failures.stress, **at)))
     median, design = (
-        np.exp(fits.bound("posterior", fits.question("stress", level, **at), level))
-        for level in (0.5, 0.9)
+        np.exp(strength.bound(Question("stress", level, **at), level)) for level in (0.5, 0.9)
     )
     inside = np.abs(shares.mean(0) - 0.5) < 0.45
     return (

@@ -14,28 +14,28 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from bayesfatigue.bayes.grid import GridPosterior, grid_posterior
 from bayesfatigue.bayes.sampling import Sampling, sample
 from bayesfatigue.classical.staircase import COUNTING
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.fitting import residuals as checks
+from bayesfatigue.fitting.curves import design_strength
+from bayesfatigue.fitting.notch.drawings import groups
+from bayesfatigue.fitting.outcomes import require_a_bound
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.specimen import Geometry
-from bayesfatigue.results.base import Margin
-from bayesfatigue.results.sn import checks, groups
-from bayesfatigue.results.sn.evaluation import Case
-from bayesfatigue.results.sn.fits import Fits, Part
-from bayesfatigue.results.sn.next_test import curve_outlook, staircase_outlook
-from bayesfatigue.results.staircase.analysis import outcome_residuals
-from bayesfatigue.results.staircase.grid import Grid, grid_posterior
-from bayesfatigue.results.staircase.methods import ANY_LIFE, design_strength, evaluation_of
-from bayesfatigue.sn.groups import NEW
+from bayesfatigue.questions.next_test import curve_outlook, staircase_outlook
+from bayesfatigue.sn.conditions import Case
+from bayesfatigue.sn.conditions.groups import NEW
 from bayesfatigue.sn.life import LIVES
-from bayesfatigue.sn.staircase import is_mixed, is_staircase, up_and_down
+from bayesfatigue.sn.staircase import ANY_LIFE, is_mixed, is_staircase, up_and_down
+from bayesfatigue.strength.base import Question
+from bayesfatigue.strength.fitted import Fit
+from bayesfatigue.strength.margin import Margin
+from bayesfatigue.study.next_test import planning_model
 from bayesfatigue.study.notch import NotchModel
-from bayesfatigue.study.sn import SNModel
-from bayesfatigue.study.staircase import StaircaseModel
-from bayesfatigue.study.staircase_next import planning_model
-from bayesfatigue.study.staircase_screening import require_a_bound
+from bayesfatigue.study.sn import SNModel, StaircaseModel
 
 MEDIAN, STEP, SCATTERS = 300.0, 15.0, (0.02, 0.04, 0.08, 0.12)
 Rows = Iterator[dict[str, object]]
@@ -53,8 +53,13 @@ def true_quantile(scatter: float, life: str = "lognormal") -> float:
     return float(MEDIAN * np.exp(scatter * LIVES[life].quantile(0.1)))
 
 
-def posterior_of(tests: FatigueTests, guess: float | None = None) -> Grid:
+def posterior_of(tests: FatigueTests, guess: float | None = None) -> GridPosterior:
     return grid_posterior(planning_model(tests, guess))
+
+
+def design(fit: Fit, group: str | None = None) -> float:
+    strength = fit.strength(Case(group=group))
+    return np.exp(design_strength(strength, Margin(), np.array([ANY_LIFE]))).item()
 
 
 def grid() -> Rows:
@@ -62,9 +67,9 @@ def grid() -> Rows:
         rng, gaps = np.random.default_rng([1, number]), []
         for seed in range(4):
             model = StaircaseModel(up_and_down(*specimens(rng, scatter, 15), STEP))._model
-            evaluation = evaluation_of(model)
-            evaluation.lead.run_posterior(Sampling(seed, model.family.law.default_draws))
-            sampled = design_strength(evaluation, "posterior", Case(), Margin())
+            fit = Fit(model)
+            fit.run_posterior(Sampling(seed, model.family.law.default_draws))
+            sampled = design(fit)
             gaps.append(100 * (sampled / grid_posterior(model).bound(0.9, 0.9) - 1))
         yield {"scatter": scatter, "mean gap, %": np.mean(gaps), "largest": np.abs(gaps).max()}
 
@@ -130,12 +135,12 @@ def curve() -> Rows:
         np.log(MEDIAN) + (np.log(1e6 / cycles) + scatter * LIVES["lognormal"].quantile(0.1)) / slope
     )
 
-    def fitted(stress: np.ndarray, deviates: np.ndarray, seed: int) -> Fits:
+    def fitted(stress: np.ndarray, deviates: np.ndarray, seed: int) -> Fit:
         lives = 1e6 * (stress / MEDIAN) ** -slope * np.exp(scatter * deviates[: len(stress)])
         tests = FatigueTests.of(stress, np.minimum(lives, 1e7), lives >= 1e7)
-        fits = Fits(SNModel(tests, "flexible")._model, Part())
-        fits.run_posterior(Sampling(seed, draws=350, chains=1, quiet=True))
-        return fits
+        fit = Fit(SNModel(tests, "flexible")._model)
+        fit.run_posterior(Sampling(seed, draws=350, chains=1, quiet=True))
+        return fit
 
     found: dict[str, list[tuple[float, ...]]] = {"evenly spread": [], "next": []}
     for seed in range(60):
@@ -144,8 +149,8 @@ def curve() -> Rows:
             outlook = curve_outlook(fitted(placed, deviates, seed), Case(), cycles, 0.9)
             placed = np.append(placed, outlook.stresses[outlook.choice])
         for rows, stress in zip(found.values(), (np.tile(even, 2), placed), strict=True):
-            fits = fitted(stress, deviates, seed)
-            logs = fits.answers("posterior", fits.question("stress", 0.9, cycles=[cycles])) - true
+            fit = fitted(stress, deviates, seed)
+            logs = fit.strength(Case()).draws(Question("stress", 0.9, cycles=[cycles])) - true
             rows.append((np.median(logs), logs.std(), np.quantile(logs, 0.1)))
     for rule, rows in found.items():
         error, spread, bound = np.transpose(rows)
@@ -173,11 +178,11 @@ def grouping() -> Rows:
     for seed in range(100):
         rng = np.random.default_rng([5, seed])
         factors = np.exp(0.05 * rng.standard_normal(6))
-        evaluation = evaluation_of(StaircaseModel(batches(rng, factors[:5]))._model)
-        evaluation.lead.run_posterior(Sampling(seed, draws=390, chains=1, quiet=True))
-        strengths = groups.log_strengths(evaluation.lead, ANY_LIFE, None)
+        fit = Fit(StaircaseModel(batches(rng, factors[:5]))._model)
+        fit.run_posterior(Sampling(seed, draws=390, chains=1, quiet=True))
+        strengths = groups.log_strengths(fit, np.array([ANY_LIFE]), Case())
         ratio = groups.contrast_rows(strengths, [None])[0]["ratio"]
-        own, new = (design_strength(evaluation, "posterior", Case(g), Margin()) for g in ("0", NEW))
+        own, new = (design(fit, g) for g in ("0", NEW))
         true = true_quantile(0.05) * factors
         inside = ratio["q05"] <= factors[0] / factors[1] <= ratio["q95"]
         verdicts.append((own <= true[0], inside, new <= true[5]))
@@ -197,9 +202,9 @@ def pooling() -> Rows:
             drawn = rng.choice(len(posterior.weights), 400, p=posterior.weights)
             draws = {"strength": np.exp(posterior.log_strength[drawn])}
             draws["strength_scatter"] = posterior.scatter[drawn]
-            fits = Fits(planning_model(tests, None), Part(), draws)
-            scores = checks.expected_scores(fits, outcome_residuals(fits))
-            fired.append(bool(groups.pooling_warnings(fits, scores)))
+            fit = Fit(planning_model(tests, None), draws)
+            scores = checks.expected_scores(fit, checks.residuals(fit))
+            fired.append(bool(groups.pooling_findings(fit, scores)))
         yield {"table": case, "warned": np.mean(fired)}
 
 

@@ -8,7 +8,6 @@ from support import MODELS, ROOT, keys_of
 
 import bayesfatigue as bf
 from bayesfatigue.study.inputs import Inputs
-from bayesfatigue.study.schema import SNStudy, validated
 
 EXAMPLE = MODELS / "simulated-service"
 SPECTRUM, KNEE = EXAMPLE / "spectrum.csv", ROOT / "tests/data/inputs/knee.csv"
@@ -30,8 +29,9 @@ def three_ratios():
 
 
 def example(**changes):
-    study = validated(SNStudy, keys_of("simulated-service", **changes))
-    return bf.SNModel._of_study(study, Inputs(EXAMPLE))
+    keys = keys_of("simulated-service", **changes)
+    del keys["kind"]
+    return bf.SNModel._of_study(keys, Inputs(EXAMPLE))
 
 
 def blocks(amplitude, cycles, **more):

@@ -67,3 +67,8 @@ def command(*arguments):
         cli.main()
     printed = out.buffer.getvalue().decode()
     return SimpleNamespace(status=stop.value.code, out=printed, err=err.getvalue())
+
+
+def codes(found, severity=None):
+    """Of the findings of a result, a reading or an answer."""
+    return {one.code for one in found.findings if severity in (None, one.severity)}

@@ -9,7 +9,10 @@ from support import ROOT, command, fitted
 
 import bayesfatigue as bf
 from bayesfatigue import cli
-from bayesfatigue.study import notch_schema, schema
+from bayesfatigue.options import FitOptions
+from bayesfatigue.options.checking import Keys
+from bayesfatigue.options.declaring import options_of
+from bayesfatigue.study import notch_schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -88,13 +91,10 @@ def test_every_command_and_each_option_of_fit_is_in_the_reference():
 
 
 def test_every_key_of_a_study_is_in_the_reference():
-    tables = [
-        table
-        for module in (schema, notch_schema)
-        for table in vars(module).values()
-        if isinstance(table, type) and issubclass(table, schema.Table)
-    ]
-    assert {key for table in tables for key in table.model_fields} - named_in("studies.md") == set()
+    tables = [t for t in vars(notch_schema).values() if isinstance(t, type) and issubclass(t, Keys)]
+    keys = {key for table in tables for key in table.model_fields}
+    keys |= {option.key or name for name, option in options_of(FitOptions).items()}
+    assert keys - named_in("studies.md") == set()
 
 
 @pytest.mark.parametrize("study", ["h13", "7075-t6-reversed"])

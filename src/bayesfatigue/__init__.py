@@ -8,12 +8,13 @@ if TYPE_CHECKING:
     from bayesfatigue.data.paths import read_path
     from bayesfatigue.data.specimens import read_tests
     from bayesfatigue.errors import InputError
-    from bayesfatigue.results.sn.comparison import compare
+    from bayesfatigue.results.comparison import compare
+    from bayesfatigue.results.loading import load
+    from bayesfatigue.results.notch import NotchResult
+    from bayesfatigue.results.result import SNResult
     from bayesfatigue.study.files import read_study, run_study
     from bayesfatigue.study.notch import NotchModel
-    from bayesfatigue.study.outputs import NotchResult, SNResult, load
-    from bayesfatigue.study.sn import SNModel
-    from bayesfatigue.study.staircase import StaircaseModel
+    from bayesfatigue.study.sn import SNModel, StaircaseModel
     from bayesfatigue.validation.coverage import coverage
 
 __all__ = [
@@ -38,13 +39,13 @@ _HOMES = {
     "FatigueLife": "bayes.fatigue_life",
     "InputError": "errors",
     "NotchModel": "study.notch",
-    "NotchResult": "study.outputs",
+    "NotchResult": "results.notch",
     "SNModel": "study.sn",
-    "SNResult": "study.outputs",
-    "StaircaseModel": "study.staircase",
-    "compare": "results.sn.comparison",
+    "SNResult": "results.result",
+    "StaircaseModel": "study.sn",
+    "compare": "results.comparison",
     "coverage": "validation.coverage",
-    "load": "study.outputs",
+    "load": "results.loading",
     "read_path": "data.paths",
     "read_study": "study.files",
     "read_tests": "data.specimens",

@@ -12,19 +12,19 @@ from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.data.specimens import FatigueTests
+from bayesfatigue.figures import figure
 from bayesfatigue.report import sn, sn_curves, sn_plots, sn_ratios
 from bayesfatigue.report.common import as_read_section, result_page
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Command, Picture, Table
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import figure
 
 NAMES = ["flexible", "newtons", "other-ratio", "groups-and-ratios", "many-groups"]
 
 
 @pytest.fixture(scope="module")
 def pages():
-    return {name: sn.page(case(name)) for name in NAMES}
+    return {name: sn.page(case(name)._record, []) for name in NAMES}
 
 
 def labels(drawn):
@@ -39,7 +39,7 @@ def blocks(page, title, kind):
 
 def drawn_lines(draw, name, ratio):
     axes = Figure().add_subplot()
-    draw(axes, View(case(name)), ratio)
+    draw(axes, View(case(name)._record), ratio)
     return axes.get_lines()
 
 
@@ -57,7 +57,7 @@ def test_the_first_screen_has_the_answer_its_plot_and_its_basis(pages, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_table_has_the_design_values(pages, name):
     (table,) = blocks(pages[name], "Design values", Table)
-    view = View(case(name))
+    view = View(case(name)._record)
     column = table.header.index(view.named(view.lead))
     wanted = [row for row in view.summary["design"] if row["method"] == view.lead]
     assert [row[column] for row in table.rows] == [figure(row["strength"]) for row in wanted]
@@ -103,7 +103,7 @@ def test_a_curve_at_an_untested_ratio_is_dotted_and_marked(pages):
 
 
 def test_tests_are_moved_between_ratios_by_walkers_rule():
-    view = View(case("groups-and-ratios"))
+    view = View(case("groups-and-ratios")._record)
     exponent, tests = view.summary["mean_stress"]["walker_exponent"]["q50"], view.tests
     maximum = 2 * tests.stress / (1 - tests.ratio)
     reversed_amplitude = maximum ** (1 - exponent) * tests.stress**exponent
@@ -111,7 +111,7 @@ def test_tests_are_moved_between_ratios_by_walkers_rule():
 
 
 def test_the_haigh_diagram_passes_through_the_design_values():
-    view = View(case("other-ratio"))
+    view = View(case("other-ratio")._record)
     mean, amplitude = sn_ratios.haigh_points(view, "strength", np.array(view.ratios))
     assert amplitude == pytest.approx([row["strength"] for row in view.leading], rel=0.01)
     assert (mean - amplitude) / (mean + amplitude) == pytest.approx(view.ratios)
@@ -126,7 +126,7 @@ def test_groups_are_named_and_differ_without_colour(pages):
 
 
 def test_of_many_groups_the_plot_names_the_weakest(pages):
-    tested = [row for row in View(case("many-groups")).leading if row["group"] != "(new)"]
+    tested = [row for row in View(case("many-groups")._record).leading if row["group"] != "(new)"]
     weakest = min(tested, key=lambda row: row["strength"])["group"]
     assert {f"weakest: {weakest}", "each of 14 groups"} <= set(labels(pages["many-groups"].picture))
 
@@ -154,10 +154,10 @@ def test_censored_normal_scores_lie_on_the_line():
 
 def test_a_report_names_its_inputs_and_the_command_with_its_seed():
     result = bf.SNResult(case("newtons").tree.copy())
-    result._record(
+    result._record.amend(
         inputs=[{"file": "a.csv", "sha256": "0f" * 32}], command="bayesfatigue fit a.csv"
     )
-    page = result_page(result, [])
+    page = result_page(result._record, [], [])
     assert blocks(page, "Inputs and how to repeat", Table)[0].rows == [["a.csv", "0f" * 32]]
     assert blocks(page, "Inputs and how to repeat", Command) == [
         Command("bayesfatigue fit a.csv --seed 1")
@@ -180,5 +180,5 @@ def test_the_table_of_fitted_tests_keeps_a_forces_unit():
 
 def test_a_high_reliability_is_nowhere_rounded_to_a_hundred():
     result = bf.SNModel(campaign(), "linear").fit(methods=["lrcb"], reliability=0.9999999)
-    text = re.sub(r'src="[^"]*"', "", sn.page(result).html())
+    text = re.sub(r'src="[^"]*"', "", sn.page(result._record, []).html())
     assert "R99.99999<" in text and "R100" not in text

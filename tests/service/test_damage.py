@@ -11,6 +11,8 @@ from service_support import KNEE, SHORT, SPECTRUM, blocks, knee_fit, three_ratio
 import bayesfatigue as bf
 from bayesfatigue.data.loads import read_history
 from bayesfatigue.sn import blocks as binning
+from bayesfatigue.sn.conditions import Case
+from bayesfatigue.strength.base import Question
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CLASSICAL = ("original", "elementary", "haibach")
@@ -82,8 +84,8 @@ def test_one_block_gives_the_life_at_its_stress(law):
 @pytest.mark.parametrize("law", ["flexible", "limit"])
 def test_a_steep_curve_is_followed_as_the_law_gives_it(law):
     result, stress, counts = knee_fit(law), np.array([270, 255, 240]), np.array([1, 3, 10])
-    fits = result._evaluation.lead
-    lives = np.exp(fits.answers("posterior", fits.question("cycles", 0.9, stress=stress)))
+    fit = result._record.strengths.main
+    lives = np.exp(fit.strength(Case()).draws(Question("cycles", 0.9, stress=stress)))
     expected = np.quantile(1 / np.sum(counts / lives, 1), 0.1, method="inverted_cdf")
     found = result.service_life(spectrum=blocks(stress, counts), damage_sum=1)
     assert found.design == pytest.approx(expected, rel=0.003)

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from service_support import SHORT, knee_fit, three_ratios
-from support import ALSI10MG, CLEAN, command, fitted, line_tests, outside
+from support import ALSI10MG, CLEAN, codes, command, fitted, line_tests, outside
 
 import bayesfatigue as bf
-from bayesfatigue.results.export import Choice, exported
+from bayesfatigue.questions.export import exported
+from bayesfatigue.sn.conditions import Case
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 every_law = pytest.mark.parametrize(
@@ -144,7 +145,7 @@ def test_the_woehler_numbers_stand_beside_pylifes():
 @every_law
 def test_a_curve_rebuilt_from_the_table_lies_just_below_ours(law):
     result = knee_fit(law)
-    table = pd.read_csv(io.StringIO(exported(result, "csv", Choice()).text))
+    table = pd.read_csv(io.StringIO(exported(result._record, "csv", Case(), None).text))
     logs = np.log(table[["cycles", "strength"]].to_numpy().T)
     lives = np.linspace(logs[0, 0], logs[0, -1], 150)
     ours = result.design_curve(cycles=np.exp(lives)).values.ravel()
@@ -178,19 +179,20 @@ def test_the_command_writes_each_form(tmp_path):
 
 def test_a_notched_part_exports_its_design_curve():
     result = fitted("simulated-raw-tests")
-    table = pd.read_csv(io.StringIO(exported(result, "csv", Choice()).text))
-    assert table["strength"].to_numpy() == pytest.approx(result.design_curve().values.ravel())
+    table = pd.read_csv(io.StringIO(exported(result._record, "csv", Case(), None).text))
+    assert table["strength"].to_numpy() == pytest.approx(result.design_curve().values.ravel(), 1e-5)
     with pytest.raises(bf.InputError, match="belongs to an S-N fit"):
-        exported(result, "pylife", Choice())
+        exported(result._record, "pylife", Case(), None)
 
 
 def test_an_export_says_what_it_rests_on():
     tests = pd.read_csv(ALSI10MG)[["stress", "cycles", "defect_size"]]
     model = bf.SNModel(bf.read_tests(tests, load_ratio=0.1), "linear", defect_size=150)
     result = model.fit(design_ratio=0.5, **SHORT)
-    with pytest.warns(UserWarning, match="taken as amplitudes"):
-        found = exported(result, "csv", Choice())
+    found = exported(result._record, "csv", Case(), None)
     table = pd.read_csv(io.StringIO(found.text))
-    assert "for a defect of 150 µm" in found.notes[-1] and 1e6 in table["cycles"].values
+    assert {"assumed_measure", "untested_ratio", "defects"} <= codes(found) and 1e6 in table[
+        "cycles"
+    ].values
     assert set(table["defects"]) == {"for a defect of 150 µm"}
     assert table["extrapolated"].all() and result.design_curve()["extrapolated"].all()

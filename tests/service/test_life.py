@@ -10,8 +10,6 @@ from support import MODELS, ROOT, command, fitted, keys_of
 
 import bayesfatigue as bf
 from bayesfatigue.study.inputs import Inputs
-from bayesfatigue.study.notch_schema import NotchStudy
-from bayesfatigue.study.schema import validated
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -167,7 +165,7 @@ def test_a_study_chooses_its_group_or_part_before_sampling():
     keys["predict"] = [keys["predict"][0], keys["predict"][0] | {"name": "second"}]
 
     def study(**chosen):
-        table = validated(NotchStudy, keys | {"service": service | chosen})
+        table = keys | {"service": service | chosen}
         return bf.NotchModel._of_study(table, Inputs(MODELS / "simulated-raw-tests"))
 
     with pytest.raises(bf.InputError, match=r"\[service\] part: missing"):
@@ -198,9 +196,7 @@ def test_rare_cycles_at_an_untested_ratio_matter_on_a_flat_curve():
 def test_the_sign_of_a_bending_moment_changes_no_life():
     keys = keys_of("simulated-raw-tests", loading="bending", load_ratio=-1)
     keys["predict"] = [{"name": "bar", "geometry": keys["notched"][0]["geometry"]}]
-    study = bf.NotchModel._of_study(
-        validated(NotchStudy, keys), Inputs(MODELS / "simulated-raw-tests")
-    )
+    study = bf.NotchModel._of_study(keys, Inputs(MODELS / "simulated-raw-tests"))
     result, history = study.fit(draws=200), np.array([150.0, -50])
     one, other = (result.service_life(history=sign * history).design for sign in (1, -1))
     assert one == pytest.approx(other)
@@ -210,9 +206,7 @@ def test_the_sign_of_a_bending_moment_changes_no_life():
 
 def test_a_notched_parts_tested_lives_are_those_of_its_tests():
     keys = keys_of("simulated-raw-tests", cycles=[1e5, 1e9])
-    study = bf.NotchModel._of_study(
-        validated(NotchStudy, keys), Inputs(MODELS / "simulated-raw-tests")
-    )
+    study = bf.NotchModel._of_study(keys, Inputs(MODELS / "simulated-raw-tests"))
     result = study.fit(draws=200)
     found = result.service_life(result.design_curve(cycles=1e9).item() * 1.2)
     assert found.summary["longest_tested_life"] < 1e8

@@ -7,7 +7,7 @@ from service_support import EXAMPLE, KNEE, SHORT, blocks, knee_fit, three_ratios
 from support import ROOT
 
 import bayesfatigue as bf
-from bayesfatigue.sn.mean_stress import Walker
+from bayesfatigue.sn.conditions import LoadRatio
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -23,8 +23,8 @@ def said(found, words):
 @pytest.mark.parametrize(("exponent", "expected"), [(0.5, 367.423), (0.65, 345.743)])
 @pytest.mark.parametrize(("measure", "stress"), [("amplitude", 300), ("maximum", 450)])
 def test_walkers_worked_values(exponent, expected, measure, stress):
-    walker = Walker(-1.0, measure)
-    found = stress * np.exp(walker.shift(exponent, walker.offset(-150 / 450)))
+    walker = LoadRatio(-1.0, measure)
+    found = stress * np.exp(walker.shift(exponent, walker.coordinates(-150 / 450)))
     assert found == pytest.approx(expected, abs=5e-4)
 
 

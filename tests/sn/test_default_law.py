@@ -10,7 +10,9 @@ from support import CLEAN, ROOT, command, entry, line_tests, outside
 
 import bayesfatigue as bf
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.results.sn import analysis
+from bayesfatigue.fitting import sn_details
+from bayesfatigue.sn.conditions import Case
+from bayesfatigue.strength.base import Question
 from evidence import truths
 
 INPUTS = ROOT / "tests/data/inputs"
@@ -68,7 +70,7 @@ def test_units_and_row_order_change_nothing_beyond_monte_carlo_error():
 
 
 def test_many_tests_of_a_curve_that_it_does_not_assume_find_the_true_quantile(monkeypatch):
-    monkeypatch.setattr(analysis, "_MOST_POINTWISE", 100_000)
+    monkeypatch.setattr(sn_details, "_MOST_POINTWISE", 100_000)
     truth = truths.REPORTED["Stromeyer"]
     model = bf.SNModel(truth.tests(400, np.random.default_rng(0)))
     result = model.fit(methods=["posterior"], cycles=truth.lives(), draws=400, chains=2)
@@ -117,8 +119,8 @@ def test_the_exact_bound_refuses_runouts_and_leaves_no_folder(tmp_path):
 
 def test_a_real_campaign_has_a_tenth_of_its_failures_below_the_10_percent_life():
     tests = bf.read_tests(outside("laminate_panel.csv"))
-    fits = bf.SNModel(tests).fit(methods=["posterior"], draws=300, chains=2)._evaluation.lead
-    question = fits.question(None, stress=tests.stress, cycles=tests.cycles)
-    early = tests.failed & (np.exp(fits.answers("posterior", question)).mean(0) < 0.1)
+    fit = bf.SNModel(tests).fit(methods=["posterior"], draws=300, chains=2)._record.strengths.main
+    question = Question(None, stress=tests.stress, cycles=tests.cycles)
+    early = tests.failed & (np.exp(fit.strength(Case()).draws(question)).mean(0) < 0.1)
     for stress in np.unique(tests.stress):
         assert stats.binomtest(int(early[tests.stress == stress].sum()), 25, 0.1).pvalue > 0.02

@@ -132,7 +132,7 @@ def test_pooling_is_warned_of_only_where_a_column_explains_the_residuals(factor,
     unused = {"supplier": tests.group, "no": np.arange(24).astype(str), "origin": tests.group}
     result = bf.SNModel(replace(ungrouped(tests), unused=unused)).fit(methods=["lrcb"])
     found = [warning for warning in result.warnings if "pooled" in warning]
-    assert len(found) == warned and all('--by "supplier"' in warning for warning in found)
+    assert len(found) == warned and all('by="supplier"' in warning for warning in found)
 
 
 def test_a_tick_or_an_orientation_is_a_grouping_too():
@@ -140,4 +140,4 @@ def test_a_tick_or_an_orientation_is_a_grouping_too():
     ticks = np.where(tests.group == tests.group[0], "x", "")
     unused = {"HIP": ticks, "crack orientation": tests.group, "country of origin": tests.group}
     result = bf.SNModel(replace(ungrouped(tests), unused=unused)).fit(methods=["lrcb"])
-    assert all(any(f'--by "{name}"' in text for text in result.warnings) for name in unused)
+    assert all(any(f'by="{name}"' in text for text in result.warnings) for name in unused)

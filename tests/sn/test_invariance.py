@@ -7,7 +7,9 @@ from support import ALSI10MG, CLEAN, H13
 import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.results.sn.fits import Fits
+from bayesfatigue.sn.conditions import Case
+from bayesfatigue.strength.base import Question
+from bayesfatigue.strength.fitted import Fit
 from evidence.campaigns import Plan
 from evidence.recovery import recovered
 
@@ -21,13 +23,15 @@ CASES = {
 
 def answers(tests, law, lives, methods):
     model = bf.SNModel(tests, law)
-    fits = Fits(model._model, model._part)
+    fit = Fit(model._model)
     if "posterior" in methods:
-        fits.run_posterior(Sampling(0))
-        fits.run_bootstrap(Sampling(0), 400)
-    question = fits.question("stress", 0.9, cycles=lives)
-    bounds = [fits.bound(method, question, 0.9) for method in methods]
-    return np.exp([fits.most_likely(question), *bounds]), fits.estimate.log_likelihood
+        fit.run_posterior(Sampling(0))
+        fit.run_bootstrap(Sampling(0), 400)
+    question = Question("stress", 0.9, cycles=lives)
+    bounds = [fit.strength(Case(method=method)).bound(question, 0.9) for method in methods]
+    return np.exp(
+        [fit.strength(Case(method="lrcb")).estimate(question), *bounds]
+    ), fit.estimate.log_likelihood
 
 
 def changed(tests, seed=0):
@@ -80,9 +84,9 @@ def test_the_posterior_corrects_the_bias_of_measuring_failures_only():
     means, true_mean = [], 60 + np.euler_gamma * 22
     for seed in range(3):
         model = bf.SNModel(plan.tests(seed), "limit")
-        fits = Fits(model._model, model._part)
-        fits.run_posterior(Sampling(seed, draws=150, chains=2))
-        both = (fits.estimate.values, fits.draws)
+        fit = Fit(model._model)
+        fit.run_posterior(Sampling(seed, draws=150, chains=2))
+        both = (fit.estimate.values, fit.draws)
         means.append(
             [np.mean(p["gumbel_location"] + np.euler_gamma * p["gumbel_scale"]) for p in both]
         )

@@ -15,7 +15,7 @@ from bayesfatigue.sn.law import Point
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.simulate import campaigns
-from bayesfatigue.sn.solve import Question, solve
+from bayesfatigue.sn.solve import Equation, solve
 from evidence.campaigns import Plan
 
 PLANS = [
@@ -54,9 +54,9 @@ def test_simulated_lives_follow_the_law(plan):
 @every_plan
 def test_the_inverse_undoes_the_law(plan):
     lives = np.log([2e4, 1e6, 1e9])
-    stress = solve(plan.family, plan.truth, Question("stress", Point(None, lives), 0.1))[0]
+    stress = solve(plan.family, plan.truth, Equation("stress", Point(None, lives), 0.1))[0]
     assert term(plan, "failure", np.exp(stress), lives) == pytest.approx(0.1, abs=1e-6)
-    back = solve(plan.family, plan.truth, Question("cycles", Point(stress[:2]), 0.1))[0]
+    back = solve(plan.family, plan.truth, Equation("cycles", Point(stress[:2]), 0.1))[0]
     assert back == pytest.approx(lives[:2], abs=1e-4)
 
 
@@ -91,7 +91,7 @@ def test_duplex_takes_the_lowest_stress_that_reaches_the_probability():
     at = Point(np.log(stress)[:, None], np.log(3e5))
     reached = plan.family.log_term("failure", p, at).ravel() > np.log(0.1)
     assert np.count_nonzero(np.diff(reached)) == 3
-    found = solve(plan.family, p, Question("stress", Point(None, np.log([3e5])), 0.1))
+    found = solve(plan.family, p, Equation("stress", Point(None, np.log([3e5])), 0.1))
     assert np.exp(found.item()) == pytest.approx(stress[reached][0], rel=2e-4)
 
 

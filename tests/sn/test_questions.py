@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ALSI10MG, H13, MODELS, entry, fitted, line_tests
+from support import ALSI10MG, H13, MODELS, codes, entry, fitted, line_tests
 
 import bayesfatigue as bf
 from evidence.campaigns import Plan
@@ -92,13 +92,13 @@ def test_a_question_beyond_the_evidence_is_warned_of():
 @pytest.mark.parametrize(("volume", "warned"), [(0.01, True), (1000, False), (1e12, True)])
 def test_a_component_whose_defects_were_never_seen_is_warned_of(volume, warned):
     result = bf.SNModel(ALSI10MG, component_volume=volume).fit(methods=["lrcb"], cycles=[1e5])
-    assert any("median defect" in warning for warning in result.warnings) == warned
+    assert ("untested_volume" in codes(result)) == warned
     assert "add the method posterior" in result.answer()[-1]
 
 
 def test_an_argument_that_cannot_be_honoured_is_refused():
-    with pytest.raises(bf.InputError, match="method: missing"):
-        fitted("alsi10mg").to_pylife(reliability=0.99)
+    with pytest.raises(bf.InputError, match="condition: 'defect' is not known"):
+        fitted("alsi10mg").life(150, defect=50)
     with pytest.raises(bf.InputError, match="one size"):
         fitted("alsi10mg").design_curve(defect_size=[50, 100])
 

@@ -8,8 +8,10 @@ from support import ALSI10MG, entry, fitted, line_tests, outside
 import bayesfatigue as bf
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.compute import ops
-from bayesfatigue.results.sn.fits import Fits
+from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.laws.linear import Linear
+from bayesfatigue.strength.base import Question
+from bayesfatigue.strength.fitted import Fit
 
 
 def table(result, method="lrcb"):
@@ -18,7 +20,7 @@ def table(result, method="lrcb"):
 
 
 def fits_of(model):
-    return Fits(model._model, model._part)
+    return Fit(model._model)
 
 
 def test_alsi10mg_for_a_defect_of_100_um():
@@ -74,8 +76,8 @@ def test_the_lrcb_is_the_root_of_a_profile_likelihood_written_from_scratch():
     best = optimize.minimize_scalar(profile, (280, 320))
     limit = stats.chi2.ppf(2 * 0.8 - 1, 1)
     root = optimize.brentq(lambda s: 2 * (profile(s) - best.fun) - limit, 200, best.x)
-    fits = fits_of(bf.SNModel(tests, "linear"))
-    ours = fits.bound("lrcb", fits.question("stress", 0.95, cycles=[5e5]), 0.8)
+    fit = fits_of(bf.SNModel(tests, "linear"))
+    ours = fit.strength(Case(method="lrcb")).bound(Question("stress", 0.95, cycles=[5e5]), 0.8)
     assert np.exp(ours[0]) == pytest.approx(root, rel=1e-5)
 
 
@@ -88,26 +90,28 @@ def test_the_posterior_meets_the_exact_tolerance_bound(seed):
     stress = np.log([290.0, 380])
     leverage = np.sqrt(1 / 12 + (stress - x.mean()) ** 2 / np.sum((x - x.mean()) ** 2))
     factor = leverage * stats.nct.ppf(0.9, 10, stats.norm.ppf(0.9) / leverage)
-    fits = fits_of(bf.SNModel(tests, "linear"))
-    fits.run_posterior(Sampling(seed, 2500))
-    question = fits.question(
+    fit = fits_of(bf.SNModel(tests, "linear"))
+    fit.run_posterior(Sampling(seed, 2500))
+    question = Question(
         "stress", 0.9, cycles=np.exp(line.intercept + line.slope * stress - factor * sd)
     )
-    assert np.exp(fits.bound("posterior", question, 0.9)) == pytest.approx(
+    assert np.exp(fit.strength(Case(method="posterior")).bound(question, 0.9)) == pytest.approx(
         np.exp(stress), rel=0.015
     )
 
 
 def test_the_laminate_panel_of_pascual_and_meeker():
-    fits = fits_of(bf.SNModel(outside("laminate_panel.csv"), "random_limit"))
-    assert fits.estimate.log_likelihood == pytest.approx(9.693, abs=0.01)
-    lives = fits.most_likely(fits.question("cycles", 0.95, stress=[270, 280, 300, 340, 380]))
+    fit = fits_of(bf.SNModel(outside("laminate_panel.csv"), "random_limit"))
+    assert fit.estimate.log_likelihood == pytest.approx(9.693, abs=0.01)
+    lives = fit.strength(Case(method="lrcb")).estimate(
+        Question("cycles", 0.95, stress=[270, 280, 300, 340, 380])
+    )
     assert np.exp(lives) / 1000 == pytest.approx([6136, 2963, 884, 144, 38], rel=0.02)
 
 
 def test_the_concrete_of_holmen():
-    fits = fits_of(bf.SNModel(outside("concrete.csv"), "random_limit"))
-    assert fits.estimate.log_likelihood == pytest.approx(-10.331, abs=0.01)
+    fit = fits_of(bf.SNModel(outside("concrete.csv"), "random_limit"))
+    assert fit.estimate.log_likelihood == pytest.approx(-10.331, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -124,8 +128,8 @@ def test_the_concrete_of_holmen():
     ],
 )
 def test_the_posterior_converges_on_other_labs_tables(name, law, where):
-    fits = fits_of(bf.SNModel(bf.read_tests(outside(name), where=where), law))
-    assert fits.run_posterior(Sampling(0)).diagnostics.problems() == []
+    fit = fits_of(bf.SNModel(bf.read_tests(outside(name), where=where), law))
+    assert fit.run_posterior(Sampling(0)).diagnostics.problems() == []
 
 
 def test_the_lrcb_is_found_where_the_law_flattens_towards_zero_stress():

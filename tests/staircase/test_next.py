@@ -9,11 +9,10 @@ import pytest
 from support import CLEAN, command
 
 import bayesfatigue as bf
+from bayesfatigue.bayes.grid import grid_posterior
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.results.base import Margin
-from bayesfatigue.results.sn.next_test import staircase_outlook
-from bayesfatigue.results.staircase.grid import grid_posterior
-from bayesfatigue.study.staircase_next import next_test, planning_model
+from bayesfatigue.questions.next_test import staircase_outlook
+from bayesfatigue.study.next_test import plan_next_test, planning_model
 
 STAIRS = CLEAN.with_name("staircase.csv")
 
@@ -61,7 +60,7 @@ def test_a_start_from_a_guess_or_from_unmixed_outcomes(tmp_path):
     assert 270 < advised("--guess", 300)["stress"] <= 300
     assert "--guess" in command("next", empty).err
     for runout, low, high in ((True, 320, 400), (False, 220, 295)):
-        found = next_test(FatigueTests.of([300, 310], np.nan, runout), Margin(), None, None)
+        found = plan_next_test(FatigueTests.of([300, 310], np.nan, runout), {})
         assert low < found.stress < high
         assert found.design_strength is None
 
@@ -86,12 +85,12 @@ def test_a_poor_guess_is_left_behind_in_steps_that_do_not_shrink(strength):
     stresses = []
     while len({stress < strength for stress in stresses}) < 2:
         tests = FatigueTests.of(stresses, np.nan, np.array(stresses) < strength)
-        stresses.append(next_test(tests, Margin(), None, 400).stress)
+        stresses.append(plan_next_test(tests, {}, 400).stress)
     assert len(stresses) <= 8
 
 
 def test_a_design_strength_from_two_tests_is_warned_of():
-    found = next_test(FatigueTests.of([400, 420], np.nan, [True, False]), Margin(), 1e7, 400)
+    found = plan_next_test(FatigueTests.of([400, 420], np.nan, [True, False]), {"cycles": 1e7}, 400)
     assert found.design_strength and any("rests mostly" in text for text in found.warnings)
 
 
@@ -99,4 +98,4 @@ def test_a_warning_of_pooling_names_an_option_that_the_command_has(tmp_path):
     table = bf.read_tests(CLEAN).to_dataframe()
     weak = table.assign(stress=0.7 * table["stress"], batch="B")
     pd.concat([table.assign(batch="A"), weak]).to_csv(file := tmp_path / "two.csv", index=False)
-    assert '--where "batch=VALUE"' in command("next", file).err
+    assert "--by batch" in command("next", file).err

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import special
-from support import CLEAN, H13, MODELS, command, entry
+from support import CLEAN, H13, MODELS, codes, command, entry
 
 import bayesfatigue as bf
+from bayesfatigue.bayes.grid import grid_posterior
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.results.staircase.grid import grid_posterior
 from bayesfatigue.sn.staircase import is_staircase, up_and_down
 
 STAIRS, NO_LIVES = CLEAN.with_name("staircase.csv"), CLEAN.with_name("staircase_no_lives.csv")
@@ -176,7 +176,7 @@ def two_batches():
 
 def test_groups_are_contrasted_and_not_pooled_quietly(tmp_path):
     pooled = bf.StaircaseModel(two_batches(), cycles=1e7).fit(draws=500)
-    assert any('--by "batch"' in text for text in pooled.warnings)
+    assert "pooled_groups" in codes(pooled)
     result = bf.StaircaseModel(two_batches(), cycles=1e7, by="batch").fit(draws=90)
     result = bf.load(result.save(tmp_path / "result.nc"))
     (contrast,) = result.summary["contrasts"]

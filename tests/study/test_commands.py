@@ -9,7 +9,7 @@ from support import CLEAN, MODELS, command, fitted, line_tests
 
 import bayesfatigue as bf
 from bayesfatigue.data.writing import csv_text
-from bayesfatigue.study import outputs
+from bayesfatigue.results import forms
 
 STUDY = """kind = "notch"
 title = "<script>alert(1)</script>"
@@ -113,11 +113,10 @@ def test_a_failed_or_interrupted_run_leaves_earlier_results_whole(tmp_path, monk
     run(tmp_path)
     before = contents(tmp_path / "out")
 
-    def half_written(_, path):
-        path.write_bytes(b"half")
+    def half_written(tree):
         raise stop
 
-    monkeypatch.setattr(outputs.Reportable, "_write_tree", half_written)
+    monkeypatch.setattr(forms, "netcdf_bytes", half_written)
     assert run(tmp_path, STUDY.replace("42.0", "44.0")).status not in (0, 3)
     assert contents(tmp_path / "out") == before
 

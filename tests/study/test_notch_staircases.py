@@ -7,6 +7,7 @@ from scipy import stats
 from support import CLEAN, MODELS, entry, fitted
 
 import bayesfatigue as bf
+from bayesfatigue.findings import texts
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.specimen import Geometry
 
@@ -80,7 +81,9 @@ def test_a_runout_that_was_stopped_early_moves_no_other_series():
     early = pd.DataFrame({"stress": [300.0], "cycles": [1.5e6], "runout": [True]})
     whole = model(plain, sharp)._campaign
     found = model({"file": pd.concat([plain["file"], early])}, sharp)._campaign
-    assert found.study.cycles == [1e7] and any("left out: 1" in text for text in found.warnings)
+    assert found.study.cycles == [1e7] and any(
+        "left out: 1" in text for text in texts(found.findings, "warning")
+    )
     for name, series in whole.tested.items():
         assert np.array_equal(found.tested[name].tests.runout, series.tests.runout)
 
@@ -90,7 +93,9 @@ def test_beyond_its_stop_a_recognised_staircase_gets_a_line_and_a_warning():
         {"file": CLEAN.with_name("staircase.csv")}, {"mean": 80, "sd": 4, "n": 12}, cycles=2e7
     )
     assert "plain_slope" in study.priors
-    assert any("look like a staircase" in text for text in study._campaign.warnings)
+    assert any(
+        "look like a staircase" in text for text in texts(study._campaign.findings, "warning")
+    )
 
 
 def outcomes(stress, results):
@@ -131,5 +136,7 @@ def test_a_coverage_study_repeats_the_staircases():
 def test_what_one_series_takes_from_the_other_is_warned_of():
     plain = with_lives("plain", 1e7)["file"].rename(columns={"stress": "stress range"})
     bare = bf.read_tests(FOLDER / "sharp.csv").to_dataframe()[["stress", "runout"]]
-    told = " ".join(model({"file": plain.assign(R=-1)}, {"file": bare})._campaign.warnings)
+    told = " ".join(
+        texts(model({"file": plain.assign(R=-1)}, {"file": bare})._campaign.findings, "warning")
+    )
     assert all(words in told for words in ("series: range", "series: -1", "stopped at 1e7"))

@@ -52,12 +52,12 @@ def test_the_command_exits_2_and_writes_nothing(tmp_path):
 
 @pytest.mark.parametrize("kind", [bf.SNModel, bf.StaircaseModel])
 def test_groups(kind):
-    with pytest.raises(bf.InputError, match=r"'batch' makes 501 groups.*at most 500"):
-        kind(table(1503, 501), by="batch")
+    with pytest.raises(bf.InputError, match=r"'batch' makes 201 groups.*at most 200"):
+        kind(table(603, 201), by="batch")
 
 
 def test_the_most_groups_are_taken():
-    assert "slope" in bf.SNModel(table(1500, 500), by="batch").priors
+    assert "slope" in bf.SNModel(table(600, 200), by="batch").priors
 
 
 @pytest.mark.parametrize("key", ["notched", "predict"])

@@ -245,4 +245,4 @@ def test_an_unconfirmed_fit_updates_nothing(stale, tmp_path, monkeypatch):
 def test_a_folder_that_cannot_be_made_is_refused(tmp_path):
     (tmp_path / "taken").write_text("")
     refusal = validate("-o", tmp_path / "taken").exception
-    assert isinstance(refusal, bf.InputError) and "Choose another folder" in str(refusal)
+    assert isinstance(refusal, bf.InputError) and "cannot write here" in str(refusal)

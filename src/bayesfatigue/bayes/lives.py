@@ -45,13 +45,8 @@ class Lives:
 
     def _place(self, rows: np.ndarray) -> tuple[Point, np.ndarray]:
         """Columns of what is known of these specimens beforehand, and of their log volumes."""
-        family, tests = self.family, self.tests
-        at = Point(
-            np.log(tests.stress[rows, None]),
-            ratio=family.ratio_offsets(tests)[rows, None] if family.walker else None,
-            group=family.group_indices(tests)[rows, None] if family.groups else None,
-        )
-        return at, family.log_volume(tests.volume)[rows, None]
+        tests = self.tests.take(rows)
+        return self.family.place(tests), self.family.log_volume(tests.volume)[:, None]
 
     def log_terms(
         self, outcome: Outcome, among: np.ndarray, p: Values, cycles: Value, sizes: Value
@@ -74,23 +69,18 @@ class Lives:
         at, volume = self._place(self.measured)
         return defects.log_density(self.family.local(p, at)[0], sizes[:, None], volume)[..., 0]
 
-    def _local(self, p: Values) -> tuple[Values, Point]:
-        family, index = self.family, self.family.group_indices(self.tests)
-        p = {**p, **{effect.name: p[effect.name][..., index] for effect in family.effects}}
-        at = Point(np.log(self.tests.stress), ratio=family.ratio_offsets(self.tests))
-        return family.local(p, at)
-
     def _all_sizes(self, local: Values, rng: np.random.Generator, count: int) -> np.ndarray:
         shares = rng.uniform(1e-12, 1, (count, len(self.tests)))
         return defects.quantile(local, shares, self.family.log_volume(self.tests.volume))
 
     def draw_sizes(self, p: Values, rng: np.random.Generator, count: int) -> np.ndarray:
         """(count, measured), for parameters (count, 1) and effects (count, group)."""
-        return self._all_sizes(self._local(p)[0], rng, count)[:, self.measured]
+        local, _ = self.family.local_to_each(p, self.tests)
+        return self._all_sizes(local, rng, count)[:, self.measured]
 
     def draw(self, p: Values, sizes: Value, rng: np.random.Generator, count: int) -> np.ndarray:
         """(count, specimen). Under a law that ignores lives, a failure is drawn as one cycle."""
-        (local, at), size = self._local(p), None
+        (local, at), size = self.family.local_to_each(p, self.tests), None
         if self.family.has_defects:
             every = self._all_sizes(local, rng, count)
             every[:, self.measured] = sizes

@@ -1,7 +1,6 @@
 """Named priors: printing them, overriding them and weighing draws by them."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -38,6 +37,15 @@ class Prior:
         """By a number or a table, as a study gives them."""
         return _read(f"priors.{name}", given, self)
 
+    def at_scores(self, scores: np.ndarray) -> np.ndarray:
+        """The values that have these normal scores."""
+        distribution: Any = self.distribution
+        if isinstance(distribution, float):
+            return np.full(len(scores), distribution)
+        if isinstance(distribution, LogNormal):
+            return distribution.median * np.exp(distribution.log_sd * scores)
+        return distribution.mean + distribution.sd * scores
+
     def __str__(self) -> str:
         return (
             f"fixed at {self.distribution:g}"
@@ -69,16 +77,6 @@ class Priors(dict[str, Prior]):
             priors[name] = self[name].replaced(name, given)
         if len(priors.fixed) == len(priors):
             raise InputError("priors: every parameter is fixed. Leave at least one to the tests.")
-        return priors
-
-    def as_listed(self, rows: list[dict[str, str]]) -> "Priors":
-        """With the distributions of `rows`, to the digits printed there, wherever they differ."""
-        priors = Priors(self)
-        for name, text in ((row["name"], row["prior"]) for row in rows):
-            if name in self and text != str(self[name]):
-                given = {key: float(value) for key, value in re.findall(r"(\w+)=([^,) ]+)", text)}
-                table = {"distribution": text.partition("(")[0], **given}
-                priors[name] = self[name].replaced(name, table)
         return priors
 
     def log_density(self, values: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +17,7 @@ from bayesfatigue.compute.threads import in_parallel
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn import fga, likelihood
 from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.law import Parameter, Placement, Point, Values
+from bayesfatigue.sn.law import Law, Parameter, Placement, Values
 from bayesfatigue.sn.ties import untied
 
 _CELLS_AT_ONCE = 4000  # draws × specimens
@@ -47,24 +47,40 @@ class LifeModel:
     tests: FatigueTests
     parameters: list[Parameter]
     priors: Priors
+    # Of the conditions that no test varies. They serve only questions about other values.
+    untested_priors: Priors = field(default_factory=Priors)
 
     @classmethod
     def of(
         cls, family: Family, tests: FatigueTests, priors: Mapping[str, Any] | None = None
     ) -> "LifeModel":
         """With the default priors, but for those that `priors` overrides."""
-        fixed = {name for name, given in (priors or {}).items() if isinstance(given, int | float)}
+        given, unvaried = dict(priors or {}), [c for c in family.conditions if not c.is_varied]
+        untested = default_priors([one for c in unvaried for one in c.parameters(family)])
+        for name in untested.keys() & given.keys():
+            untested[name] = untested[name].replaced(name, given.pop(name))
+        fixed = {name for name, value in given.items() if isinstance(value, int | float)}
         family = replace(family, fixed=frozenset(fixed))
         parameters = family.parameters(tests)
-        return cls(family, tests, parameters, default_priors(parameters).overridden(priors or {}))
+        own = default_priors(parameters).overridden(given)
+        return cls(family, tests, parameters, own, untested)
 
     @classmethod
     def with_those_of(
-        cls, family: Family, tests: FatigueTests, fixed: Mapping[str, float]
+        cls, family: Family, tests: FatigueTests, priors: Mapping[str, Any]
     ) -> "LifeModel":
-        """With those of another model's fixed parameters that this one has."""
-        names = {one.name for one in family.parameters(tests)}
-        return cls.of(family, tests, {name: fixed[name] for name in fixed if name in names})
+        """With those of another model's given priors whose parameters this one has."""
+        own = [one for condition in family.conditions for one in condition.parameters(family)]
+        names = {one.name for one in (*family.parameters(tests), *own)}
+        return cls.of(family, tests, {name: priors[name] for name in priors if name in names})
+
+    def under(
+        self, law: Law, tests: FatigueTests, anchors: dict[str, float] | None = None
+    ) -> "LifeModel":
+        """Another law or other tests, with those of this model's fixed parameters that apply."""
+        family = Family.around(tests, law, self.family.life)
+        family = replace(family, anchors=anchors or family.anchors)
+        return self.with_those_of(family, tests, self.priors.fixed)
 
     @property
     def names(self) -> list[str]:
@@ -133,14 +149,11 @@ class LifeModel:
 
         def log_stress_of(levelled: FatigueTests) -> Value:
             """A column of what the law sees for these tests, which it was given levelled."""
-            if not (family.groups or family.walker):
+            if not family.shifting:
                 return np.log(levelled.stress)[:, None]
-            tests = family.levelling(self.tests).undone(levelled)
-            ratio, group = family.ratio_offsets(tests), family.group_indices(tests)
-            stretch, shift = family.stress_map(
-                p, Point(0, ratio=ratio[:, None], group=group[:, None])
-            )
-            return stretch * np.log(tests.stress)[:, None] + shift
+            at = family.place(family.levelling(self.tests).undone(levelled))
+            stretch, shift = family.stress_map(p, at)
+            return stretch * at.stress + shift
 
         return placement(u, {**p, "log_stress_of": log_stress_of})
 

@@ -19,7 +19,7 @@ from bayesfatigue.compute.ops import Value
 from bayesfatigue.compute.program import Program, Tables
 from bayesfatigue.compute.trace import Tape
 from bayesfatigue.sn.law import Point, Values
-from bayesfatigue.sn.solve import AXES, Question, search_range, solve
+from bayesfatigue.sn.solve import AXES, Equation, search_range, solve
 
 # From the parameters, their vector and further variables: what to minimise, and what must not
 # be negative.
@@ -44,14 +44,14 @@ class Region:
         self.convex = self.family.law.is_straight
         self.single = deviate**2 / 2 < _SLACK  # at 50 % only the maximum is left
 
-    def bound(self, question: Question, label: str | None = None) -> np.ndarray:
+    def bound(self, equation: Equation, label: str | None = None) -> np.ndarray:
         """Logs of the safe bound on the answer at each point."""
-        sign = -self.side if question.unknown is None else self.side
+        sign = -self.side if equation.unknown is None else self.side
         pool = self._landmarks
-        answers = sign * self._answers(pool, question)
+        answers = sign * self._answers(pool, equation)
         if self.single:
             return sign * answers[0]
-        search = _Search(self, self._goal(question), len(AXES))
+        search = _Search(self, self._goal(equation), len(AXES))
         tried: set[tuple[int, int]] = set()
         # What is worst at one point is a good start at its neighbours, hence several sweeps.
         for sweep in range(1 if self.convex else 4):
@@ -62,21 +62,21 @@ class Region:
                 break
             tried.update(jobs)
             points, origins = np.array(jobs).T
-            variables = self._variables(question, points, sign * answers[origins, points])
+            variables = self._variables(equation, points, sign * answers[origins, points])
             found = search.run(pool[origins], *variables, label)
             if not len(found):
                 break
-            better = sign * self._answers(found, question)
+            better = sign * self._answers(found, equation)
             settled = np.all(better.min(0) >= answers.min(0) - 1e-6)
             pool, answers = np.vstack([pool, found]), np.vstack([answers, better])
             if settled:
                 break
         # On a line the bound lies beyond the estimate, unless every search was lost.
         lost = self.convex & np.isfinite(answers[0]) & (answers.min(0) == answers[0])
-        return np.where(lost & (question.unknown is not None), np.nan, sign * answers.min(0))
+        return np.where(lost & (equation.unknown is not None), np.nan, sign * answers.min(0))
 
-    def _answers(self, pool: np.ndarray, question: Question) -> np.ndarray:
-        return solve(self.family, self.surface.coordinates.values(pool.T), question)
+    def _answers(self, pool: np.ndarray, equation: Equation) -> np.ndarray:
+        return solve(self.family, self.surface.coordinates.values(pool.T), equation)
 
     def holds(self, vector: np.ndarray) -> bool:
         return self.height(vector)[0] >= self.floor - _SLACK
@@ -97,34 +97,36 @@ class Region:
         starts = np.repeat(peaks[:4], 2 * len(axes), axis=0)
         return np.vstack([peaks, _Search(self, goal, len(low)).run(starts, ways, ways, ways)])
 
-    def _goal(self, question: Question) -> Goal:
+    def _goal(self, equation: Equation) -> Goal:
         """Its further variables are the logs of stress, cycles and size."""
-        sized = question.unknown == "size" or question.at.size is not None
+        sized = equation.unknown == "size" or equation.at.size is not None
 
         def goal(p: Values, _: list[Value], logs: list[Value]) -> tuple[Value, list[Value]]:
-            at = Point(logs[0], logs[1], logs[2] if sized else None, ratio=question.at.ratio)
-            log_failure = self.family.log_term("failure", p, at, question.volume)
+            at = Point(
+                logs[0], logs[1], logs[2] if sized else None, conditions=equation.at.conditions
+            )
+            log_failure = self.family.log_term("failure", p, at, equation.volume)
             # Logs of tiny probabilities span thousands, and their own log does not.
             safety = ops.log(1.0 - log_failure)
-            if question.unknown is None:
+            if equation.unknown is None:
                 return self.side * safety, []
-            unknown = logs[AXES.index(question.unknown)] / _UNITS[question.unknown]
-            reached = 3 * (math.log(1 - math.log(question.probability)) - safety)
+            unknown = logs[AXES.index(equation.unknown)] / _UNITS[equation.unknown]
+            reached = 3 * (math.log(1 - math.log(equation.probability)) - safety)
             return self.side * unknown, [self.side * reached]
 
         return goal
 
     def _variables(
-        self, question: Question, points: np.ndarray, answers: np.ndarray
+        self, equation: Equation, points: np.ndarray, answers: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The goal's variables at the start, and their bounds: only the unknown one may move."""
-        given = [getattr(question.at, axis) for axis in AXES]
-        logs = [np.broadcast_to(0.0 if v is None else v, len(question))[points] for v in given]
+        given = [getattr(equation.at, axis) for axis in AXES]
+        logs = [np.broadcast_to(0.0 if v is None else v, len(equation))[points] for v in given]
         start, low, high = (np.column_stack(logs) for _ in range(3))
-        if question.unknown is not None:
-            slot = AXES.index(question.unknown)
+        if equation.unknown is not None:
+            slot = AXES.index(equation.unknown)
             start[:, slot] = answers
-            low[:, slot], high[:, slot] = search_range(self.family, question.unknown)
+            low[:, slot], high[:, slot] = search_range(self.family, equation.unknown)
         return start, low, high
 
 

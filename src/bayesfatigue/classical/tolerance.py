@@ -2,14 +2,14 @@
 
     ln N = ŷ - s √h t'(confidence; degrees, z_reliability / √h)
 
-h is the leverage of the stress in question, and t' the quantile of the noncentral t distribution.
+h is the leverage of the stress in equation, and t' the quantile of the noncentral t distribution.
 """
 
 import numpy as np
 from scipy import optimize, special
 
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.sn.solve import Question
+from bayesfatigue.sn.solve import Equation
 
 _SEARCHED = np.linspace(-7, 7, 141)  # log stresses about the centre of the tests
 
@@ -31,12 +31,12 @@ class ToleranceBound:
         factor = special.nctdtrit(self._degrees, deviate / root, confidence)
         return self._life - self._slope * offset - self._scatter * root * factor
 
-    def bound(self, question: Question, confidence: float) -> np.ndarray:
+    def bound(self, equation: Equation, confidence: float) -> np.ndarray:
         """Logs of the safe bound on the answer at each point."""
-        at, deviate = question.at, -special.ndtri(question.probability)
-        if question.unknown == "cycles":
+        at, deviate = equation.at, -special.ndtri(equation.probability)
+        if equation.unknown == "cycles":
             return self._life_at(np.atleast_1d(at.stress), deviate, confidence)
-        if question.unknown == "stress":
+        if equation.unknown == "stress":
             return np.array([self._stress(n, deviate, confidence) for n in np.ravel(at.cycles)])
         points = np.broadcast(np.atleast_1d(at.stress), at.cycles)
         return np.array([self._log_probability(s, n, confidence) for s, n in points])

@@ -14,15 +14,16 @@ from bayesfatigue.cli import (
     example,
     export,
     life,
+    next_test,
     notch,
     notches,
     papers,
     plan,
     run,
     simulation,
-    staircase,
 )
 from bayesfatigue.errors import InputError
+from bayesfatigue.hints import entered_by
 
 BAD_INPUT = 2
 
@@ -36,11 +37,11 @@ validate = typer.Typer(
     help="Check the package against papers, data and simulation.", no_args_is_help=True
 )
 for command in (
-    run.run, run.fit, staircase.staircase, life.life, export.export, check.check, notch.notch,
+    run.run, run.fit, run.staircase, life.life, export.export, check.check, notch.notch,
     plan.plan, example.example, run.report, run.compare, run.priors,
 ):  # fmt: skip
     app.command()(command)
-app.command("next")(staircase.next_specimen)
+app.command("next")(next_test.next_specimen)
 for evidence in (
     papers.papers, notches.notches, campaigns.campaigns, campaigns.learn,
     simulation.coverage, simulation.calibration,
@@ -77,7 +78,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe has no code for √ or ν
     try:
-        app()
+        with entered_by("command"):
+            app()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)

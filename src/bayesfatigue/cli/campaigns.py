@@ -1,13 +1,14 @@
 """`validate campaigns` and `validate learn`: the evidence that comes from real campaigns."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from bayesfatigue.cli.run import Output, Seed
+from bayesfatigue.cli.run import Output, with_seed
 from bayesfatigue.cli.simulation import Scheduler, Workers
 from bayesfatigue.errors import InputError
+from bayesfatigue.options import FitOptions, SamplingOptions
 
 Tests = Annotated[
     Path, typer.Argument(metavar="TESTS.csv", help="Columns: campaign, stress, cycles, runout.")
@@ -20,6 +21,7 @@ _HEADINGS = {
 }
 
 
+@with_seed
 def campaigns(
     tests: Tests,
     listing: Annotated[Path | None, _LIST] = None,
@@ -29,22 +31,22 @@ def campaigns(
         bool, typer.Option("--by-material", help="Use the priors of each campaign's kind.")
     ] = False,
     output: Output = None,
-    seed: Seed = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    **options: Any,
 ) -> None:
     """Score a law on tests that it has not seen, in an archive of campaigns. Rerun it to resume."""
     from bayesfatigue.data.writing import csv_text
-    from bayesfatigue.results.storage import strict
+    from bayesfatigue.options.checking import changed
     from bayesfatigue.sn.laws import law_named
+    from bayesfatigue.storage.files import strict
     from bayesfatigue.study.files import default_folder
-    from bayesfatigue.study.schema import SNStudy, validated
     from bayesfatigue.validation import replicates
     from bayesfatigue.validation.campaigns.archive import ALL, MATERIAL_OF, read_archive
     from bayesfatigue.validation.campaigns.score import SCORED_IF, held_out_scores
     from bayesfatigue.writing import write_file
 
-    study = validated(SNStudy, {"file": tests, "life": life, "sampling": {"seed": seed or 0}})
+    asked = changed(FitOptions(), {"life": life, **options})
     chosen, folder = law_named(law), output or default_folder(tests)
     archive = read_archive(tests, listing)
     if by_material and (unknown := sorted({one.kind for one in archive} - set(MATERIAL_OF))):
@@ -53,7 +55,7 @@ def campaigns(
             "the kinds metal, weld and composite, or leave the option out."
         )
     table = held_out_scores(
-        archive, chosen, study.life, by_material, study.sampling.seed,
+        archive, chosen, asked.life, by_material, asked.seed,
         replicates.Workers(workers, scheduler), folder,
     )  # fmt: skip
     rows = strict(table.reset_index().assign(law=chosen.name, life=life).to_dict("records"))
@@ -76,24 +78,25 @@ def campaigns(
     typer.echo(f"Table: {write_file(folder / f'scores-{chosen.name}.csv', csv_text(rows))}")
 
 
+@with_seed
 def learn(
     tests: Tests,
     listing: Annotated[Path, _LIST],
     output: Output = None,
-    seed: Seed = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    **options: Any,
 ) -> None:
     """Learn the priors of the law `flexible` again, from an archive. Rerun it to resume."""
+    from bayesfatigue.options.checking import changed
     from bayesfatigue.study.files import default_folder
-    from bayesfatigue.study.schema import Sampler, validated
     from bayesfatigue.validation import replicates
     from bayesfatigue.validation.campaigns import learning
     from bayesfatigue.validation.campaigns.archive import read_archive
     from bayesfatigue.writing import write_file
 
     folder, pool = output or default_folder(tests), replicates.Workers(workers, scheduler)
-    seed = validated(Sampler, {"seed": seed}).seed
+    seed = changed(SamplingOptions(), options).seed
     fitted = learning.sampled(read_archive(tests, listing), seed, pool, folder)
     text = learning.as_text(learning.learned_from(*fitted))
     typer.echo(f"Priors: {write_file(folder / 'learned.json', text)}")

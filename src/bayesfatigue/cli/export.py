@@ -1,14 +1,18 @@
 """`export`: a stored result in the forms that other programs take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from bayesfatigue.cli.life import Confidence, Group, Part, Reliability, StoredResult, heard, tell
+from bayesfatigue.cli.flags import with_flags
+from bayesfatigue.cli.run import StoredResult, print_findings
 from bayesfatigue.errors import InputError
+from bayesfatigue.options import CaseOptions, MarginOptions
 
 
+@with_flags(MarginOptions, defaults=False)
+@with_flags(CaseOptions)
 def export(
     result: StoredResult,
     to: Annotated[
@@ -22,34 +26,27 @@ def export(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="[default: standard output]"),
     ] = None,
-    method: Annotated[
-        str | None,
-        typer.Option(metavar="M", help="Whose design curve. Without it, pylife is the median."),
-    ] = None,
-    reliability: Reliability = None,
-    confidence: Confidence = None,
-    group: Group = None,
-    load_ratio: Annotated[
-        float | None, typer.Option(metavar="R", help="[default: the design ratio]")
-    ] = None,
-    part: Part = None,
+    **options: Any,
 ) -> None:
-    """Write the Wöhler numbers, the design curve or pyLife's parameters."""
-    from bayesfatigue.results.export import Choice, exported
-    from bayesfatigue.study.outputs import load
+    """Write the Wöhler numbers, the design curve or pyLife's parameters.
+
+    pyLife gets the median curve, unless a method, a reliability or a confidence is given.
+    """
+    from bayesfatigue.questions.export import exported
+    from bayesfatigue.results.loading import read_record
+    from bayesfatigue.sn.conditions import Case
     from bayesfatigue.writing import write_file
 
-    result = result / "result.nc" if result.is_dir() else result
-    loaded = load(result)
-    if output and output.resolve() == result.resolve():
+    record, suffix = read_record(result), output.suffix.lower() if output else ""
+    if output and output.resolve() in (result.resolve(), result.resolve() / "result.nc"):
         raise InputError(f"{output}: the export would replace the result. Choose another name.")
-    if output and output.suffix.lower() in (".xlsx", ".xls", ".ods"):
+    if suffix in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{output}: the export is text, not a workbook. End its name in .csv.")
-    choice = Choice(method, reliability, confidence, group, load_ratio, part)
-    with heard() as warnings:
-        found = exported(loaded, to, choice, bool(output and output.suffix.lower() == ".csv"))
+    levels = options.pop("reliability", None), options.pop("confidence", None)
+    margin = None if levels == (None, None) else record.margin.but(*levels)
+    found = exported(record, to, Case(options), margin, suffix == ".csv")
     if output:
         typer.echo(f"Written: {write_file(output, found.text)}")
     else:
         typer.echo(found.text, nl=False)
-    tell(found.notes, warnings, loaded)
+    print_findings(found.findings, record.findings)

@@ -1,12 +1,14 @@
 """`validate coverage` and `validate calibration`: the evidence that comes from simulation."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from bayesfatigue.cli.run import Output, Seed, StudyFile, lives
+from bayesfatigue.cli.flags import numbers
+from bayesfatigue.cli.run import Output, StudyFile, with_seed
 from bayesfatigue.errors import require_choice
+from bayesfatigue.options import SamplingOptions
 
 Replicates = Annotated[int, typer.Option(metavar="N", help="Simulated campaigns.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Processes [default: all cores].")]
@@ -15,6 +17,7 @@ Scheduler = Annotated[
 ]
 
 
+@with_seed
 def coverage(
     study: StudyFile,
     output: Output = None,
@@ -30,20 +33,21 @@ def coverage(
     ] = None,
     methods: Annotated[str | None, typer.Option(metavar="M,M", help="If not the study's.")] = None,
     cycles: Annotated[str | None, typer.Option(metavar="N,N", help="If not the study's.")] = None,
-    seed: Seed = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    **options: Any,
 ) -> None:
     """Repeat a study's campaign, and count how often each bound holds. Rerun it to resume."""
-    from bayesfatigue.results.base import figure
+    from bayesfatigue.figures import figure
     from bayesfatigue.study.files import default_folder
     from bayesfatigue.validation.coverage import coverage as measure
 
     folder = output or default_folder(study)
     table = measure(
         study, folder, replicates=replicates, specimens=specimens, true_law=true_law,
-        true_life=true_life, methods=methods.split(",") if methods else None, cycles=lives(cycles),
-        seed=seed, workers=workers, scheduler=scheduler,
+        true_life=true_life, methods=methods.split(",") if methods else None,
+        cycles=numbers(cycles, "cycles") if cycles else None,
+        **options, workers=workers, scheduler=scheduler,
     )  # fmt: skip
     for row in table.to_dict("records"):
         life = f" at {figure(row['cycles'])} cycles" if row["cycles"] else ""
@@ -57,18 +61,19 @@ def coverage(
     typer.echo(f"Table: {folder / 'coverage.csv'}")
 
 
+@with_seed
 def calibration(
     models: Annotated[list[str] | None, typer.Argument(help="[default: all]")] = None,
     output: Output = None,
     replicates: Replicates = 200,
-    seed: Seed = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    **options: Any,
 ) -> None:
     """Simulation-based calibration of each model, with rank plots. Exits 1 if one fails."""
+    from bayesfatigue.options.checking import changed
     from bayesfatigue.report.calibration import rank_plot
     from bayesfatigue.report.page import Page, Section
-    from bayesfatigue.study.schema import Sampler, validated
     from bayesfatigue.validation import replicates as runner
     from bayesfatigue.validation.calibration import ENOUGH_REPLICATES, SIGNIFICANCE, calibrate
     from bayesfatigue.validation.simulators import simulators
@@ -78,7 +83,7 @@ def calibration(
     for name in models or []:
         require_choice("model", name, known)
     runner.require_count(replicates)
-    pool, seed = runner.Workers(workers, scheduler), validated(Sampler, {"seed": seed}).seed
+    pool, seed = runner.Workers(workers, scheduler), changed(SamplingOptions(), options).seed
     require_writable(folder, ["report.html"])
     plots, failed = [], []
     for name in models or known:

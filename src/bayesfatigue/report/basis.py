@@ -2,28 +2,29 @@
 
 import numpy as np
 
-from bayesfatigue.results.base import Result, Row, figure
-from bayesfatigue.results.storage import tests_from
+from bayesfatigue.figures import Row, figure
+from bayesfatigue.storage.datasets import tests_from
+from bayesfatigue.storage.record import Record
 
 _MOST_NAMED = 6  # series
 
 
-def rests_on(result: Result) -> list[str]:
+def rests_on(result: Record) -> list[str]:
     summary = result.summary
     lines = _notch(result) if summary["kind"] == "notch" else _tests(result) + _law(summary)
-    if summary["diagnostics"] and result.converged:
+    if summary["diagnostics"] and result.summary["converged"]:
         lines.append("The sampler converged.")
     return lines
 
 
-def _tests(result: Result) -> list[str]:
+def _tests(result: Record) -> list[str]:
     summary, tests = result.summary, tests_from(result.tree["observed_data"])
     text = (
         f"{_counted(tests.failed.sum(), 'failure')} and {_counted(tests.runout.sum(), 'run-out')}"
     )
     if groups := summary.get("groups"):
         text += f" in {len(groups)} groups"
-    text += f", at {_span(tests.stress)} {summary.get('unit', 'MPa')}".rstrip()
+    text += f", at {_span(tests.stress)} {summary['unit']}".rstrip()
     if summary["law"] != "staircase":
         text += f" and {_span(tests.cycles)} cycles"
     return [f"{text}."]
@@ -42,7 +43,7 @@ def _law(summary: Row) -> list[str]:
     return [f"{text}, with {summary['life']} life and the priors that are listed below."]
 
 
-def _notch(result: Result) -> list[str]:
+def _notch(result: Record) -> list[str]:
     summary, observed = result.summary, result.tree["observed_data"]
     counts = dict(zip(observed["name"].to_numpy(), observed["n"].to_numpy(), strict=True))
     named = [f"'{name}' ({count:g})" for name, count in counts.items()]

@@ -6,10 +6,11 @@ from typing import Any
 
 from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, MOST_R_HAT
 from bayesfatigue.bayes.sensitivity import LEANING
+from bayesfatigue.figures import MEASURE_WORDS, Row, figure
 from bayesfatigue.report.basis import rests_on
 from bayesfatigue.report.page import Block, Command, Page, Picture, Section, Table
-from bayesfatigue.results.base import MEASURE_WORDS, Result, Row, figure
-from bayesfatigue.results.storage import tests_from
+from bayesfatigue.storage.datasets import tests_from
+from bayesfatigue.storage.record import Record
 
 MOST_ROWS = 300  # of a table; its CSV file has them all
 _MOST_COLUMNS = 10  # of the table of tests, which must fit the paper
@@ -20,7 +21,7 @@ SENSITIVITY = (
 )
 
 
-def result_page(result: Result, sections: Sequence[Section]) -> Page:
+def result_page(result: Record, answer: Sequence[str], sections: Sequence[Section]) -> Page:
     """The sections' first picture is moved up beside the answer."""
     summary = result.summary
     first = next((b for s in sections for b in s.blocks if isinstance(b, Picture)), None)
@@ -28,19 +29,21 @@ def result_page(result: Result, sections: Sequence[Section]) -> Page:
     understood = Section("What was understood", summary["notes"])
     return Page(
         summary["title"],
-        result.answer(),
+        answer,
         [*rest, understood, _sampler(summary), _provenance(summary)],
-        result.warnings,
-        "" if result.converged else "The sampler did not converge. Do not design to these numbers.",
+        summary["warnings"],
+        ""
+        if result.summary["converged"]
+        else "The sampler did not converge. Do not design to these numbers.",
         "This report claims compliance with no standard.",
         first,
         rests_on(result),
     )
 
 
-def as_read_section(result: Result) -> Section:
+def as_read_section(result: Record) -> Section:
     summary, stored = result.summary, result.tree["as_read"].to_dataset()
-    known = {"load_ratio": summary["load_ratio"], "unit": summary.get("unit", "MPa")}
+    known = {"load_ratio": summary["load_ratio"], "unit": summary["unit"]}
     rows = tests_from(stored, **known).rows()
     header = ["Test", *rows[0]]
     cells = [
@@ -120,7 +123,7 @@ def _sampler(summary: Row) -> Section:
 
 def stress_label(summary: Row) -> str:
     """Loads in another unit than MPa may be forces or strains, and are not called stresses."""
-    word, unit = MEASURE_WORDS[summary["stress"]], summary.get("unit", "MPa")
+    word, unit = MEASURE_WORDS[summary["stress"]], summary["unit"]
     if unit != "MPa":
         return f"{summary['stress'].capitalize()}, {unit or 'no unit'}"
     label = word if "stress" in word else f"stress {word}"

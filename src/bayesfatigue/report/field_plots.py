@@ -11,9 +11,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 
+from bayesfatigue.figures import Row
 from bayesfatigue.notch.profile import REACH
 from bayesfatigue.report.drawing import COLOURS, SKY
-from bayesfatigue.results.base import Row
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3)))
 _EXCLUDED = "#b8bcc4"

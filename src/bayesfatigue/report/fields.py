@@ -4,14 +4,13 @@ from functools import partial
 
 import xarray as xr
 
+from bayesfatigue.figures import METHOD_WORDS, Row, figure
 from bayesfatigue.notch.hot_spots.checks import place
 from bayesfatigue.report import field_plots as plots
 from bayesfatigue.report.common import percent
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Section, Table
-from bayesfatigue.results.base import Row, figure
-from bayesfatigue.results.notch import conditions
-from bayesfatigue.results.notch.result import METHOD_WORDS
+from bayesfatigue.report.sentences import notch_conditions as conditions
 
 _MEANING = (
     "A hot spot is a peak of the largest principal stress on the surface. Its path runs into the "

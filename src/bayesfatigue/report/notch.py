@@ -6,17 +6,17 @@ from itertools import repeat
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.figures import METHOD_WORDS, Row, figure
+from bayesfatigue.fitting.notch.cases import JOINT, THRESHOLD
+from bayesfatigue.fitting.notch.margins import Strengths, further_tests
 from bayesfatigue.report import notch_plots as plots
 from bayesfatigue.report import service
 from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.fields import hot_spot_section
 from bayesfatigue.report.page import Block, Page, Section, Table
-from bayesfatigue.results.base import Result, Row, figure
-from bayesfatigue.results.notch import conditions
-from bayesfatigue.results.notch.cases import JOINT, THRESHOLD
-from bayesfatigue.results.notch.margins import Strengths, further_tests
-from bayesfatigue.results.notch.result import METHOD_WORDS
+from bayesfatigue.report.sentences import notch_conditions as conditions
+from bayesfatigue.storage.record import Record
 
 _THREE_DISTRIBUTIONS = (
     "The posterior says what the material's length is, and is what a design uses. The papers' "
@@ -27,12 +27,12 @@ _THREE_DISTRIBUTIONS = (
 )
 
 
-def page(result: Result) -> Page:
+def page(result: Record, answer: list[str]) -> Page:
     sections = [_predictions, service.section, _hot_spots, _lengths, _geometries, _tests]
-    return result_page(result, [section(result) for section in sections])
+    return result_page(result, answer, [section(result) for section in sections])
 
 
-def _groups(result: Result, prefix: str) -> list[xr.DataTree]:
+def _groups(result: Record, prefix: str) -> list[xr.DataTree]:
     names = sorted(
         (name for name in result.tree.children if name.startswith(prefix)),
         key=lambda n: (len(n), n),
@@ -49,7 +49,7 @@ def _case(row: Row) -> str:
     return f"{row['method']}, {row['source']}{life}"
 
 
-def _predictions(result: Result) -> Section:
+def _predictions(result: Record) -> Section:
     summary = result.summary
     blocks: list[Block] = []
     lives = _lives(summary)
@@ -101,7 +101,7 @@ def _predictions(result: Result) -> Section:
     return Section("Design strength", blocks)
 
 
-def _risk_curve(result: Result, row: Row) -> np.ndarray:
+def _risk_curve(result: Record, row: Row) -> np.ndarray:
     case = [_case(entry) for entry in result.summary["lengths"]].index(_case(row))
     draws = result.tree["predictions"].to_dataset().isel(case=case).sel(part=row["name"])
     strengths = Strengths(*(draws[n].to_numpy().ravel() for n in Strengths.__dataclass_fields__))
@@ -149,7 +149,7 @@ def _prediction_table(rows: list[Row], caption: str) -> Table:
     return Table(header, cells, caption)
 
 
-def _lengths(result: Result) -> Section:
+def _lengths(result: Record) -> Section:
     summary, posterior = result.summary, result.tree["posterior"].to_dataset()["length"]
     rows, lives = summary["lengths"], _lives(summary)
     blocks: list[Block] = [_THREE_DISTRIBUTIONS]
@@ -219,7 +219,7 @@ def _leading_lengths(summary: Row) -> Row:
     }
 
 
-def _hot_spots(result: Result) -> Section:
+def _hot_spots(result: Record) -> Section:
     summary = result.summary
     return hot_spot_section(summary, _groups(result, "geometry_"), _leading_lengths(summary))
 
@@ -232,7 +232,7 @@ def _beside_the_paper(row: Row) -> str:
     return " ".join([gap, *row["skew_normal"]["broken"]])
 
 
-def _geometries(result: Result) -> Section:
+def _geometries(result: Record) -> Section:
     summary, geometries = result.summary, _groups(result, "geometry_")
     if not geometries:
         return Section("Geometries", [])
@@ -269,7 +269,7 @@ def _geometries(result: Result) -> Section:
     return Section("Geometries", [*blocks, Table(header, cells)])
 
 
-def _tests(result: Result) -> Section:
+def _tests(result: Record) -> Section:
     observed = result.tree["observed_data"]
     blocks: list[Block] = []
     raw = _groups(result, "tests_")

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy import ndimage, stats
 
+from bayesfatigue.figures import Row, figure
 from bayesfatigue.report.common import stress_label
 from bayesfatigue.report.drawing import (
     BLUE,
@@ -20,10 +21,10 @@ from bayesfatigue.report.drawing import (
     logarithmic,
     short,
 )
+from bayesfatigue.report.sentences.notch import length_word
 from bayesfatigue.report.sn_plots import specimens
-from bayesfatigue.results.base import Result, Row, figure
-from bayesfatigue.results.notch.result import length_word
-from bayesfatigue.results.storage import tests_from
+from bayesfatigue.storage.datasets import tests_from
+from bayesfatigue.storage.record import Record
 
 SHARE_WORDS = {
     "plain_tests": "plain tests",
@@ -169,7 +170,7 @@ def life_design_plot(axes: Axes, rows: list[Row], summary: Row) -> None:
     logarithmic(axes.xaxis)
 
 
-def raw_tests_plot(axes: Axes, result: Result, series: list[xr.DataTree]) -> None:
+def raw_tests_plot(axes: Axes, result: Record, series: list[xr.DataTree]) -> None:
     observed = result.tree["observed_data"].to_dataset()
     for number, group in enumerate(series):
         colour, own = COLOURS[number % len(COLOURS)], observed["name"] == group.attrs["name"]

@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayesfatigue.figures import MEASURE_WORDS, Row, at_ratio, figure, in_percent
+from bayesfatigue.questions.service import wording
 from bayesfatigue.report.drawing import BLUE, GREY, RED, logarithmic, picture
 from bayesfatigue.report.page import Block, Section, Table
-from bayesfatigue.results.base import MEASURE_WORDS, Margin, Result, Row, figure, in_percent
-from bayesfatigue.results.service import wording
-from bayesfatigue.results.sn.wording import at_ratio
+from bayesfatigue.storage.record import Record
+from bayesfatigue.strength.margin import Margin
 
 _TITLE = "Life under service loads"
 _UNCALIBRATED = (
@@ -19,7 +20,7 @@ _UNCALIBRATED = (
 )
 
 
-def section(result: Result) -> Section:
+def section(result: Record) -> Section:
     if not (found := result.summary.get("service")):
         return Section(_TITLE, [])
     margin = Margin(found["reliability"], found["confidence"])

@@ -1,22 +1,22 @@
 """The report of a P-S-N fit."""
 
-from dataclasses import replace
 from functools import partial
 
+from bayesfatigue.figures import Row, at_ratio, figure
+from bayesfatigue.fitting.checks import name_of
+from bayesfatigue.questions.service import wording as service_wording
 from bayesfatigue.report import service, sn_design, sn_groups, sn_plots, sn_ratios
 from bayesfatigue.report.common import MOST_ROWS, as_read_section, cut, interval, result_page
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
+from bayesfatigue.report.sentences import curves as wording
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import Result, Row, figure
-from bayesfatigue.results.service import wording as service_wording
-from bayesfatigue.results.sn import wording
-from bayesfatigue.results.sn.weaknesses import name_of
+from bayesfatigue.storage.record import Record
 
 _MOST_CONTRASTS = 1  # beside the answer, so that the warnings stay in sight
 
 
-def page(result: Result) -> Page:
+def page(result: Record, _: list[str]) -> Page:
     view = View(result)
     tabled = wording.details(view.summary)
     tabled += wording.contrast_sentences(view.summary, view.leading[0]["cycles"])[_MOST_CONTRASTS:]
@@ -38,7 +38,7 @@ def page(result: Result) -> Page:
         sn_design.methods_section(view),
         as_read_section(result),
     ]
-    return replace(result_page(result, sections), answer=answer)
+    return result_page(result, answer, sections)
 
 
 def _defects(view: View) -> Section:
@@ -53,12 +53,12 @@ def _defects(view: View) -> Section:
         ),
         picture(
             partial(sn_plots.size_plot, result=view.result),
-            f"Strength at {life} cycles {wording.at_ratio(view.ratios[0])} against the size of a "
+            f"Strength at {life} cycles {at_ratio(view.ratios[0])} against the size of a "
             f"part's defect{', in the average group' * bool(view.groups)}.",
         ),
     ]
     if latent := view.summary["latent_defects"]:
-        tests = view.read("as_read")
+        tests = view.result.tests("as_read")
         rows = [[name_of(tests, r["test"] - 1), interval(r["defect_size"])] for r in latent]
         caption = "Defects that were not measured: posterior median and 90 % interval."
         caption += cut(latent, "fitted_tests.csv")

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesfatigue.data.specimens import FatigueTests
+from bayesfatigue.figures import METHOD_WORDS, Row
 from bayesfatigue.report.drawing import (
     BLUE,
     GREEN,
@@ -24,10 +25,8 @@ from bayesfatigue.report.drawing import (
 from bayesfatigue.report.page import Picture
 from bayesfatigue.report.sn_plots import arrows, marker_area, specimens
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import Row
-from bayesfatigue.results.sn.evaluation import Case
-from bayesfatigue.results.sn.fits import METHOD_WORDS
-from bayesfatigue.sn.groups import NEW
+from bayesfatigue.sn.conditions import Case
+from bayesfatigue.sn.conditions.groups import NEW
 
 # Each differs from the others in its marker and its dashes too, and so survives greyscale.
 LOOKS: list[Row] = [
@@ -71,7 +70,7 @@ def _converted(view: View, ratio: float | None) -> str:
 
 
 def _one_curve(axes: Axes, view: View, ratio: float | None) -> None:
-    case, tests = Case(None, ratio), view.tests_at(ratio)
+    case, tests = Case(load_ratio=ratio), view.tests_at(ratio)
     shown = [
         _line(axes, view, "strength", case, color=BLUE, lw=2.6, label=view.named(view.lead)),
         _line(axes, view, "median", case, color=GREY, lw=1.1, label="median"),
@@ -87,11 +86,13 @@ def _one_curve(axes: Axes, view: View, ratio: float | None) -> None:
 
 def _methods(axes: Axes, view: View, ratio: float | None) -> None:
     tests, shown = view.tests_at(ratio), []
-    for method, look in zip(METHOD_WORDS, LOOKS, strict=False):
+    for method, look in zip(("posterior", "lrcb", "bootstrap", "tolerance"), LOOKS, strict=False):
         if method in view.methods:
             own: Row = {"color": look["color"], "ls": look["ls"], "label": view.named(method)}
             width = 2.6 if method == view.lead else 1.5
-            shown.append(_line(axes, view, "strength", Case(None, ratio), method, lw=width, **own))
+            shown.append(
+                _line(axes, view, "strength", Case(load_ratio=ratio), method, lw=width, **own)
+            )
     specimens(axes, tests, GREY)
     _frame(axes, view, tests, shown)
 
@@ -101,20 +102,24 @@ def _groups(axes: Axes, view: View, ratio: float | None) -> None:
     if len(named) > len(LOOKS):
         rows = [r for r in view.leading if r["load_ratio"] == ratio and r["group"] != NEW]
         named = [min(rows, key=lambda row: row["strength"] or 0)["group"]]
-        shown = [view.curve("strength", Case(group, ratio)) for group in view.groups]
+        shown = [
+            view.curve("strength", Case(group=group, load_ratio=ratio)) for group in view.groups
+        ]
         inside = _within(view, Case(), np.array(shown))
         # One broken line, since hundreds of lines are slow to draw.
         x = np.tile(np.r_[inside[0], np.nan], len(shown))
         y = np.c_[inside[1], np.full(len(shown), np.nan)].ravel()
-        dashes = ":" if view.is_untested(ratio) else "-"
+        dashes = ":" if view.is_untested(Case(load_ratio=ratio)) else "-"
         axes.plot(x, y, dashes, color="#bbbbbb", lw=0.6, label=f"each of {len(shown)} groups")
         series(axes, tests, tests.group != named[0], {"color": GREY, "marker": "."})
     for group, look in zip(named, LOOKS, strict=False):
         label = short(group, 20) if named is view.groups else f"weakest: {short(group, 12)}"
         series(axes, tests, tests.group == group, look, label)
-        shown.append(_line(axes, view, "strength", Case(group, ratio), **_stroke(look)))
+        shown.append(
+            _line(axes, view, "strength", Case(group=group, load_ratio=ratio), **_stroke(look))
+        )
     new: Row = {"color": "black", "lw": 2.6, "label": "(new): an untested group"}
-    shown.append(_line(axes, view, "strength", Case(NEW, ratio), **new))
+    shown.append(_line(axes, view, "strength", Case(group=NEW, load_ratio=ratio), **new))
     arrows(axes, tests)
     _frame(axes, view, tests, shown)
 
@@ -123,7 +128,7 @@ def _ratios(axes: Axes, view: View, ratio: float | None) -> None:
     tests, shown = view.tests, []
     for ratio, look in zip(view.ratios, cycle(LOOKS)):
         series(axes, tests, tests.ratio == ratio, look, f"R = {ratio:g}")
-        shown.append(_line(axes, view, "strength", Case(None, ratio), **_stroke(look)))
+        shown.append(_line(axes, view, "strength", Case(load_ratio=ratio), **_stroke(look)))
     arrows(axes, tests)
     _frame(axes, view, tests, shown)
 
@@ -168,7 +173,7 @@ def _line(
     if not np.isfinite(curve).any():
         return curve
     dotted: Row = look | {"ls": ":", "lw": min(look["lw"], 1.6)}
-    if view.is_untested(case.load_ratio):
+    if view.is_untested(case):
         axes.plot(view.lives, curve, **dotted | {"lw": look["lw"]})
         return curve
     lives, (inside,) = _within(view, case, curve[None])

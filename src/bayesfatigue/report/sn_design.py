@@ -2,16 +2,14 @@
 
 import numpy as np
 
+from bayesfatigue.figures import METHOD_WORDS, Row, figure, in_percent
+from bayesfatigue.fitting.checks import name_of
+from bayesfatigue.questions.woehler import STRESSES
 from bayesfatigue.report import sn_curves
 from bayesfatigue.report.common import MOST_ROWS, SENSITIVITY, cut, interval, percent
 from bayesfatigue.report.page import Block, Section, Table
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import Row, figure, in_percent
-from bayesfatigue.results.sn.evaluation import Case
-from bayesfatigue.results.sn.fits import METHOD_WORDS
-from bayesfatigue.results.sn.weaknesses import name_of
-from bayesfatigue.results.sn.woehler import STRESSES
-from bayesfatigue.sn.groups import NEW
+from bayesfatigue.sn.conditions.groups import NEW
 
 _COMFORTABLE = 30  # rows; a longer table of several curves leaves out lives
 _MOST_NAMED = 20  # failures below a curve
@@ -44,7 +42,7 @@ def design_section(view: View) -> Section:
             *_case_cells(view, row).values(),
             *(figure(row[key]) for key in ("strength", "quantile", "median")),
             *[percent(row["prior_shift"], 1, "+")] * posterior,
-            _marks(view, row),
+            _marks(row),
         ]
         for row in rows
     ]
@@ -93,19 +91,16 @@ def _case_cells(view: View, row: Row) -> dict[str, str]:
     return cells | {"Cycles": figure(row["cycles"])}
 
 
-def _marks(view: View, row: Row) -> str:
-    first, last = view.tested_lives(Case(row["group"], row["load_ratio"]))
+def _marks(row: Row) -> str:
     marks = {
         "extrapolated": row["extrapolated"],
-        "beyond its own tests' lives": not (row["extrapolated"] or first <= row["cycles"] <= last),
-        "untested load ratio": view.is_untested(row["load_ratio"]),
         "rests partly on the prior": row["rests_on_prior"],
     }
     return ", ".join(text for text, holds in marks.items() if holds)
 
 
 def woehler_section(view: View) -> Section:
-    """Format 1 stored no Wöhler numbers."""
+    """The oldest results have none."""
     if not (found := view.summary["woehler"]):
         return Section("Wöhler numbers", [])
     point, unit = found["basis"] == "maximum_likelihood", view.summary["unit"]
@@ -131,7 +126,7 @@ def woehler_section(view: View) -> Section:
 
 
 def below_section(view: View) -> Section:
-    tests, rows = view.read("as_read"), []
+    tests, rows = view.result.tests("as_read"), []
     for method in view.methods:
         marked = np.flatnonzero(view.below(method)).tolist()
         names = [name_of(tests, row) for row in marked[:_MOST_NAMED]]

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayesfatigue.figures import Row, figure
+from bayesfatigue.fitting.groups import new_group_note
 from bayesfatigue.report.common import MOST_ROWS, cut, interval, percent
 from bayesfatigue.report.drawing import BLUE, RED, picture, short
 from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.report.sentences.curves import clearest_contrasts
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import Row, figure
-from bayesfatigue.results.sn.groups import new_group_note
-from bayesfatigue.results.sn.wording import clearest_contrasts
-from bayesfatigue.sn.groups import AVERAGE, NEW
+from bayesfatigue.sn.conditions.groups import AVERAGE, NEW
 
 _MOST_NAMED = 12  # rows of the forest plot
 

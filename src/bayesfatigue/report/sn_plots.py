@@ -7,10 +7,12 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from bayesfatigue.data.specimens import FatigueTests
+from bayesfatigue.figures import figure, in_percent
 from bayesfatigue.report.common import stress_label
 from bayesfatigue.report.drawing import BLUE, GREY, ORANGE, SKY, count_beside, logarithmic
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import Margin, Result, figure, in_percent
+from bayesfatigue.storage.record import Record
+from bayesfatigue.strength.margin import Margin
 
 MOST_RESIDUAL = 4
 _SAME = np.array([0.03, 0.002])  # run-outs this near in ln N and ln S coincide
@@ -58,7 +60,7 @@ def arrows(axes: Axes, tests: FatigueTests, colour: str = "black") -> None:
         count_beside(axes, count, *point)
 
 
-def gumbel_plot(axes: Axes, result: Result) -> None:
+def gumbel_plot(axes: Axes, result: Record) -> None:
     plot = result.tree["gumbel"]
     fitted = {row["name"]: row for row in result.summary["parameters"]}
     location, scale = fitted["gumbel_location"], fitted["gumbel_scale"]
@@ -84,7 +86,7 @@ def gumbel_plot(axes: Axes, result: Result) -> None:
     axes.set(xlabel="Defect size √area, µm", ylabel="Reduced variate", ylim=reduced, xlim=(0, None))
 
 
-def size_plot(axes: Axes, result: Result) -> None:
+def size_plot(axes: Axes, result: Record) -> None:
     summary, curves = result.summary, result.tree["size_curves"]
     margin = Margin(summary["reliability"], summary["confidence"])
     axes.plot(curves["size"], curves["median"], color=GREY, label="median")

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesfatigue.data.stresses import amplitude_at
+from bayesfatigue.figures import figure
 from bayesfatigue.report import sn_curves, sn_plots
 from bayesfatigue.report.common import interval
 from bayesfatigue.report.drawing import BLUE, GREY, SKY, picture
 from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.report.sentences import curves as wording
 from bayesfatigue.report.sn_view import View
-from bayesfatigue.results.base import figure
-from bayesfatigue.results.sn import wording
 
 _MOST_RAYS = 6
 

@@ -1,8 +1,8 @@
 """The report of a staircase."""
 
-from dataclasses import replace
 from functools import partial
 
+from bayesfatigue.figures import METHOD_WORDS, Row, at_ratio, figure
 from bayesfatigue.report import staircase_plots as plots
 from bayesfatigue.report.common import (
     MOST_ROWS,
@@ -15,18 +15,18 @@ from bayesfatigue.report.common import (
 )
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.page import Block, Page, Section, Table
-from bayesfatigue.results.base import Margin, Row, figure
-from bayesfatigue.results.sn.wording import at_ratio
-from bayesfatigue.results.staircase.methods import METHOD_WORDS
-from bayesfatigue.results.staircase.result import StaircaseAnswers
-from bayesfatigue.results.staircase.wording import at_the_stop, comparison
+from bayesfatigue.report.sentences.staircase import at_the_stop, comparison
+from bayesfatigue.storage.record import Record
+from bayesfatigue.strength.margin import Margin
 
 
-def page(result: StaircaseAnswers) -> Page:
-    sections = [_strength, _methods, _groups, _next, as_read_section]
-    whole = result_page(result, [section(result) for section in sections])
-    tabled = comparison(result.summary)
-    return replace(whole, answer=[line for line in whole.answer if line not in tabled])
+def page(result: Record, answer: list[str]) -> Page:
+    sections, tabled = (
+        [_strength, _methods, _groups, _next, as_read_section],
+        comparison(result.summary),
+    )
+    opening = [line for line in answer if line not in tabled]
+    return result_page(result, opening, [section(result) for section in sections])
 
 
 def _conditions(summary: Row) -> str:
@@ -35,7 +35,7 @@ def _conditions(summary: Row) -> str:
     return f"{stress_label(summary)}, {at_the_stop(summary)}{ratio}."
 
 
-def _strength(result: StaircaseAnswers) -> Section:
+def _strength(result: Record) -> Section:
     summary = result.summary
     counts = "{failures} failures and {runouts} run-outs".format(**summary["data"])
     rows = [[row["name"], interval(row["posterior"])] for row in summary["parameters"]]
@@ -67,7 +67,7 @@ def _strength(result: StaircaseAnswers) -> Section:
     )
 
 
-def _methods(result: StaircaseAnswers) -> Section:
+def _methods(result: Record) -> Section:
     summary = result.summary
     margin = Margin(summary["reliability"], summary["confidence"])
     first = summary["design"][0]["cycles"]
@@ -101,7 +101,7 @@ def _methods(result: StaircaseAnswers) -> Section:
     )
 
 
-def _groups(result: StaircaseAnswers) -> Section:
+def _groups(result: Record) -> Section:
     summary = result.summary
     if not summary["groups"]:
         return Section("The groups", [])
@@ -136,7 +136,7 @@ def _groups(result: StaircaseAnswers) -> Section:
     return Section("The groups", blocks)
 
 
-def _next(result: StaircaseAnswers) -> Section:
+def _next(result: Record) -> Section:
     summary = result.summary
     if not summary["next_stress"]:
         return Section("More specimens", [])

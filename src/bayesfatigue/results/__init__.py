@@ -1,1 +1,1 @@
-"""Result objects, design margins, saving and loading."""
+"""Results as users hold them: they answer questions, and write their report and their files."""

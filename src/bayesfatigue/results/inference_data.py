@@ -1,8 +1,7 @@
 """A result as the installed ArviZ expects it."""
 
-import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,78 +15,63 @@ from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.bayes.series import Series, StaircaseSeries, key_of
 from bayesfatigue.data.strength import Strength
 from bayesfatigue.errors import InputError, require_choice
-from bayesfatigue.results import storage
-from bayesfatigue.results.base import Result
+from bayesfatigue.storage.datasets import chains_joined, draws_dataset, tests_from
+from bayesfatigue.storage.record import Record
 
-ALTERED = "The PyMC model was extended or altered by its user."  # how that warning begins
 _PRIOR_DRAWS = 1000
 
 
-class ArviZQuestions(Result):
-    """Of every result."""
+def for_arviz(record: Record, case: str | None, models: Mapping[str, Model]) -> Any:
+    """`models` are the whole ones of a notch study's cases, where they are at hand."""
+    import arviz
 
-    _models_by_case: Mapping[str, Model] = {}  # of a notch study; a file does not hold them
-
-    def to_arviz(self, case: str | None = None) -> Any:
-        """An `InferenceData` before ArviZ 1, and a `DataTree` from then on.
-
-        It holds the posterior, the pointwise log-likelihood, the prior, and tests simulated from
-        the posterior and from the prior, under the names of `pymc_model`. A notch study has a
-        posterior for each `case`; the default is that of the headline.
-        """
-        import arviz
-
-        if "posterior" not in self.tree:
-            raise InputError("methods: this fit has no posterior. Fit again with that method.")
-        if self.summary["kind"] == "notch":
-            posterior, model = _notch_case(self, case)
-            whole = self._models_by_case.get(posterior.attrs["case"])
-        elif case is not None:
-            raise InputError("case: only a notch study has cases. Leave it out.")
-        else:
-            posterior, model = _life_model(self)
-            whole = model
-        rng = Sampling(self.summary["seed"]).rng(4)
-        seen = _observations(model.define, posterior, rng, True)
-        groups = {
-            "posterior": _with_free_variables(whole, posterior) if whole else posterior,
-            "sample_stats": self.tree["sample_stats"].to_dataset(),
-            "log_likelihood": _dataset(seen, "log_likelihood", posterior),
-            "posterior_predictive": _dataset(seen, "repeated", posterior),
-            "observed_data": _dataset(seen, "observed", None),
-        }
-        # A result does not know what priors its user may have put into the PyMC model.
-        if not any(warning.startswith(ALTERED) for warning in self.warnings):
-            builder = PriorBuilder(model.priors, rng, _PRIOR_DRAWS)
-            drawn = named_draws(builder, model, (1, _PRIOR_DRAWS))
-            prior = xr.Dataset({name: (posterior[name].dims, v) for name, v in drawn.items()})
-            prior = prior.assign_coords(
-                {dim: posterior[dim] for dim in prior.dims}
-                | {"chain": [0], "draw": np.arange(_PRIOR_DRAWS)}
-            )
-            repeated = _dataset(_observations(model.define, prior, rng, False), "repeated", prior)
-            groups |= {"prior": prior, "prior_predictive": repeated}
-        groups = {name: data.copy(deep=True) for name, data in groups.items()}
-        if arviz.__version__.startswith("0."):
-            return arviz.InferenceData(**groups)
-        return xr.DataTree.from_dict(groups)
-
-
-def _flat(draws: xr.Dataset) -> dict[str, np.ndarray]:
-    return {str(name): v.to_numpy().reshape(-1, *v.shape[2:]) for name, v in draws.items()}
+    if "posterior" not in record.tree:
+        raise InputError("methods: this fit has no posterior. Fit again with that method.")
+    model: Any
+    if record.form == "notch":
+        posterior, model = _notch_case(record, case)
+        whole = models.get(posterior.attrs["case"])
+    elif case is not None:
+        raise InputError("case: only a notch study has cases. Leave it out.")
+    else:
+        posterior = record.tree["posterior"].to_dataset()
+        whole = model = record.strengths.main.model
+    rng = Sampling(record.summary["seed"]).rng(4)
+    seen = _observations(model.define, posterior, rng, True)
+    groups = {
+        "posterior": _with_free_variables(whole, posterior) if whole else posterior,
+        "sample_stats": record.tree["sample_stats"].to_dataset(),
+        "log_likelihood": _dataset(seen, "log_likelihood", posterior),
+        "posterior_predictive": _dataset(seen, "repeated", posterior),
+        "observed_data": _dataset(seen, "observed", None),
+    }
+    # A result does not know what priors its user may have put into the PyMC model.
+    if not record.has("altered_model"):
+        drawn = named_draws(PriorBuilder(model.priors, rng, _PRIOR_DRAWS), model, (1, _PRIOR_DRAWS))
+        prior = xr.Dataset({name: (posterior[name].dims, v) for name, v in drawn.items()})
+        prior = prior.assign_coords(
+            {dim: posterior[dim] for dim in prior.dims}
+            | {"chain": [0], "draw": np.arange(_PRIOR_DRAWS)}
+        )
+        repeated = _dataset(_observations(model.define, prior, rng, False), "repeated", prior)
+        groups |= {"prior": prior, "prior_predictive": repeated}
+    groups = {name: data.copy(deep=True) for name, data in groups.items()}
+    if arviz.__version__.startswith("0."):
+        return arviz.InferenceData(**groups)
+    return xr.DataTree.from_dict(groups)
 
 
 def _with_free_variables(model: Model, posterior: xr.Dataset) -> xr.Dataset:
     chains = posterior.sizes["chain"]
-    free = free_variables(model, _flat(posterior))
+    free = free_variables(model, chains_joined(posterior))
     by_chain = {name: v.reshape(chains, -1, *v.shape[1:]) for name, v in free.items()}
-    return posterior.merge(storage.draws_dataset(by_chain)) if free else posterior
+    return posterior.merge(draws_dataset(by_chain)) if free else posterior
 
 
 def _observations(
     define: Callable[[Builder], None], draws: xr.Dataset, rng: np.random.Generator, weigh: bool
 ) -> dict[str, Observation]:
-    builder = PredictiveBuilder(_flat(draws), rng, weigh)
+    builder = PredictiveBuilder(chains_joined(draws), rng, weigh)
     define(builder)
     return builder.observations
 
@@ -101,12 +85,6 @@ def _dataset(seen: Mapping[str, Observation], field: str, draws: xr.Dataset | No
             coords = leading | {one.dim: one.labels}
             found[name] = xr.DataArray(values.reshape([*map(len, coords.values())]), coords)
     return found
-
-
-def _life_model(result: Any) -> tuple[xr.Dataset, Any]:
-    model = result._evaluation.lead.model
-    priors = model.priors.as_listed(result.summary["priors"])
-    return result.tree["posterior"].to_dataset(), replace(model, priors=priors)
 
 
 @dataclass(frozen=True)
@@ -124,7 +102,7 @@ class _TestedSeries:
             one.observe(builder, builder.latent(f"{one.key}_mean"))
 
 
-def _notch_case(result: Result, label: str | None) -> tuple[xr.Dataset, _TestedSeries]:
+def _notch_case(result: Record, label: str | None) -> tuple[xr.Dataset, _TestedSeries]:
     stored, summary = result.tree["posterior"].to_dataset(), result.summary
     rows = dict(zip(stored["case"].values.tolist(), summary["lengths"], strict=True))
     if label is None:
@@ -139,7 +117,7 @@ def _notch_case(result: Result, label: str | None) -> tuple[xr.Dataset, _TestedS
     series = [one for one in series if f"{one.key}_mean" in posterior]
     for one in series:
         priors.update(one.priors())
-    given = json.loads(result.tree.attrs["study"]).get("priors", {})
+    given = result.study.get("priors", {})
     for name in given.keys() & priors.keys():
         priors[name] = priors[name].replaced(name, given[name])
     return posterior, _TestedSeries(series, priors)
@@ -152,6 +130,6 @@ def _series_at(tree: xr.DataTree, cycles: float | None) -> list[Series]:
             strength = Strength(row["mean"], row["sd"], int(row["n"]))
             raw = tree.get(f"tests_{key_of(row['name'])}")
             kind = StaircaseSeries if raw is not None and raw.attrs.get("staircase") else Series
-            tests = None if raw is None else storage.tests_from(raw)
+            tests = None if raw is None else tests_from(raw)
             found.append(kind(row["name"], strength, tests, cycles))
     return found

@@ -7,7 +7,6 @@ from scipy.optimize import elementwise
 
 from bayesfatigue.sn.blocks import Blocks
 
-RULES = ("curve", "elementary", "haibach", "original")
 NEVER = 700.0  # the log life that stands for no damage, since infinity cannot be interpolated
 LONGEST = 70.0  # a log life beyond this counts as infinite, as it does in `solve`
 _WIDEST_FACTOR = 12.0
@@ -29,7 +28,7 @@ class PartCurves:
 
     def constant_amplitude(self, stress: np.ndarray) -> np.ndarray:
         """The life at each stress (draw, block) if no other one acts."""
-        return _along(stress, self.stress, self.cycles)
+        return life_along(stress, self.stress, self.cycles)
 
     def lives(self, stress: np.ndarray, rule: str, exact: np.ndarray | None = None) -> np.ndarray:
         """The life that a rule gives each block (draw, block) within its spectrum.
@@ -46,11 +45,13 @@ class PartCurves:
             nodes = np.column_stack([nodes, nodes[:, -1] - _FAR])
             lives = np.column_stack([lives, np.full(len(lives), np.inf)])
             lives = np.minimum.accumulate(lives + flattest * nodes, 1) - flattest * nodes
-            return _along(stress, nodes, lives)
+            return life_along(stress, nodes, lives)
         knee = self.knee[:, None]
         straight = stress if rule == "elementary" else np.maximum(stress, knee)
-        classical = _along(straight, self.finite_life, self.cycles) + flattest * (straight - stress)
-        found = np.minimum(classical, _along(stress, nodes, lives))
+        classical = life_along(straight, self.finite_life, self.cycles) + flattest * (
+            straight - stress
+        )
+        found = np.minimum(classical, life_along(stress, nodes, lives))
         return np.where(stress < knee, NEVER, found) if rule == "original" else found
 
     def passes(self, blocks: Blocks, rule: str, exact: np.ndarray | None = None) -> np.ndarray:
@@ -76,7 +77,7 @@ def damage_per_cycle(lives: np.ndarray) -> np.ndarray:
     return np.where(lives > LONGEST, 0.0, np.exp(-np.clip(lives, -LONGEST, LONGEST)))
 
 
-def _along(stress: np.ndarray, nodes: np.ndarray, lives: np.ndarray) -> np.ndarray:
+def life_along(stress: np.ndarray, nodes: np.ndarray, lives: np.ndarray) -> np.ndarray:
     """Straight between each draw's falling nodes."""
     first, last = nodes[:, :1], nodes[:, -1:]
     # The draws are laid end to end, so that one call serves them all.

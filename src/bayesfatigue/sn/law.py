@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -23,9 +23,9 @@ class Point:
     cycles: Value = None
     size: Value = None  # None without defects
     origin: Value = ""  # "surface" or "internal" where it is known; an array in a simulation
-    # A law never sees these two: `Family` turns them into a stress and parameters.
-    ratio: Value = None  # the load ratio, as `Walker.offset` gives it
-    group: Value = None  # a column of indices into the family's groups
+    # Each condition's coordinates. A law never sees them: `Family` turns them into a stress and
+    # parameters.
+    conditions: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

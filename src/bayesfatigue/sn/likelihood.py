@@ -42,10 +42,11 @@ class Specimens:
         columns = [
             *map(np.log, (tests.stress, tests.cycles, size)),
             family.log_volume(tests.volume),
-            family.ratio_offsets(tests),
-            family.group_indices(tests),
         ]
-        self._family = family
+        self._places: dict[str, range] = {}  # of each condition's coordinates among the columns
+        for name, coordinates in family.coordinates(tests).items():
+            self._places[name] = range(len(columns), len(columns) + len(coordinates))
+            columns += coordinates
         cells = np.stack([np.atleast_2d(column) for column in columns], axis=1)
         self.order = np.lexsort((*cells.transpose(1, 0, 2), kinds))
         self._kinds = np.unique(kinds)
@@ -61,11 +62,8 @@ class Specimens:
         found = []
         for index, kind in enumerate(self._kinds):
             get = partial(lambda g, c: (column or self._first)(c, g), index)
-            at = Point(
-                get(0), get(1), get(2) if kind & 2 else None, _ORIGINS[kind >> 2],
-                get(4) if self._family.walker else None,
-                get(5).astype(int) if self._family.groups else None,
-            )  # fmt: skip
+            known = get(0), get(1), get(2) if kind & 2 else None, _ORIGINS[kind >> 2]
+            at = Point(*known, {name: tuple(map(get, at)) for name, at in self._places.items()})
             found.append(Block("survival" if kind & 1 else "density", at, get(3)))
         return found
 

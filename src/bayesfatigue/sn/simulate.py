@@ -32,9 +32,7 @@ def campaigns(
     The groups' effects are (group,) or (count, group). The paper's bootstrap keeps each specimen
     on its known branch and takes FGA sizes from its Eq. 10. Otherwise both follow the law.
     """
-    shape, index = (count, len(tests)), family.group_indices(tests)
-    p = {**p, **{effect.name: p[effect.name][..., index] for effect in family.effects}}
-    p, at = family.local(p, Point(np.log(tests.stress), ratio=family.ratio_offsets(tests)))
+    shape, (p, at) = (count, len(tests)), family.local_to_each(p, tests)
     batch: dict[str, Any] = {name: np.broadcast_to(getattr(tests, name), shape) for name in COLUMNS}
     size = np.full(shape, np.nan)
     if family.has_defects:

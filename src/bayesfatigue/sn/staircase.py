@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesfatigue.data.specimens import FatigueTests
 
+ANY_LIFE = 1e7  # the law never reads a life, but questions and simulations carry one
 SAME_LIFE = 0.02  # machines stop a little before or after the set count
 _LEAST_FAILURES = 3  # fewer show no pattern; `staircase` takes them all the same
 _LEAST_RUNOUTS = 0.25  # as a share of the tests
@@ -68,3 +69,8 @@ def up_and_down(strengths: Iterable[float], start: float, step: float) -> Fatigu
         survived.append(stresses[-1] <= strength)
         level += 1 if survived[-1] else -1
     return FatigueTests.of(stresses, np.nan, survived, source="simulated tests")
+
+
+def with_lives(tests: FatigueTests) -> FatigueTests:
+    """With a life for every test, so that they can be simulated."""
+    return replace(tests, cycles=np.where(np.isnan(tests.cycles), ANY_LIFE, tests.cycles))

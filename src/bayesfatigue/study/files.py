@@ -3,37 +3,38 @@
 import os
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.hints import entered_by
 from bayesfatigue.limits import MOST_STUDY_BYTES
+from bayesfatigue.results.forms import write_folder
+from bayesfatigue.results.result import Result
 from bayesfatigue.study.inputs import Inputs, within
+from bayesfatigue.study.model import StudyModel
 from bayesfatigue.study.notch import NotchModel
-from bayesfatigue.study.notch_schema import NotchStudy
-from bayesfatigue.study.outputs import NotchResult, SNResult
-from bayesfatigue.study.schema import SNStudy, StaircaseStudy, validated
-from bayesfatigue.study.sn import SNModel
-from bayesfatigue.study.staircase import StaircaseModel
+from bayesfatigue.study.sn import SNModel, StaircaseModel
 from bayesfatigue.writing import RESULT_FILES, require_writable
 
+# Each kind of study: its model, and the tables that it always writes.
+KINDS: dict[str, tuple[type[StudyModel], list[str]]] = {
+    "notch": (NotchModel, ["lengths.csv"]),
+    "sn": (SNModel, ["design.csv", "parameters.csv"]),
+    "staircase": (StaircaseModel, ["design.csv", "parameters.csv", "estimates.csv"]),
+}
 
-def read_study(path: str | os.PathLike[str]) -> NotchModel | SNModel | StaircaseModel:
+
+def read_study(path: str | os.PathLike[str]) -> Any:
     """The model that a study file describes, checked but not sampled."""
     path = Path(path)
     path = path / "study.toml" if path.is_dir() else path
-    with within(f"{path}: "):
+    with within(f"{path}: "), entered_by("study"):
         keys = {"title": path.name, **_read_toml(path)}
-        if "kind" not in keys:
-            raise InputError(
-                'kind: missing. Begin the file with kind = "notch", kind = "sn" or '
-                'kind = "staircase".'
-            )
-        require_choice("kind", keys["kind"], ("notch", "sn", "staircase"))
-        inputs = Inputs(path.parent, [path])
-        if keys["kind"] == "notch":
-            return NotchModel._of_study(validated(NotchStudy, keys), inputs)
-        if keys["kind"] == "staircase":
-            return StaircaseModel._of_study(validated(StaircaseStudy, keys), inputs)
-        return SNModel._of_study(validated(SNStudy, keys), inputs)
+        if (kind := keys.pop("kind", None)) is None:
+            each = " or ".join(f'kind = "{name}"' for name in KINDS)
+            raise InputError(f"kind: missing. Begin the file with {each}.")
+        require_choice("kind", kind, KINDS)
+        return KINDS[kind][0]._of_study(keys, Inputs(path.parent, [path]))
 
 
 def _read_toml(path: Path) -> dict:
@@ -63,16 +64,13 @@ def default_folder(path: str | os.PathLike[str]) -> Path:
 
 
 def run_model(
-    model: NotchModel | SNModel | StaircaseModel,
-    folder: Path,
-    seed: int | None,
-    command: str | None = None,
-) -> NotchResult | SNResult:
-    tables = ["lengths.csv"] if isinstance(model, NotchModel) else ["design.csv", "parameters.csv"]
+    model: StudyModel, folder: Path, seed: int | None, command: str | None = None
+) -> Result:
+    tables = next(tables for kind, tables in KINDS.values() if isinstance(model, kind))
     require_writable(folder, [*RESULT_FILES, *tables], model._inputs.files)
     result = model.fit(seed)
-    result._record(command=command)
-    result._write_folder(folder, model._inputs.files)
+    result._record.amend(command=command)
+    write_folder(result._record, folder, model._inputs.files)
     return result
 
 
@@ -81,6 +79,7 @@ def run_study(
     output: str | os.PathLike[str] | None = None,
     *,
     seed: int | None = None,
-) -> NotchResult | SNResult:
+) -> Any:
     """Fit a study file, and write the report, summary, draws and tables to the folder `output`."""
-    return run_model(read_study(path), Path(output or default_folder(path)), seed)
+    with entered_by("study"):
+        return run_model(read_study(path), Path(output or default_folder(path)), seed)

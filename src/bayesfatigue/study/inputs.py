@@ -4,17 +4,20 @@ import contextlib
 import hashlib
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from bayesfatigue.data.fields import StressField, read_field
 from bayesfatigue.data.paths import StressPath, read_path
 from bayesfatigue.data.specimens import FatigueTests, read_tests
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.notch.specimen import Geometry
-from bayesfatigue.study.notch_schema import FieldKeys, Series, Shape
-from bayesfatigue.study.schema import File, SNStudy, Study
+from bayesfatigue.options import SeriesOptions
+from bayesfatigue.options.declaring import options_of
+from bayesfatigue.study.notch_schema import FieldKeys, File, Shape
 
 
 @contextlib.contextmanager
@@ -33,15 +36,17 @@ class Inputs:
     folder: Path = field(default_factory=Path)
     files: list[Path] = field(default_factory=list)
 
-    def tests(self, table: Series | SNStudy, study: Study) -> FatigueTests:
-        if isinstance(table.file, FatigueTests):
-            return table.file
-        grouping: Any = {"by": by} if (by := getattr(table, "by", None)) else {}
+    def tests(self, file: Any, reading: Any, stresses: Any) -> FatigueTests:
+        """`reading` has the `SeriesOptions`, and `stresses` the `StressOptions`."""
+        if isinstance(file, FatigueTests):
+            return _as_described(file, reading, stresses)
+        given = {
+            option.argument or name: getattr(reading, name)
+            for name, option in options_of(SeriesOptions).items()
+        }
         return read_tests(
-            self._source(table), columns=table.column, where=table.where, sheet=table.sheet,
-            runout_at=table.runout_at, stress=study.stress, load_ratio=study.load_ratio,
-            **grouping,
-        )  # fmt: skip
+            self.source(file), **given, stress=stresses.stress, load_ratio=stresses.load_ratio
+        )
 
     def geometry(self, shape: Shape) -> Geometry:
         sizes = shape.model_dump(exclude={*File.model_fields, *FieldKeys.model_fields})
@@ -56,12 +61,15 @@ class Inputs:
             return Geometry(**sizes, field=self._field(shape))
         path = shape.file
         if not isinstance(path, StressPath):
-            source = self._source(shape)
+            source = self.source(shape.file)
             path = read_path(source, columns=shape.column, where=shape.where, sheet=shape.sheet)
         return Geometry(**sizes, path=path)
 
-    def checksums(self) -> list[dict[str, str]]:
-        """Each file that was read, named as the study names it, with its SHA-256."""
+    def checksums(self, tests: FatigueTests | None = None) -> list[dict[str, str]]:
+        """Each file that was read, named as the study names it, with its SHA-256.
+
+        The `tests` may have been read from another one before.
+        """
         found = []
         for path in dict.fromkeys(self.files):
             if path.is_file():  # a pipe cannot be read twice
@@ -69,21 +77,61 @@ class Inputs:
                     digest = hashlib.file_digest(file, "sha256").hexdigest()
                 name = path.relative_to(self.folder) if path.is_relative_to(self.folder) else path
                 found.append({"file": name.as_posix(), "sha256": digest})
+        if tests and tests.checksum and all(row["sha256"] != tests.checksum for row in found):
+            found.append({"file": Path(tests.source).name, "sha256": tests.checksum})
         return found
 
     def _field(self, shape: Shape) -> StressField:
-        source = self._source(shape)
+        source = self.source(shape.file)
         if not isinstance(source, Path):
             raise InputError('file: a field is read from a file. Write file = "part.vtu".')
         keys = shape.model_dump(include=set(FieldKeys.model_fields))
         return read_field(source, shape.nominal_stress, **keys)
 
-    def _source(self, table: File) -> Any:
-        if hasattr(table.file, "columns") or table.file == "-":
-            return table.file
-        if not isinstance(table.file, str | os.PathLike):
-            raise InputError(
-                f'file: {table.file!r} is not a file\'s name. Write file = "tests.csv".'
-            )
-        self.files.append(self.folder / table.file)
+    def source(self, file: Any, key: str = "file") -> Any:
+        """A name becomes a path. A table in memory stays as it is."""
+        if isinstance(file, bool | int | float | dict):
+            raise InputError(f'{key}: {file!r} is not a file\'s name. Write {key} = "table.csv".')
+        if not isinstance(file, str | os.PathLike) or file == "-":
+            return file
+        self.files.append(self.folder / file)
         return self.files[-1]
+
+
+def _as_described(tests: FatigueTests, reading: Any, stresses: Any) -> FatigueTests:
+    """Tests that have been read already can still be grouped, and told what they do not say."""
+    for name in options_of(SeriesOptions).keys() - {"by"}:
+        if getattr(reading, name) not in (None, {}):
+            raise InputError(
+                f"{name}: these tests have been read already. Give it to `read_tests`."
+            )
+    several = not np.isnan(tests.ratio).all()
+    for key, name in (("stress", "measure"), ("load_ratio", "load_ratio")):
+        stated, own = getattr(stresses, key), getattr(tests, name)
+        if stated is None or stated == own:
+            continue
+        if own is not None or (several and key == "load_ratio"):
+            raise InputError(
+                f"{key}: the tests were read with another one than {stated}. Give it once."
+            )
+        tests = replace(tests, **{name: stated})
+    return tests if reading.by is None else _grouped(tests, reading.by)
+
+
+def _grouped(tests: FatigueTests, by: str) -> FatigueTests:
+    """Tests that were read without `by` still hold the column."""
+    if tests.grouped_by is not None:
+        if by.casefold() == tests.grouped_by.casefold():
+            return tests
+        raise InputError(
+            f"by: the tests were read in groups of '{tests.grouped_by}', and not of '{by}'. One "
+            "fit has one grouping: leave `by` out, or read them again with the other."
+        )
+    require_choice("by", by, tests.unused)
+    again = read_tests(tests.to_dataframe().assign(**{by: tests.unused[by]}), by=by)
+    kept = [one for one in tests.findings if one.severity == "warning" or by not in one.text]
+    return replace(
+        tests, group=again.group, grouped_by=again.grouped_by,
+        unused={name: cells for name, cells in tests.unused.items() if name != by},
+        findings=(*kept, *(one for one in again.findings if by in one.text)),
+    )  # fmt: skip

@@ -1,5 +1,6 @@
 """Describe a notch study, then fit it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
@@ -8,17 +9,22 @@ from bayesfatigue.bayes.builders import Model, PriorBuilder, named_draws
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
 from bayesfatigue.bayes.series import key_of
-from bayesfatigue.results.notch.analysis import Reading, analyse
-from bayesfatigue.study import service
-from bayesfatigue.study.extension import EXTENDED, Extensible
+from bayesfatigue.fitting.notch.analysis import Reading, analyse
+from bayesfatigue.options import SamplingOptions
+from bayesfatigue.options.checking import changed, validated
+from bayesfatigue.options.declaring import options_of, taking
+from bayesfatigue.results.notch import NotchResult
+from bayesfatigue.storage.record import Record
 from bayesfatigue.study.inputs import Inputs
+from bayesfatigue.study.model import ALTERED, StudyModel
 from bayesfatigue.study.notch_campaign import read_campaign
 from bayesfatigue.study.notch_schema import NotchStudy
-from bayesfatigue.study.outputs import NotchResult, told
-from bayesfatigue.study.schema import Sampler, updated, validated
+from bayesfatigue.study.service import read_service
+
+_USUAL_DRAWS = 1000
 
 
-class NotchModel(Extensible):
+class NotchModel(StudyModel):
     """A critical distance from plain and notched tests. Nothing is sampled until `fit`.
 
     The arguments are the keys of a notch study, with a dict for each table:
@@ -27,19 +33,14 @@ class NotchModel(Extensible):
     """
 
     def __init__(self, **keys: Any) -> None:
-        self._describe(validated(NotchStudy, keys), Inputs())
+        self._read_study(keys, Inputs())
 
-    @classmethod
-    def _of_study(cls, study: NotchStudy, inputs: Inputs) -> "NotchModel":
-        model = cls.__new__(cls)
-        model._describe(study, inputs)
-        return model
-
-    def _describe(self, study: NotchStudy, inputs: Inputs) -> None:
-        self._study, self._inputs = study, inputs
+    def _read_study(self, keys: Mapping[str, Any], inputs: Inputs) -> None:
+        study = self._study = validated(NotchStudy, keys)
+        self._inputs = inputs
         self._campaign = read_campaign(study, inputs)
         self._cases = self._campaign.cases()
-        self._service = service.described(
+        self._service = read_service(
             study.service, inputs, part=[part.name for part in self._campaign.setting.parts],
             method=list(dict.fromkeys(case.method for case in self._cases)),
         )  # fmt: skip
@@ -60,7 +61,7 @@ class NotchModel(Extensible):
 
     def prior_predictive(self, draws: int = 1000, seed: int = 0) -> xr.Dataset:
         """Strengths and lengths drawn from the priors alone; a negative length has Kf above Kt."""
-        asked = validated(Sampler, {"draws": draws, "seed": seed})
+        asked = changed(SamplingOptions(), {"draws": draws, "seed": seed})
         each = []
         for case in self._cases:
             builder = PriorBuilder(case.model.priors, Sampling(asked.seed).rng(), draws)
@@ -69,27 +70,28 @@ class NotchModel(Extensible):
         labels = xr.DataArray([case.label for case in self._cases], dims="case", name="case")
         return xr.concat(each, labels, data_vars="all")
 
-    def fit(
-        self, seed: int | None = None, *, draws: int | None = None, chains: int | None = None
-    ) -> NotchResult:
+    def _sampling(self, **given: Any) -> Sampling:
+        options = changed(SamplingOptions(**dict(self._study.sampling)), given)
+        return Sampling(options.seed, options.draws or _USUAL_DRAWS, options.chains)
+
+    @taking(SamplingOptions, options_of(SamplingOptions))
+    def fit(self, seed: int | None = None, **options: Any) -> NotchResult:
         """Sample each length. The arguments are the keys of a study's [sampling]."""
-        sampler = updated(self._study.sampling, seed=seed, draws=draws, chains=chains)
-        sampling, campaign = Sampling(**dict(sampler)), self._campaign
-        extended = self._sample_if_extended(sampling)
+        sampling, campaign = self._sampling(seed=seed, **options), self._campaign
+        altered = self._sample_if_altered(sampling)
         posteriors = [
-            _part_of(extended, prefix) if extended else sample(model, sampling)
+            _part_of(altered, prefix) if altered else sample(model, sampling)
             for prefix, model in self._models().items()
         ]
-        study = _described(self._study.model_copy(update={"sampling": sampler}))
-        study["title"] = self._study.title or "Notch study"
-        warnings = [EXTENDED] * bool(extended) + campaign.warnings
+        study = _described(self._study) | {"title": self._study.title or "Notch study"}
+        study["sampling"] = {key: getattr(sampling, key) for key in options_of(SamplingOptions)}
+        doubts = [*([ALTERED] if altered else []), *campaign.findings]
         tree = analyse(
             campaign.setting, list(zip(self._cases, posteriors, strict=True)), sampling,
-            self.priors, study, Reading(warnings, campaign.weaknesses, campaign.notes, self._files),
+            self.priors, study, Reading(doubts, campaign.weaknesses, self._files),
         )  # fmt: skip
-        result = NotchResult(tree)
-        result._models_by_case = {case.label: case.model for case in self._cases}
-        return told(service.attached(result, self._service))
+        models = {case.label: case.model for case in self._cases}
+        return NotchResult(self._finished(Record(tree)), models)
 
 
 def _part_of(posterior: Posterior, prefix: str) -> Posterior:

@@ -13,12 +13,14 @@ from bayesfatigue.bayes.series import Series, key_of
 from bayesfatigue.data.specimens import SAME_RATIO
 from bayesfatigue.data.strength import range_per_stress
 from bayesfatigue.errors import InputError
-from bayesfatigue.findings import warning
+from bayesfatigue.figures import figure
+from bayesfatigue.findings import Finding, of_texts, warning
+from bayesfatigue.fitting.notch.analysis import require_reach
+from bayesfatigue.fitting.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_prior
+from bayesfatigue.fitting.notch.lengths import at_means
+from bayesfatigue.fitting.summary import ASSUMED_MEASURE
 from bayesfatigue.notch.threshold import require_measured_threshold
-from bayesfatigue.results.base import ASSUMED_MEASURE, Margin, figure
-from bayesfatigue.results.notch.analysis import require_reach
-from bayesfatigue.results.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_prior
-from bayesfatigue.results.notch.lengths import at_means
+from bayesfatigue.strength.margin import Margin
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
 from bayesfatigue.study.notch_series import (
@@ -40,8 +42,7 @@ class Campaign:
     setting: Setting
     tested: dict[str, Tested]  # by name: the plain series, the notched ones, the threshold
     keys: dict[str, str]  # where each stands in the study
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)  # of what may make the answer wrong
+    findings: list[Finding] = field(default_factory=list)  # of what may make the answer wrong
 
     @property
     def weaknesses(self) -> list[str]:
@@ -168,11 +169,15 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
         study.loading, study.poisson, None if study.loading == "axial" else study.plain.diameter,
         notched, parts, margin, ratio, sections,
     )  # fmt: skip
-    if measure is None:
-        notes.append(ASSUMED_MEASURE)
     campaign = Campaign(study, setting, tested, keys)
     warnings = [*_borrowed(campaign, measure, ratio), *_warnings(campaign)]
-    return replace(campaign, notes=notes + _notes(campaign), warnings=warnings)
+    return replace(
+        campaign,
+        findings=[
+            *([ASSUMED_MEASURE] if measure is None else []),
+            *of_texts("notch", notes + _notes(campaign), warnings),
+        ],
+    )
 
 
 def _borrowed(campaign: Campaign, measure: str | None, ratio: float | None) -> list[str]:

@@ -5,36 +5,41 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from bayesfatigue.limits import MOST_SERIES
-from bayesfatigue.study.schema import (
-    Count,
-    Design,
-    File,
-    Listed,
-    Lives,
-    Positive,
-    Sampler,
-    Study,
-    Table,
-    Text,
+from bayesfatigue.options import (
+    FileOptions,
+    MarginOptions,
+    SamplingOptions,
+    SeriesOptions,
+    StressOptions,
 )
+from bayesfatigue.options.checking import Count, Keys, Listed, Lives, Positive, Text, keys_of
+
+_Reading: Any = keys_of(FileOptions)
+_SeriesReading: Any = keys_of(SeriesOptions)
+_Stresses: Any = keys_of(StressOptions)
+_Margin: Any = keys_of(MarginOptions)
+_Sampling: Any = keys_of(SamplingOptions)
 
 
-class Summary(Table):
+class File(_Reading):
+    file: Any = None  # a path; in Python also a DataFrame, or what a reader returned
+
+
+class Summary(Keys):
     mean: Positive | None = None
     sd: Positive | None = None
     n: Annotated[Count, Field(ge=1, le=10**7)] | None = None
 
 
-class Series(Summary, File):
-    runout_at: Positive | None = None
+class SeriesKeys(Summary, _SeriesReading, File):
     staircase: bool | None = None  # None lets the tests decide
 
 
-class Plain(Series):
+class Plain(SeriesKeys):
     diameter: Positive | None = None
 
 
-class FieldKeys(Table):
+class FieldKeys(Keys):
     """How a whole finite-element result is read."""
 
     array: Text | None = None
@@ -56,23 +61,25 @@ class Shape(File, FieldKeys):
     nominal_stress: float | None = None
 
 
-class Notched(Series):
+class Notched(SeriesKeys):
     name: Text | None = None
     geometry: Shape
 
 
-class Predict(Table):
+class Predict(Keys):
     name: Text | None = None
     applied: Positive | None = None
     geometry: Shape
 
 
-class NotchDesign(Design):
+class NotchDesign(_Margin):
     model_error: Annotated[float, Field(ge=0, le=1)] | None = None
 
 
-class NotchStudy(Study):
+class NotchStudy(_Stresses):
     kind: Literal["notch"] = "notch"
+    title: Text | None = None
+    priors: dict[str, Any] = {}
     loading: Literal["axial", "bending", "torsion"] = "axial"
     poisson: float = 0.3
     methods: Annotated[
@@ -85,4 +92,4 @@ class NotchStudy(Study):
     predict: Annotated[list[Predict], Listed, Field(max_length=MOST_SERIES)] = []
     service: dict[str, Any] | None = None  # checked in `study.service`
     design: NotchDesign = NotchDesign()
-    sampling: Sampler = Sampler()
+    sampling: _Sampling = _Sampling()

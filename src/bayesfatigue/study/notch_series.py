@@ -9,17 +9,17 @@ from bayesfatigue.classical.regression import strength_at
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.strength import Strength
 from bayesfatigue.errors import InputError
+from bayesfatigue.figures import figure
 from bayesfatigue.findings import Finding
-from bayesfatigue.results.base import figure
-from bayesfatigue.results.sn.checks import better_laws
+from bayesfatigue.fitting.outcomes import counted_at
+from bayesfatigue.fitting.residuals import better_laws
+from bayesfatigue.fitting.screening import require_enough
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.staircase import SAME_LIFE, is_staircase, stopping_life
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
-from bayesfatigue.study.sn_screening import require_enough
-from bayesfatigue.study.staircase_screening import counted_at
 
 _FEWEST_FAILURES, _FEWEST_STEPS = 6, 10
 
@@ -95,7 +95,7 @@ def as_series(name: str, tested: Tested, cycles: float | None) -> Series:
 def read_series(
     table: schema.Summary, key: str, study: schema.NotchStudy, inputs: Inputs
 ) -> Tested:
-    if isinstance(table, schema.Series) and table.file is not None:
+    if isinstance(table, schema.SeriesKeys) and table.file is not None:
         tested = _from_file(table, key, study, inputs)
     else:
         tested = _from_summary(table, key)
@@ -108,12 +108,14 @@ def read_series(
     return tested
 
 
-def _from_file(table: schema.Series, key: str, study: schema.NotchStudy, inputs: Inputs) -> Tested:
+def _from_file(
+    table: schema.SeriesKeys, key: str, study: schema.NotchStudy, inputs: Inputs
+) -> Tested:
     for name in schema.Summary.model_fields:
         if getattr(table, name) is not None:
             raise InputError(f"{key}.{name}: give either `file`, or mean, sd and n. Not both.")
     with within(f"{key}: "):
-        read = inputs.tests(table, study)
+        read = inputs.tests(table.file, table, study)
         if read.unit != "MPa" or not np.isnan(read.ratio).all():
             fault = "stresses in MPa" if read.unit != "MPa" else "one load ratio"
             raise InputError(

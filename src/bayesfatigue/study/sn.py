@@ -1,148 +1,143 @@
-"""Describe a P-S-N model, then fit it."""
+"""Describe a P-S-N model or a staircase, then fit it."""
 
-from collections.abc import Mapping, Sequence
-from copy import deepcopy
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import xarray as xr
 
+from bayesfatigue.bayes.builders import PriorBuilder, named_draws
 from bayesfatigue.bayes.priors import Priors
+from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.bayes.sn import LifeModel
-from bayesfatigue.data.specimens import FatigueTests, read_tests
+from bayesfatigue.classical.staircase import COUNTING
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.base import Margin
-from bayesfatigue.results.sn.analysis import Context, analyse
-from bayesfatigue.results.sn.fits import Part
-from bayesfatigue.sn.groups import NEW
+from bayesfatigue.fitting import choices
+from bayesfatigue.fitting.analysis import Origin, analyse
+from bayesfatigue.options import FitOptions, SamplingOptions
+from bayesfatigue.options.checking import changed, from_tables
+from bayesfatigue.options.declaring import Option, options_of, taking
+from bayesfatigue.results.result import SNResult
+from bayesfatigue.sn.conditions.groups import NEW
 from bayesfatigue.sn.law import Law
-from bayesfatigue.sn.laws import AUTO
-from bayesfatigue.sn.laws.flexible import Flexible
-from bayesfatigue.study import service
-from bayesfatigue.study.extension import EXTENDED, Extensible
+from bayesfatigue.sn.laws import AUTO, STAIRCASE
+from bayesfatigue.sn.simulate import campaigns
+from bayesfatigue.sn.staircase import with_lives
+from bayesfatigue.storage.record import Record
+from bayesfatigue.strength.margin import Margin
 from bayesfatigue.study.inputs import Inputs
-from bayesfatigue.study.outputs import SNResult, told
-from bayesfatigue.study.prediction import prior_campaigns
-from bayesfatigue.study.provenance import input_rows
-from bayesfatigue.study.schema import SNStudy, updated, validated
-from bayesfatigue.study.sn_choices import evaluation_for, law_of, life_model, request_for
-from bayesfatigue.study.sn_screening import grouped
-from bayesfatigue.study.staircase import fit_staircase
-from bayesfatigue.study.staircase_screening import is_left_to_a_staircase, staircase_model
+from bayesfatigue.study.model import ALTERED, StudyModel
+from bayesfatigue.study.service import read_service
+
+_OF_A_RUN = options_of(FitOptions, lambda option: option.table in ("design", "sampling"))
 
 
-class SNModel(Extensible):
-    """A P-S-N law for a table of tests. Nothing is sampled until `fit`.
+class TestsModel(StudyModel):
+    """Of one table of tests."""
 
-    `tests` is what `read_tests` returns, or anything that it reads. The curves are conditional on
-    `defect_size` (µm) if that is given, and otherwise marginal over the defects, of the specimens
-    or of a `component_volume` (mm³). The other arguments are the keys of a study file. With no
-    law, slope or priors, tests that are a staircase are evaluated as one.
-    """
-
-    def __init__(
-        self,
-        tests: Any,
-        law: str | Law = AUTO,
-        life: str = "lognormal",
-        *,
-        material: str | None = None,
-        by: str | None = None,
-        slope: float | None = None,
-        design_ratio: float | None = None,
-        defect_size: float | None = None,
-        component_volume: float | None = None,
-        ignore_defects: bool = False,
-        priors: Mapping[str, Any] | None = None,
-        title: str | None = None,
-    ) -> None:
-        defects = {"size": defect_size, "component_volume": component_volume}
-        keys: dict[str, Any] = {
-            "life": life,
-            "defects": {**defects, "ignore": ignore_defects},
-            "title": title,
-        }
-        keys |= {"material": material, "by": by, "slope": slope, "design_ratio": design_ratio}
-        keys["law"] = law.name if isinstance(law, Law) else law
-        tests = tests if isinstance(tests, FatigueTests) else read_tests(tests, by=by)
-        study = validated(SNStudy, {"file": tests, "priors": dict(priors or {}), **keys})
-        self._describe(study, law if isinstance(law, Law) else law_of(study), Inputs())
+    __test__ = False  # for pytest, which goes by the name
+    _kind: ClassVar[str]
+    _taken: ClassVar[dict[str, Option]]
+    _usual_methods: ClassVar[list[str]]
 
     @classmethod
-    def _of_study(cls, study: SNStudy, inputs: Inputs) -> "SNModel":
+    def _of_options(cls, tests: Any, options: Mapping[str, Any], inputs: Inputs) -> Self:
         model = cls.__new__(cls)
-        model._describe(study, law_of(study), inputs)
+        model._describe(tests, options, inputs)
         return model
 
-    def _describe(self, study: SNStudy, law: Law, inputs: Inputs) -> None:
-        if study.design_ratio is not None:
-            if study.design.design_ratio not in (None, study.design_ratio):
-                raise InputError("design_ratio: is given here and under [design]. Give it once.")
-            study = updated(study, design=updated(study.design, design_ratio=study.design_ratio))
-        self._study, self._inputs = study, inputs
-        Margin(study.design.reliability, study.design.confidence)
-        self.tests = grouped(inputs.tests(study, study), study.by)
-        self._part = Part(study.defects.size, study.defects.component_volume)
-        self._is_staircase = is_left_to_a_staircase(self.tests, study)
-        # A copy, so that a later change to the user's law cannot change a result's answers.
-        self._model = (
-            staircase_model(self.tests, study)
-            if self._is_staircase
-            else life_model(self.tests, deepcopy(law), study)
+    def _read_study(self, keys: Mapping[str, Any], inputs: Inputs) -> None:
+        given = dict(keys)
+        if (file := given.pop("file", None)) is None:
+            raise InputError("file: missing. Add it.")
+        self._describe(file, from_tables(given, options_of(FitOptions)), inputs)
+
+    def _describe(self, tests: Any, given: Mapping[str, Any], inputs: Inputs) -> None:
+        options = self._options = changed(FitOptions(), given, self._taken)
+        Margin(options.reliability, options.confidence)
+        self._inputs, self.tests = inputs, inputs.tests(tests, options, options)
+        self._model = self._life_model()
+        groups = self._model.family.groups
+        self._service = read_service(
+            options.service, inputs, group=[*groups, NEW] if groups else []
         )
-        groups = [*self._model.family.groups, NEW] if self._model.family.groups else []
-        self._service = service.described(study.service, inputs, group=groups)
+
+    def _life_model(self) -> LifeModel:
+        return choices.life_model(
+            self.tests, choices.law_for(self.tests, self._options), self._options
+        )
+
+    def _models(self) -> dict[str, LifeModel]:
+        return {"": self._model}
 
     @property
     def priors(self) -> Priors:
         """Each parameter's prior. Print them for a table."""
         return self._model.priors
 
-    def _models(self) -> dict[str, LifeModel]:
-        return {"": self._model}
-
     def prior_predictive(self, draws: int = 1000, seed: int = 0) -> xr.Dataset:
         """Parameters drawn from the priors, and the campaign that each draw would give."""
-        return prior_campaigns(self._model, draws, seed)
+        model, asked = self._model, changed(SamplingOptions(), {"draws": draws, "seed": seed})
+        rng = Sampling(asked.seed).rng()
+        values = named_draws(PriorBuilder(model.priors, rng, draws), model, (draws,))
+        p = {name: value.reshape(draws, -1) for name, value in values.items()}
+        tests = campaigns(model.family, p, with_lives(model.tests), rng, draws)
+        known = ("cycles", "runout") if model.family.law.uses_lives else ("runout",)
+        variables: dict[str, Any] = {n: (("draw", "group")[: v.ndim], v) for n, v in values.items()}
+        variables |= {name: (("draw", "test"), getattr(tests, name)) for name in known}
+        return xr.Dataset(variables, {"stress": ("test", model.tests.stress)})
 
-    def fit(
-        self,
-        seed: int | None = None,
-        *,
-        methods: Sequence[str] | None = None,
-        reliability: float | None = None,
-        confidence: float | None = None,
-        cycles: Sequence[float] | None = None,
-        design_ratio: float | None = None,
-        draws: int | None = None,
-        chains: int | None = None,
-        replicates: int | None = None,
-    ) -> SNResult:
+    @taking(FitOptions, _OF_A_RUN)
+    def fit(self, seed: int | None = None, **run: Any) -> SNResult:
         """Run the methods. The arguments are the keys of a study's [design] and [sampling]."""
-        design = updated(
-            self._study.design,
-            methods=methods, reliability=reliability, confidence=confidence, cycles=cycles,
-            design_ratio=design_ratio,
+        options = changed(self._options, {"seed": seed, **run}, _OF_A_RUN)
+        methods = list(dict.fromkeys(options.methods or self._usual_methods))
+        evaluation = choices.evaluation_for(self._model, options, methods)
+        sampling = choices.sampling_for(self._model, options)
+        sampled = "posterior" in methods or not evaluation.has_curve
+        altered = self._sample_if_altered(sampling) if sampled else None
+        evaluation.is_altered = altered is not None
+        origin = Origin(
+            self._kind, options.title or Path(self.tests.source).name, self.tests,
+            self._inputs.checksums(self.tests),
+            [*([ALTERED] if altered else []), *choices.unused_options(evaluation, options)],
         )  # fmt: skip
-        sampler = updated(
-            self._study.sampling,
-            seed=seed, draws=draws, chains=chains, replicates=replicates,
-        )  # fmt: skip
-        request = request_for(self._model, design, sampler)
-        if self._is_staircase:
-            return told(fit_staircase(self, request, design.design_ratio))
-        evaluation, better = evaluation_for(
-            self._model, self._study, request.methods, design.design_ratio
-        )
-        sampled = "posterior" in request.methods
-        extended = self._sample_if_extended(request.sampling) if sampled else None
-        warnings, notes = [EXTENDED] if extended else [], []
-        if not sampled and self._study.priors.keys() - self.priors.fixed.keys():
-            warnings.append("Only the posterior uses a prior distribution, and it was not fitted.")
-        if self._study.material and not isinstance(evaluation.lead.model.family.law, Flexible):
-            notes.append("`material` chooses the priors of the law 'flexible', which is not used.")
-        title = self._study.title or Path(self.tests.source).name
-        inputs = input_rows(self._inputs, self.tests)
-        context = Context(title, self.tests, inputs, better, extended, warnings, notes)
-        result = SNResult(analyse(evaluation, request, context), evaluation)
-        return told(service.attached(result, self._service))
+        tree = analyse(evaluation, options, sampling, origin, altered)
+        return SNResult(self._finished(Record(tree, evaluation)))
+
+
+class SNModel(TestsModel):
+    """A P-S-N law for a table of tests. Nothing is sampled until `fit`.
+
+    `tests` is what `read_tests` returns, or anything that it reads. The curves are conditional on
+    `defect_size` (µm) if that is given, and otherwise marginal over the defects, of the specimens
+    or of a `component_volume` (mm³). The other arguments are the keys of a study file. With no
+    law or slope, tests that are a staircase are evaluated as one.
+    """
+
+    _kind, _taken = "sn", options_of(FitOptions)
+    _usual_methods: ClassVar = ["posterior", "lrcb", "bootstrap"]
+
+    @taking(FitOptions, _taken)
+    def __init__(
+        self, tests: Any, law: str | Law = AUTO, life: str = "lognormal", **options: Any
+    ) -> None:
+        self._describe(tests, {"law": law, "life": life, **options}, Inputs())
+
+
+class StaircaseModel(TestsModel):
+    """The strength at one life, from which specimens failed. Nothing is sampled until `fit`.
+
+    `tests` is what `read_tests` returns, or anything that it reads; lives are optional. `cycles`
+    states the stopping life where the table does not, or counts the outcomes at a shorter life.
+    """
+
+    _kind, _taken = "staircase", options_of(FitOptions, lambda option: not option.needs_curve)
+    _usual_methods: ClassVar = ["posterior", *COUNTING]
+
+    @taking(FitOptions, _taken)
+    def __init__(self, tests: Any, **options: Any) -> None:
+        self._describe(tests, options, Inputs())
+
+    def _life_model(self) -> LifeModel:
+        return choices.life_model(self.tests, STAIRCASE, self._options, self._options.one_life)

@@ -20,7 +20,7 @@ from bayesfatigue.compute.threads import cores
 from bayesfatigue.errors import InputError
 from bayesfatigue.limits import MOST_REPLICATES
 from bayesfatigue.progress import track
-from bayesfatigue.results.storage import strict, versions
+from bayesfatigue.storage.files import strict, versions
 
 Replicate = Callable[[int], Any]  # its answer is plain JSON
 _MOST_BARREN_RESTARTS = 3

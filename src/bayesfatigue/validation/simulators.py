@@ -13,13 +13,13 @@ from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sn import LifeModel, default_priors
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.fitting.screening import require_enough
+from bayesfatigue.sn.conditions import Groups, LoadRatio
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
-from bayesfatigue.sn.mean_stress import Walker
 from bayesfatigue.sn.simulate import campaign
 from bayesfatigue.study.notch import NotchModel
-from bayesfatigue.study.sn_screening import require_enough
 from bayesfatigue.validation.calibration import Simulator
 from bayesfatigue.validation.coverage.notch import retested, with_true_means
 from bayesfatigue.validation.notches.models import fit as database_fit
@@ -65,7 +65,8 @@ class LifeSimulator:
         sized = {"reference_size": 70.0} if self.defects else {}
         family = Family(LAWS[self.law], LIVES[self.life], anchors | sized)
         if self.grouped:
-            return replace(family, groups=_GROUPS, walker=Walker(-1.0, "amplitude"))
+            varied = LoadRatio(-1.0, "amplitude"), Groups(_GROUPS, family.law.scatters)
+            return replace(family, conditions=varied)
         return family
 
     def template(self) -> FatigueTests:

@@ -12,11 +12,11 @@ from bayesfatigue.sn.laws.random_limit import RandomLimit
 from bayesfatigue.sn.laws.staircase import Staircase
 
 AUTO = "auto"  # not a law, but the choice of one
-LINEAR = Linear()
+LINEAR, STAIRCASE = Linear(), Staircase()
 LAWS: dict[str, Law] = {
     law.name: law for law in (LINEAR, Limit(), Duplex(), RandomLimit(), Flexible())
 }
-SHIPPED: dict[str, Law] = {**LAWS, Staircase.name: Staircase()}
+SHIPPED: dict[str, Law] = {**LAWS, STAIRCASE.name: STAIRCASE}
 
 
 def is_shipped(law: Law) -> bool:

@@ -19,11 +19,13 @@ from scipy import optimize, special
 
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.fitting.choices import life_model
+from bayesfatigue.options import FitOptions
+from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.laws.flexible import DECADE, Flexible, knots
 from bayesfatigue.sn.population import ANY, MATERIALS, Population
-from bayesfatigue.study.schema import SNStudy
-from bayesfatigue.study.sn_choices import life_model
+from bayesfatigue.strength.base import Question
+from bayesfatigue.strength.fitted import Fit
 from bayesfatigue.validation import replicates as runner
 from bayesfatigue.validation.campaigns.archive import FOLDS, MATERIAL_OF, Campaign, fingerprint
 from bayesfatigue.validation.campaigns.spreads import group_spreads
@@ -49,17 +51,17 @@ class _Sampling:
     def __call__(self, number: int) -> dict[str, Any] | None:
         tests = self.campaigns[number].tests
         try:
-            fits = Fits(life_model(tests, Flexible(None, INTERIM), SNStudy(file=None)), Part())
+            fit = Fit(life_model(tests, Flexible(None, INTERIM), FitOptions()))
         except InputError:
             return None
-        fits.run_posterior(Sampling(self.seed + number, _DRAWS, 1, quiet=True))
-        draws, anchors = fits.thinned(_KEPT), fits.model.family.anchors
+        fit.run_posterior(Sampling(self.seed + number, _DRAWS, 1, quiet=True))
+        draws, anchors = fit.thinned(_KEPT), fit.model.family.anchors
         widths = [(high - low) / DECADE for low, high in pairwise(knots(anchors))]
         # The two outermost bends lie beyond the tests, which say nothing of them.
         bends = [draws[f"bend_{k + 1}"] / math.sqrt(w) for k, w in enumerate(widths)][1:-1]
         named = {n: np.log(draws[n]) if n in _LOGGED else draws[n] for n in _NORMAL}
         lives = np.geomspace(anchors["shortest_life"], tests.cycles[tests.failed].max(), 5)
-        curve = fits.answers("posterior", fits.question("stress", cycles=lives))
+        curve = fit.strength(Case()).draws(Question("stress", cycles=lives))
         return {
             "normal": np.round(list(named.values()), 3),
             "bends": np.round(bends, 3),

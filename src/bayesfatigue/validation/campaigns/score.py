@@ -12,15 +12,16 @@ import pandas as pd
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.base import Margin
-from bayesfatigue.results.sn.curves import design_strength
-from bayesfatigue.results.sn.evaluation import Case
-from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.fitting.choices import life_model
+from bayesfatigue.fitting.curves import design_strength
+from bayesfatigue.options import FitOptions
+from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.law import Law
 from bayesfatigue.sn.laws.flexible import Flexible
 from bayesfatigue.sn.population import population
-from bayesfatigue.study.schema import SNStudy
-from bayesfatigue.study.sn_choices import life_model
+from bayesfatigue.strength.base import Question
+from bayesfatigue.strength.fitted import Fit
+from bayesfatigue.strength.margin import Margin
 from bayesfatigue.validation import replicates as runner
 from bayesfatigue.validation.campaigns.archive import (
     ALL,
@@ -55,20 +56,20 @@ def split(campaign: Campaign, rng: np.random.Generator) -> tuple[FatigueTests, F
     return fitted, tests.take(others[:_MOST_PREDICTED])
 
 
-def measures(fits: Fits, unseen: FatigueTests, group: str | None = None) -> dict[str, Any]:
+def measures(fit: Fit, unseen: FatigueTests, group: str | None = None) -> dict[str, Any]:
     """How well a posterior predicts these tests. Those of the failures are None without any."""
 
     def failed_by(factor: float) -> np.ndarray:
         lives = unseen.cycles * factor
-        question = fits.question(None, group=group, stress=unseen.stress, cycles=lives)
-        return np.exp(fits.answers("posterior", question)).mean(0)
+        question = Question(None, stress=unseen.stress, cycles=lives)
+        return np.exp(fit.strength(Case(group=group)).draws(question)).mean(0)
 
     failed, before = unseen.failed, failed_by(1.0)
     mass = np.where(failed, failed_by(_WINDOW) - failed_by(1 / _WINDOW), 1 - before)
     scores = np.log(np.maximum(mass, _LEAST_MASS)) - failed * math.log(2 * math.log(_WINDOW))
     found = {"score": scores.mean(), **dict.fromkeys((*SHARES, "margin"))}
     if failed.any():
-        design = design_strength(fits, "posterior", Case(group), Margin(), unseen.cycles[failed])
+        design = design_strength(fit.strength(Case(group=group)), Margin(), unseen.cycles[failed])
         room = np.log(unseen.stress[failed]) - np.clip(design, -30, 30)
         shares = (before[failed] < 0.1, before[failed] < 0.01, room < 0)
         found |= dict(zip(SHARES, map(np.mean, shares), strict=True)) | {"margin": room.mean()}
@@ -98,11 +99,11 @@ class _Scoring:
             return "skipped"
         law = without_its_family(self.law, campaign, self.by_material)
         try:
-            fits = Fits(life_model(parts[0], law, SNStudy(file=None, life=self.life)), Part())
+            fit = Fit(life_model(parts[0], law, FitOptions(life=self.life)))
         except InputError:
             return "refused"
-        fits.run_posterior(Sampling(int(rng.integers(2**63)), _DRAWS, 1, quiet=True))
-        return measures(fits, parts[1])
+        fit.run_posterior(Sampling(int(rng.integers(2**63)), _DRAWS, 1, quiet=True))
+        return measures(fit, parts[1])
 
 
 def held_out_scores(

@@ -4,7 +4,7 @@ import hashlib
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,15 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue import writing
-from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.data.writing import csv_text
 from bayesfatigue.errors import InputError
+from bayesfatigue.fitting.choices import sampling_for
 from bayesfatigue.limits import MOST_SIMULATED_SPECIMENS
-from bayesfatigue.results import storage
+from bayesfatigue.options.checking import changed
+from bayesfatigue.storage import files as storage
 from bayesfatigue.study.files import read_study
 from bayesfatigue.study.notch import NotchModel
-from bayesfatigue.study.schema import updated
-from bayesfatigue.study.sn import SNModel
-from bayesfatigue.study.staircase import StaircaseModel
+from bayesfatigue.study.sn import TestsModel
 from bayesfatigue.validation import replicates as runner
 from bayesfatigue.validation.coverage.notch import notch_experiment
 from bayesfatigue.validation.coverage.sn import life_experiment
@@ -30,7 +29,7 @@ from bayesfatigue.validation.coverage.trial import Claim, Experiment
 
 
 def coverage(
-    study: str | os.PathLike[str] | NotchModel | SNModel | StaircaseModel,
+    study: str | os.PathLike[str] | NotchModel | TestsModel,
     output: str | os.PathLike[str] | None = None,
     *,
     replicates: int = 200,
@@ -61,20 +60,25 @@ def coverage(
     if output is not None:
         writing.require_writable(Path(output), ["coverage.csv", "coverage.json"])
     pool = runner.Workers(workers, scheduler)
-    model = study if isinstance(study, NotchModel | SNModel | StaircaseModel) else read_study(study)
-    sampler = updated(model._study.sampling, seed=seed)
+    model = study if isinstance(study, NotchModel | TestsModel) else read_study(study)
     experiment: Experiment
-    if isinstance(model, StaircaseModel) or (isinstance(model, SNModel) and model._is_staircase):
-        for key in (key for key, value in (("true_law", true_law), ("cycles", cycles)) if value):
+    if isinstance(model, TestsModel):
+        options = changed(model._options, {"seed": seed, "methods": methods, "cycles": cycles})
+        options = replace(options, methods=options.methods or model._usual_methods)
+        sampling = sampling_for(model._model, options)
+        if model._model.family.law.uses_lives:
+            experiment = life_experiment(
+                model, options, specimens, true_law, true_life, truth or {}
+            )
+        elif true_law or cycles:
+            key = "true_law" if true_law else "cycles"
             raise InputError(f"{key}: applies to S-N curves, and this is a staircase. Remove it.")
-        experiment = staircase_experiment(
-            model, sampler.seed, specimens, true_life, truth or {}, methods
-        )
-    elif isinstance(model, SNModel):
-        design = updated(model._study.design, methods=methods, cycles=cycles)
-        described = updated(model._study, design=design, sampling=sampler)
-        experiment = life_experiment(model, described, specimens, true_law, true_life, truth or {})
+        else:
+            experiment = staircase_experiment(
+                model._model, options, specimens, true_life, truth or {}
+            )
     else:
+        sampling = model._sampling(seed=seed)
         own = {
             "true_law": true_law,
             "true_life": true_life,
@@ -86,7 +90,7 @@ def coverage(
             raise InputError(
                 f"{key}: applies to S-N studies, and this is a notch study. Remove it."
             )
-        experiment = notch_experiment(model._campaign, Sampling(**dict(sampler)), specimens)
+        experiment = notch_experiment(model._campaign, sampling, specimens)
     description, claims = experiment.description(), experiment.claims()
     identity = storage.to_json([description, [asdict(c) for c in claims], storage.versions()])
     name = f"replicates-{hashlib.sha256(identity.encode()).hexdigest()[:16]}.jsonl"
@@ -98,7 +102,7 @@ def coverage(
     if output is not None:
         summary = {
             "format": storage.SUMMARY_FORMAT,
-            "seed": sampler.seed,
+            "seed": sampling.seed,
             "versions": storage.versions(),
         }
         summary |= {"truth": description["truth"], "coverage": rows}

@@ -13,15 +13,15 @@ from bayesfatigue.bayes.series import Series, StaircaseSeries
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.strength import Strength
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.notch import lengths, margins
-from bayesfatigue.results.notch.cases import Case
+from bayesfatigue.fitting.notch import lengths, margins
+from bayesfatigue.fitting.notch.cases import Case
+from bayesfatigue.fitting.screening import require_enough
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws import LAWS
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.simulate import campaign
 from bayesfatigue.study.notch_campaign import Campaign
 from bayesfatigue.study.notch_series import Staircase, Tested, tests_in
-from bayesfatigue.study.sn_screening import require_enough
 from bayesfatigue.validation.coverage import trial
 
 Truth = dict[str, float]

@@ -9,33 +9,33 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.bayes.sampling import sample
+from bayesfatigue.bayes.sampling import Sampling, sample
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.fitting.choices import evaluation_for, life_model, sampling_for
+from bayesfatigue.fitting.curves import design_strength
 from bayesfatigue.limits import require_bounded_sampling
-from bayesfatigue.results.sn.analysis import Request
-from bayesfatigue.results.sn.curves import design_strength
-from bayesfatigue.results.sn.evaluation import Case
-from bayesfatigue.results.sn.fits import Fits, Part
+from bayesfatigue.options import FitOptions
+from bayesfatigue.options.checking import changed
 from bayesfatigue.sn import likelihood
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Law
 from bayesfatigue.sn.laws import is_shipped, law_named
 from bayesfatigue.sn.simulate import campaign
-from bayesfatigue.sn.solve import solve
-from bayesfatigue.study.schema import SNStudy, updated
-from bayesfatigue.study.sn import SNModel
-from bayesfatigue.study.sn_choices import evaluation_for, life_model, request_for
+from bayesfatigue.strength.base import Question
+from bayesfatigue.strength.fitted import Fit
+from bayesfatigue.strength.margin import Margin
+from bayesfatigue.study.sn import TestsModel
 from bayesfatigue.validation.coverage import trial
 
 
 @dataclass(frozen=True)
 class LifeExperiment:
-    study: SNStudy
+    options: FitOptions
     law: Law  # that is fitted
-    part: Part
-    request: Request
+    methods: list[str]
+    sampling: Sampling
     template: FatigueTests
     true_family: Family
     truth: dict[str, float]
@@ -45,15 +45,15 @@ class LifeExperiment:
 
     def claims(self) -> list[trial.Claim]:
         return [
-            trial.Claim("design strength", method, float(life), self.request.margin.confidence)
-            for method in self.request.methods
+            trial.Claim("design strength", method, float(life), self.options.confidence)
+            for method in self.methods
             for life in self.lives
         ]
 
     def description(self) -> dict[str, Any]:
         family = self.true_family
         return {
-            "study": self.study.model_dump(exclude={"title"}),
+            "study": vars(replace(self.options, title=None, law=None)),
             "law": self.law.name,
             "fingerprints": self.fingerprints,
             "tests": self.template.rows(),
@@ -65,24 +65,24 @@ class LifeExperiment:
         }
 
     def __call__(self, number: int) -> list[dict[str, Any]]:
-        sampling = trial.replicate_sampling(self.request.sampling, number)
+        sampling = trial.replicate_sampling(self.sampling, number)
         tests = campaign(self.true_family, self.truth, self.template, sampling.rng(101))
-        margin, verdicts = self.request.margin, []
+        margin, verdicts = Margin(self.options.reliability, self.options.confidence), []
         try:
-            model = life_model(tests, self.law, self.study)
-            evaluation, _ = evaluation_for(model, self.study, self.request.methods, None, False)
+            model = life_model(tests, self.law, self.options)
+            evaluation = evaluation_for(model, self.options, self.methods, compare=False)
         except InputError:
             return [trial.FAILED] * len(self.claims())
-        for method in self.request.methods:
+        for method in self.methods:
             try:
-                if (fits := evaluation.fits_for(method, Case())) is None:
+                if (fit := evaluation.fit_for(case := evaluation.given.but(method=method))) is None:
                     raise InputError("The group has too few tests.")
                 converged = (
-                    method != "posterior" or fits.run_posterior(sampling).diagnostics.converged
+                    method != "posterior" or fit.run_posterior(sampling).diagnostics.converged
                 )
                 if method == "bootstrap":
-                    fits.run_bootstrap(sampling, self.request.replicates)
-                bounds = np.exp(design_strength(fits, method, Case(), margin, self.lives))
+                    fit.run_bootstrap(sampling, self.options.replicates)
+                bounds = np.exp(design_strength(fit.strength(case), margin, self.lives))
             except InputError:
                 converged, bounds = False, np.full(len(self.lives), np.nan)
             pairs = zip(self.true_strengths, bounds, strict=True)
@@ -91,8 +91,8 @@ class LifeExperiment:
 
 
 def life_experiment(
-    model: SNModel,
-    study: SNStudy,
+    model: TestsModel,
+    options: FitOptions,
     specimens: int | None,
     true_law: str | None,
     true_life: str | None,
@@ -101,28 +101,36 @@ def life_experiment(
     """The truth is the posterior median of the true law's fit to the study's own tests."""
     if model._model.family.groups:
         raise InputError("by: coverage is measured for one series. Choose a group with `where`.")
-    law, request = model._model.family.law, request_for(model._model, study.design, study.sampling)
-    if "posterior" in request.methods:  # a replicate that is refused would count as a failed fit
+    law, sampling = model._model.family.law, sampling_for(model._model, options)
+    methods = list(dict.fromkeys(options.methods or []))
+    if "posterior" in methods:  # a replicate that is refused would count as a failed fit
         size = specimens or len(model.tests)
-        require_bounded_sampling(request.sampling.draws, request.sampling.chains, size)
+        require_bounded_sampling(sampling.draws, sampling.chains, size)
     other = law if true_law is None else law_named(true_law)
-    priors = study.priors if other.name == law.name else {}
-    true_model = life_model(model.tests, other, updated(study, life=true_life, priors=priors))
+    priors = options.priors if other.name == law.name else {}
+    true_model = life_model(
+        model.tests, other, changed(options, {"life": true_life, "priors": priors})
+    )
     for name in truth:
         require_choice("truth", name, true_model.priors)
     values = dict(truth)
     if len(values) < len(true_model.priors):
-        values = trial.medians(sample(true_model, request.sampling)) | values
+        values = trial.medians(sample(true_model, sampling)) | values
     tests = true_model.tests
     # Unless the study names lives: a quarter, half and three quarters of the way along the tested.
-    lives = np.array(request.cycles or np.geomspace(tests.cycles.min(), tests.cycles.max(), 5)[1:4])
-    question = Fits(true_model, model._part).question(
-        "stress", request.margin.reliability, cycles=lives
+    lives = np.array(options.cycles or np.geomspace(tests.cycles.min(), tests.cycles.max(), 5)[1:4])
+    true_fit = Fit(true_model, {name: np.array([value]) for name, value in values.items()})
+    case = evaluation_for(model._model, options, ["posterior"], compare=False).given
+    strengths = np.exp(
+        true_fit.strength(case).draws(Question("stress", options.reliability, cycles=lives))[0]
     )
-    strengths = np.exp(solve(true_model.family, values, question)[0])
+    if true_fit.needs_priors_for(case):
+        raise InputError(
+            "design_ratio: the tests do not settle the truth at another ratio. Remove it."
+        )
     template = replace(tests.take(trial.resized(tests.stress, specimens)), findings=())
     return LifeExperiment(
-        study.model_copy(update={"file": None}), law, model._part, request, template,
+        options, law, methods, sampling, template,
         true_model.family, values, lives, strengths,
         [_fingerprint(model._model), _fingerprint(true_model)],
     )  # fmt: skip

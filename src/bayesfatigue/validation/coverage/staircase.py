@@ -1,28 +1,27 @@
 """Repeat a staircase, and try each method's design strength against the true quantile."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from bayesfatigue.bayes.grid import grid_posterior
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.classical.staircase import Ladder
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError, require_choice
-from bayesfatigue.results.base import Margin
-from bayesfatigue.results.sn.evaluation import Case
-from bayesfatigue.results.staircase.grid import grid_posterior
-from bayesfatigue.results.staircase.methods import METHODS, design_strength, evaluation_of
+from bayesfatigue.fitting.choices import evaluation_for
+from bayesfatigue.fitting.curves import design_strength
+from bayesfatigue.fitting.outcomes import require_a_bound
+from bayesfatigue.options import FitOptions
+from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.laws.staircase import Staircase
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.staircase import stopping_life, up_and_down
-from bayesfatigue.study.schema import SNSampler
-from bayesfatigue.study.sn import SNModel
-from bayesfatigue.study.staircase import StaircaseModel
-from bayesfatigue.study.staircase_screening import require_a_bound
+from bayesfatigue.strength.margin import Margin
 from bayesfatigue.validation.coverage import trial
 
 
@@ -92,29 +91,27 @@ class StaircaseExperiment:
     def _bound(self, model: LifeModel, method: str, sampling: Sampling) -> float:
         if method == "posterior":
             return grid_posterior(model).bound(self.margin.reliability, self.margin.confidence)
-        evaluation = evaluation_of(model)
+        evaluation = evaluation_for(model, FitOptions(), [method])
         if method == "bootstrap":
             evaluation.classical[None].run_bootstrap(sampling, self.resamples)
-        return design_strength(evaluation, method, Case(), self.margin)
+        strength = evaluation.required(Case(method=method))
+        return np.exp(design_strength(strength, self.margin, np.array([np.nan]))).item()
 
 
 def staircase_experiment(
-    model: StaircaseModel | SNModel,
-    seed: int,
+    own: LifeModel,
+    options: FitOptions,
     specimens: int | None,
     true_life: str | None,
     truth: Mapping[str, float],
-    methods: Sequence[str] | None,
 ) -> StaircaseExperiment:
     """The truth is the posterior median of the study's own tests."""
-    own, study = model._model, model._study
-    if own.family.groups or own.family.walker:
+    if own.family.shifting:
         raise InputError("by: coverage is measured for one series. Choose it with `where`.")
     true_life = true_life or own.family.life.name
     require_choice("true_life", true_life, LIVES)
-    asked = list(dict.fromkeys(methods or getattr(study.design, "methods", METHODS)))
-    for method in asked:
-        require_choice("methods", method, [*METHODS, "lrcb", "bootstrap"])
+    asked = list(dict.fromkeys(options.methods or []))
+    evaluation_for(own, options, asked)  # refuses a method that does not apply
     for name, value in truth.items():
         require_choice("truth", name, own.priors)
         if not 0 < value < np.inf:
@@ -123,8 +120,8 @@ def staircase_experiment(
     scatter = np.quantile(grid.scatter, 0.5, weights=grid.weights, method="inverted_cdf")
     medians = {"strength": grid.bound(0.5, 0.5), "strength_scatter": float(scatter)}
     return StaircaseExperiment(
-        own.tests, specimens or len(own.tests), own.family.life.name, dict(study.priors), asked,
-        Margin(study.design.reliability, study.design.confidence), seed,
-        getattr(study.sampling, "replicates", SNSampler().replicates), true_life,
+        own.tests, specimens or len(own.tests), own.family.life.name, dict(options.priors), asked,
+        Margin(options.reliability, options.confidence), options.seed,
+        options.replicates, true_life,
         medians | dict(truth),
     )  # fmt: skip

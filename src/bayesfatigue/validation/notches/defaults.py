@@ -7,7 +7,7 @@ from scipy import special
 
 from bayesfatigue.bayes.model_error import DEGREES, ModelError, model_errors
 from bayesfatigue.validation.notches.models import FITS, METHODS, fit
-from bayesfatigue.validation.notches.quadrature import GridPosterior, Mixture, Quadrature
+from bayesfatigue.validation.notches.quadrature import Mixture, Quadrature, TabulatedPosterior
 
 MATCHED_SHARE = 0.9  # the default confidence, at which a design value reads the error
 DIGITS = 4
@@ -47,7 +47,7 @@ def are_current() -> bool:
     )
 
 
-def posterior(method: str, route: str, without: str | None = None) -> GridPosterior:
+def posterior(method: str, route: str, without: str | None = None) -> TabulatedPosterior:
     chosen = fit(method, route)
     left_out = [specimen.limit.material == without for specimen in chosen.specimens]
     return _quadrature(method, route).posterior(set(chosen.model.group[left_out].tolist()))

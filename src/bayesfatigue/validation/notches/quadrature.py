@@ -43,7 +43,7 @@ class Mixture:
 
 
 @dataclass(frozen=True)
-class GridPosterior:
+class TabulatedPosterior:
     weights: np.ndarray  # (scale, bias, spread)
 
     def mean(self, name: str) -> float:
@@ -68,10 +68,10 @@ class Quadrature:
         self._log_prior = model.priors.log_density(AXES)
         self._log_factors = [_log_factor(model, group) for group in range(model.groups)]
 
-    def posterior(self, without: Collection[int] = ()) -> GridPosterior:
+    def posterior(self, without: Collection[int] = ()) -> TabulatedPosterior:
         """From all groups but these."""
         kept = (factor for group, factor in enumerate(self._log_factors) if group not in without)
-        return GridPosterior(special.softmax(self._log_prior + sum(kept)))
+        return TabulatedPosterior(special.softmax(self._log_prior + sum(kept)))
 
 
 def _log_factor(model: DatabaseModel, group: int) -> np.ndarray:

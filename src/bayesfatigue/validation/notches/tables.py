@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bayesfatigue.bayes.model_error import ROUTES
+from bayesfatigue.figures import figure
 from bayesfatigue.report.page import Table
-from bayesfatigue.results.base import figure
 from bayesfatigue.validation.database import ERROR_BAND, Limit, error_table
 from bayesfatigue.validation.notches.defaults import measured_errors
 from bayesfatigue.validation.notches.held_out import Prediction, predictions, score

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bayesfatigue.results.result import SNResult
 from bayesfatigue.study.examples import studies
 from bayesfatigue.study.files import read_study
-from bayesfatigue.study.outputs import SNResult
 from bayesfatigue.study.sn import SNModel
 from bayesfatigue.validation.papers.record import Record, compare, not_reproducible
 

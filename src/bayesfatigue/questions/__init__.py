@@ -1,0 +1,1 @@
+"""What can be asked of a result. Each question is written once, against a `Strength`."""

@@ -1,0 +1,1 @@
+"""Each form of result in sentences, for the terminal, for Jupyter and for the report."""

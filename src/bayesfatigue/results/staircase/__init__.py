@@ -1,1 +1,0 @@
-"""The result of a staircase: the strength at one life."""

@@ -1,0 +1,1 @@
+"""What a result holds, and reading that back from every format that was released."""

@@ -1,0 +1,84 @@
+"""Bringing a stored result up to the newest format. Nothing else knows of the older ones."""
+
+import json
+import re
+
+import xarray as xr
+
+from bayesfatigue.figures import Row
+from bayesfatigue.storage.files import FORMAT, to_json
+
+# Formats 1 and 2 kept only the texts of their findings. Code looks for these three.
+_CODES = {
+    "Not converged": "not_converged",
+    "The PyMC model was extended or altered by its user.": "altered_model",
+    "Nothing says what the stresses are: taken as amplitudes.": "assumed_measure",
+}
+
+
+def upgraded(tree: xr.DataTree) -> xr.DataTree:
+    stored = int(tree.attrs["format"])
+    summary, study = (json.loads(tree.attrs[key]) for key in ("summary", "study"))
+    for step in _STEPS[stored - 1 :]:
+        step(summary, study, tree)
+    if stored < FORMAT:
+        tree.attrs |= {"format": FORMAT, "summary": to_json(summary), "study": to_json(study)}
+    return tree
+
+
+def _from_format_1(summary: Row, study: Row, tree: xr.DataTree) -> None:
+    summary.setdefault("inputs", [])
+    if summary["kind"] == "notch":
+        summary |= {
+            key: summary.get(key, v) for key, v in (("load_ratio", None), ("hot_spots", []))
+        }
+        for row in summary["predictions"]:
+            row.setdefault("section", None)
+            row["model_error"].setdefault("on_calibrating_notch", False)
+        return
+    summary |= dict.fromkeys(("by", "bend", "mean_stress", "learned_priors", "woehler", "material"))
+    summary |= {key: [] for key in ("groups", "contrasts", "straight_line", "shape_parameters")}
+    summary["unit"] = "MPa"
+    own = {"law": summary["law"], "group": None, "load_ratio": summary["load_ratio"]}
+    summary["design"] = [own | row for row in summary["design"]]
+    # Every method had the one law.
+    alone = [{"group": None, "law": None, "failed": (summary["bootstrap"] or {}).get("failed")}]
+    study |= {"classical": alone, "baseline": alone, "own_law": None, "design_ratio": None}
+
+
+def _from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
+    summary["findings"] = [
+        {"code": _code_of(text), "severity": severity, "text": text}
+        for severity in ("warning", "note")
+        for text in summary[f"{severity}s"]
+    ]
+    codes = {finding["code"] for finding in summary["findings"]}
+    summary |= {"stress_assumed": "assumed_measure" in codes, "unit": summary.get("unit", "MPa")}
+    if summary["kind"] == "notch":
+        return
+    summary.setdefault("shape_parameters", [])
+    listed = {} if study.get("from_draws") is False else _priors_as_printed(summary["priors"])
+    study["priors"] = listed | study.pop("fixed")
+    if (exponent := study.pop("walker_prior", None)) is not None:
+        study["priors"]["walker_exponent"] = exponent
+    study["given"] = {"load_ratio": study.pop("design_ratio")}
+    study["given"] |= {key: summary["defects"][key] for key in ("defect_size", "component_volume")}
+    # A group scaled only what its law named.
+    study["conditions"] = {"group": {"scatters": None}}
+
+
+def _code_of(text: str) -> str:
+    return next((code for start, code in _CODES.items() if text.startswith(start)), "stored")
+
+
+def _priors_as_printed(rows: list[Row]) -> Row:
+    """These formats kept a prior only as its line in the table, to the digits printed there."""
+    found = {}
+    for row in rows:
+        if match := re.fullmatch(r"(normal|lognormal)\((\w+)=(\S+), (\w+)=(\S+)\)", row["prior"]):
+            kind, centre, at, spread, by = match.groups()
+            found[row["name"]] = {"distribution": kind, centre: float(at), spread: float(by)}
+    return found
+
+
+_STEPS = (_from_format_1, _from_format_2)
