@@ -34,7 +34,7 @@ def test_a_fit_without_a_warning_is_close_to_finite_elements(angle, method, load
     bar = replace(BAR, angle=angle, root_radius=radius)
     same = replace(bar, shape="round_bar", depth=bar.notch(loading).depth)
     fit, solved = kf_curve(bar, method, loading), kf_curve(same, method, loading)
-    assert fit.origin.startswith("published fit") and not fit.notes
+    assert fit.origin.startswith("published fit") and not fit.findings
     assert solved.origin == "finite elements"
     lengths = np.geomspace(*fit.valid, 30)
     assert fit.kf(lengths) == pytest.approx(solved.kf(lengths), rel=share)
@@ -42,8 +42,8 @@ def test_a_fit_without_a_warning_is_close_to_finite_elements(angle, method, load
 
 @pytest.mark.parametrize("loading", ["axial", "torsion"])
 def test_the_sharpest_fits_warn(loading):
-    (note,) = kf_curve(replace(BAR, root_radius=0.03), "line", loading).notes
-    assert "round_bar" in note
+    (finding,) = kf_curve(replace(BAR, root_radius=0.03), "line", loading).findings
+    assert finding.code == "published_fit_rough"
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_a_path_gives_its_own_stresses_and_keeps_its_warnings():
     geometry = Geometry("path", path=PATH, nominal_stress=100)
     point, line = kf_curve(geometry, "point"), kf_curve(geometry, "line")
     assert (point.kf(0.5), line.kf(0.5)) == pytest.approx((2.5, 2.0), rel=1e-4)
-    assert (point.valid, line.valid, line.notes) == ((0, 2), (0, 0.5), ("assumed mm",))
+    assert (point.valid, line.valid, line.findings) == ((0, 2), (0, 0.5), PATH.findings[-1:])
 
 
 @pytest.mark.parametrize("poisson", [0.27, 0.285, 0.33])

@@ -9,7 +9,7 @@ from meshes import block, kirsch, kirsch_kf, kirsch_stress, turned
 from support import command
 
 from bayesfatigue.data.fields import read_field
-from bayesfatigue.notch.curves import kf_curve, length_warnings
+from bayesfatigue.notch.curves import kf_curve, length_findings
 from bayesfatigue.notch.hot_spots.checks import hot_spot_rows
 from bayesfatigue.notch.specimen import Geometry
 
@@ -43,7 +43,8 @@ def factors(geometry):
 
 def told(geometry, length=0.2, loading="axial"):
     curve = kf_curve(geometry, "line")
-    return " ".join([*curve.notes, *length_warnings(geometry, curve, "line", loading, length)])
+    found = [*curve.findings, *length_findings(geometry, curve, "line", loading, length)]
+    return {finding.code: finding.text for finding in found}
 
 
 def spots(geometry, length=0.2):
@@ -59,7 +60,7 @@ def test_kirschs_field_cut_at_its_planes_of_symmetry(geometry, mesh, turn):
     grid = kirsch(**MESHES[mesh])
     part = geometry(turned(grid)[0] if turn else grid)
     assert factors(part) == pytest.approx(EXACT, rel=0.003)
-    assert told(part) == ""
+    assert told(part) == {}
 
 
 @pytest.mark.parametrize("mesh", ["quadrilaterals", "hexahedra", "quadratic tetrahedra"])
@@ -73,7 +74,7 @@ def test_units_and_numbering_change_nothing(geometry, mesh):
     first, second = geometry(grid), geometry(other, "other.vtk")
     assert factors(second) == pytest.approx(factors(first), rel=1e-6)
     assert spots(second)[0]["position"] == pytest.approx(spots(first)[0]["position"])
-    assert "Inferred stresses in Pa and lengths in m" in second.field.notes[-1]
+    assert "units_guessed" in told(second)
 
 
 def test_a_hot_spot_is_given_in_the_files_own_coordinates(geometry):
@@ -108,7 +109,7 @@ def test_stresses_at_the_cells_are_carried_to_the_surface(geometry, mesh):
     grid.cell_data["stress"] = kirsch_stress(grid.cell_centers().points)
     part = geometry(grid)
     assert factors(part) == pytest.approx(EXACT, rel=0.02)
-    assert "Export stresses at the nodes" in told(part)
+    assert "stress_at_cells" in told(part)
 
 
 def test_cells_with_nodes_of_their_own_are_joined(geometry):
@@ -132,20 +133,23 @@ def test_a_part_with_no_gradient_keeps_its_surface_stress(geometry):
 
 
 @pytest.mark.parametrize(
-    ("grid", "words"),
+    ("grid", "code"),
     [
-        (lambda: kirsch(counts=(10, 6)), "too coarse for a length of 0.2 mm"),
-        (lambda: kirsch(outer=1.3), "leaves the material after 0.29"),
-        (lambda: slab(lambda x, y: (0, 20 / np.hypot(x + 0.1, y - 5), 0, 0, 0, 0)), "singular"),
-        (lambda: slab(lambda x, y: (0, 200 - 9 * x, 170, 0, 0, 0)), "far from uniaxial"),
-        (lambda: slab(lambda x, y: (0, 150 - 40 * x, 0, 0, 0, 0)), "compression at (10, "),
-        (lambda: slab(lambda x, y: (0, 200 - 7 * np.hypot(x - 5, y - 5), 0, 0, 0, 0)), "beneath"),
-        (lambda: slab(lambda x, y: (0, 200 - 9 * np.hypot(x - 5, y), 0, 0, 0, 0)), "free surface"),
-        (lambda: slab(lambda x, y: (0, 50, 0, 0, 0, 0)), "stronger than a plain bar"),
+        (lambda: kirsch(counts=(10, 6)), "mesh_coarse"),
+        (lambda: kirsch(outer=1.3), "path_leaves_material"),
+        (lambda: slab(lambda x, y: (0, 20 / np.hypot(x + 0.1, y - 5), 0, 0, 0, 0)),
+         "hot_spot_singular"),
+        (lambda: slab(lambda x, y: (0, 200 - 9 * x, 170, 0, 0, 0)), "stress_state_untested"),
+        (lambda: slab(lambda x, y: (0, 150 - 40 * x, 0, 0, 0, 0)), "compression_higher"),
+        (lambda: slab(lambda x, y: (0, 200 - 7 * np.hypot(x - 5, y - 5), 0, 0, 0, 0)),
+         "peak_beneath_surface"),
+        (lambda: slab(lambda x, y: (0, 200 - 9 * np.hypot(x - 5, y), 0, 0, 0, 0)),
+         "surface_loaded"),
+        (lambda: slab(lambda x, y: (0, 50, 0, 0, 0, 0)), "kf_below_one"),
     ],
 )  # fmt: skip
-def test_what_the_methods_cannot_serve_is_warned_of(geometry, grid, words):
-    assert words in told(geometry(grid()))
+def test_what_the_methods_cannot_serve_is_warned_of(geometry, grid, code):
+    assert code in told(geometry(grid()))
 
 
 def test_a_thin_wall_holds_kf_instead_of_extrapolating_it(geometry):
@@ -161,7 +165,7 @@ def test_the_command_goes_both_ways(tmp_path):
     assert direct["hot_spots"][0]["position"] == [1, 0, 0]
     inverse = command(*start, "--kf", 2.152)
     assert "length      0.2" in inverse.out and "(1, 0, 0) mm" in inverse.out
-    assert "Inferred stresses in MPa" in inverse.err
+    assert "Note: With lengths in mm and stresses in MPa" in inverse.err
     for options, words in [
         (("--kf", 0.9), "gives no Kf below"),
         (("--length", 0.2, "--method", "sed"), "Choose point or line"),
@@ -175,13 +179,13 @@ def test_a_blunt_notch_in_compression_is_warned_of_though_its_peak_is_lower(geom
     blunt = kirsch()
     blunt.points, blunt["stress"] = 20 * blunt.points + [30, 0, 0], -0.9 * blunt["stress"]
     part = geometry(pv.merge([kirsch(), blunt]))
-    assert "compression at (50, 0, 0)" in told(part, length=0.5)
-    assert "compression" not in told(part, length=0.01)
+    assert "compression at (50, 0, 0)" in told(part, length=0.5)["compression_higher"]
+    assert "compression_higher" not in told(part, length=0.01)
 
 
 def test_linear_lagrange_cells_are_as_coarse_as_plain_ones(geometry):
     plain = kirsch("triangle", counts=(16, 8))
     lagrange = pv.UnstructuredGrid(plain.cells, np.full(plain.n_cells, 69), plain.points)
     lagrange["stress"] = plain["stress"]
-    assert "too coarse" in told(geometry(plain), 0.26)
-    assert "too coarse" in told(geometry(lagrange), 0.26)
+    assert "mesh_coarse" in told(geometry(plain), 0.26)
+    assert "mesh_coarse" in told(geometry(lagrange), 0.26)

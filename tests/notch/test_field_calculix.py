@@ -1,8 +1,5 @@
 """Real solutions by CalculiX, against the built-in elements and against paths drawn by hand."""
 
-import os
-import shutil
-
 import numpy as np
 import pytest
 import pyvista as pv
@@ -10,6 +7,7 @@ import pyvista_frd
 from meshes import bar_deck, shaft_deck, solved, turned
 from scipy import optimize
 from support import MODELS
+from whole_fields import needs_solver
 
 from bayesfatigue.data.fields import read_field
 from bayesfatigue.data.fields.record import as_matrices
@@ -21,10 +19,6 @@ from bayesfatigue.notch.specimen import Geometry
 
 SHAFT = MODELS / "grooved-shaft"
 LENGTHS = np.array([0, 0.02, 0.055, 0.2, 0.5, 1.0])
-needs_solver = pytest.mark.skipif(
-    not (shutil.which("ccx") or os.environ.get("BAYESFATIGUE_NEEDS_CALCULIX")),
-    reason="CalculiX (ccx) is not installed",
-)
 
 
 def of_file(file):
@@ -96,5 +90,5 @@ def test_a_step_is_the_decks_own_at_its_end(tmp_path):
     )
     first, second, last = (read_field(result, 100, step=k).stress.max() for k in (1, 2, None))
     assert (first / second, last) == (pytest.approx(2, rel=0.01), second)
-    with pytest.raises(InputError, match="Choose from: 1, 2"):
+    with pytest.raises(InputError, match="from: 1, 2"):
         read_field(result, 100, step=3)

@@ -1,24 +1,21 @@
 """Reading result files as solvers and exporters write them, and refusing the rest."""
 
-import json
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 import pyvista as pv
+from ansys.mapdl.reader import examples
 from meshes import kirsch, turned
-from support import MODELS, command, outside
+from support import MODELS, outside
+from whole_fields import answer, notch, refusal
 
-from bayesfatigue.data.fields import formats, read_field
+from bayesfatigue.data.fields import opening, read, read_field
 from bayesfatigue.data.fields.record import as_matrices, principal
+from bayesfatigue.errors import InputError
 
 SHAFT = MODELS / "grooved-shaft/shaft.frd"
-
-
-def notch(file, *options, nominal=100):
-    shape = ("--shape", "field", "--file", file, "--nominal-stress", nominal)
-    return command("notch", *shape, "--length", 0.2, "--json", *options)
 
 
 def solid():
@@ -74,19 +71,19 @@ def test_the_tensor_is_found_however_it_is_stored(tmp_path, grid, keys):
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "peak", "words"),
+    ("name", "options", "peak", "code"),
     [
-        ("notched_plate.vtk", (), 8.10777, "stresses in Pa and lengths in m"),
-        ("waisted_bar.rst", (), 303.50, "stresses in MPa and lengths in mm"),
-        ("cell_types.frd", (), 83.411, "9 shell, beam or point elements were left out"),
-        ("cell_types.frd", ("--step", 1), 83.411, "Took step 1 of 1, at its last increment"),
+        ("notched_plate.vtk", (), 8.10777, "units_guessed"),
+        ("waisted_bar.rst", (), 303.50, "units_known"),
+        ("cell_types.frd", (), 83.411, "elements_left_out"),
+        ("cell_types.frd", ("--step", 1), 83.411, "mesh_read"),
     ],
 )
-def test_other_peoples_files_are_read_as_they_stand(name, options, peak, words):
+def test_other_peoples_files_are_read_as_they_stand(name, options, peak, code):
     """The peaks of cell_types.frd are its reader's own largest principal stresses."""
     done = notch(outside(name), *options, nominal=20)
-    assert 20 * json.loads(done.out)["kt"] == pytest.approx(peak, rel=5e-5)
-    assert words in done.err
+    assert 20 * answer(done)["kt"] == pytest.approx(peak, rel=5e-5)
+    assert code in [finding["code"] for finding in answer(done)["findings"]]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -129,28 +126,76 @@ def scaled(factor):
     ("grid", "options", "words"),
     [
         (lambda: holding(U=lambda s: s[:, :3]), (), ["no stress tensor", "are U", "Export"]),
-        (lambda: holding(E=lambda s: s), (), ["no stress tensor", "name it as `array`"]),
+        (lambda: holding(E=lambda s: s), (), ["no stress tensor", "name it as --array"]),
         (lambda: holding(S_Mises=lambda s: s[:, 0]), (), ["von Mises", "all components"]),
         (shell, (), ["shells", "solid elements"]),
         (lambda: holding(S=lambda s: np.where(s > 150, np.nan, s)), (), ["NaN", "export only"]),
         (lambda: holding(S=lambda s: s[:, :4]), (), ["lacks yz, zx"]),
-        (lambda: holding(S=lambda s: s, stress=lambda s: s), (), ["Give `array`: S, stress"]),
+        (lambda: holding(S=lambda s: s, stress=lambda s: s), (), ["Give --array: S, stress"]),
         (lambda: holding(S=lambda s: 0 * s), (), ["under tension"]),
-        (lambda: holding(S=lambda s: 1e3 * s), (), ["neither MPa nor Pa", "`stress_unit`"]),
-        (lambda: scaled(1e-3), (), ["unit of length open", "`length_unit`"]),
+        (lambda: holding(S=lambda s: 1e3 * s), (), ["neither MPa nor Pa", "--stress-unit"]),
+        (lambda: scaled(1e-3), (), ["unit of length open", "--length-unit"]),
         (solid, ("--array", "stres"), ["Did you mean 'stress'"]),
         (solid, ("--step", 2), ["no step 2"]),
         (solid, ("--length-unit", "ft"), ["length_unit", "mm, m"]),
         (solid, ("--exclude", "clamp"), ["not a region", "x < 5"]),
         (solid, ("--exclude", "x > 900"), ["no node has x > 900", "x from"]),
-        (solid, ("--exclude", "x < 900"), ["Exclude less"]),
+        (solid, ("--exclude", "x < 900"), ["less with --exclude"]),
     ],
 )
 def test_a_file_that_cannot_serve_is_refused_with_the_remedy(tmp_path, grid, options, words):
     grid().save(tmp_path / "part.vtu")
-    done = notch(tmp_path / "part.vtu", *options)
-    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
-    assert [word for word in ["part.vtu", *words] if word not in done.err] == []
+    message = refusal(notch(tmp_path / "part.vtu", *options))
+    assert [word for word in ["part.vtu", *words] if word not in message] == []
+
+
+@pytest.mark.parametrize(
+    ("grid", "remedy"),
+    [
+        (lambda: holding(E=lambda s: s), "--array E"),
+        (lambda: holding(S=lambda s: s, stress=lambda s: 2 * s), "--array S"),
+        (lambda: holding(S=lambda s: 1e3 * s), "--stress-unit kPa --length-unit mm"),
+        (lambda: holding(**{"S kN/mm2": lambda s: s / 1e3}), "--stress-unit GPa --length-unit mm"),
+        (lambda: scaled(1e-3), "--length-unit m"),
+    ],
+)  # fmt: skip
+def test_the_option_that_a_refusal_names_gives_the_right_answer(tmp_path, grid, remedy):
+    solid().save(tmp_path / "right.vtu")
+    grid().save(tmp_path / "part.vtu")
+    assert remedy.split()[0] in refusal(notch(tmp_path / "part.vtu"))
+    mended = answer(notch(tmp_path / "part.vtu", *remedy.split()))
+    assert mended["kf"] == pytest.approx(answer(notch(tmp_path / "right.vtu"))["kf"])
+
+
+@pytest.mark.parametrize("kind", [25, 72, 200])
+def test_a_cell_with_the_wrong_nodes_for_its_type_is_refused(tmp_path, kind):
+    kirsch(counts=(4, 4)).save(file := tmp_path / "part.vtk", binary=False)
+    file.write_text(file.read_text().replace("CELL_TYPES 16\n9", f"CELL_TYPES 16\n{kind}"))
+    assert "damaged" in refusal(notch(file))
+
+
+def test_the_reading_process_hands_over_the_field_and_its_findings(own_process):
+    keys = {"array": None, "components": [], "step": 1, "exclude": ["y < 2"]}
+    keys |= {"length_unit": None, "stress_unit": None}
+    there, here = read_field(SHAFT, 100, **keys), read.interpreted(SHAFT, 100, **keys)
+    assert there.grid == here.grid and there.findings == here.findings
+    assert (there.excluded == here.excluded).all()
+    assert "Give --step from: 1." in refusal(notch(SHAFT, "--step", 2))
+
+
+def test_a_file_that_crashes_its_reader_is_refused(tmp_path, own_process):
+    words = np.fromfile(examples.rstfile, "<i4")
+    words[112] = 0  # static
+    words[70858] = 2**28  # the length of the first node's record
+    words.tofile(tmp_path / "part.rst")
+    with pytest.raises(InputError, match="damaged") as refused:
+        read_field(tmp_path / "part.rst", 100)
+    assert refused.value.__cause__.returncode != 0
+
+
+def test_a_reader_that_never_returns_is_stopped(monkeypatch, own_process):
+    monkeypatch.setattr(read, "PATIENCE", -0.45)  # the file's size adds half a second
+    assert "damaged" in refusal(notch(SHAFT))
 
 
 @pytest.mark.parametrize("share", [0, 0.3, 0.6, 0.95])
@@ -171,7 +216,7 @@ def test_a_file_cut_short_is_refused_in_one_line(tmp_path, capfd, name, share):
 
 @pytest.mark.parametrize("limit", ["MAX_NODES", "MAX_FILE_BYTES"])
 def test_a_file_past_the_limit_is_refused(monkeypatch, limit):
-    monkeypatch.setattr(formats, limit, 1000)
+    monkeypatch.setattr(opening, limit, 1000)
     done = notch(SHAFT)
     assert done.status == 2 and "more than 1,000" in done.err and "submodel" in done.err
 

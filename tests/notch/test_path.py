@@ -96,7 +96,7 @@ def test_the_warning_comes_when_the_spacing_spoils_the_answer(method):
     coarse, fine = (make(x, sharp(x)) for x in (np.linspace(0, 2, 41), np.linspace(0, 2, 801)))
     spoilt, right = (path_profile(path, 100, method).factor_at(0.15) for path in (coarse, fine))
     assert spoilt > 1.02 * right
-    assert "mine.csv is too coarse at the root" in coarseness(coarse, method, 0.15)
+    assert coarseness(coarse, method, 0.15).code == "path_coarse"
     assert coarseness(fine, method, 0.15) is None
 
 

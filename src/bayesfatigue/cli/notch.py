@@ -3,12 +3,14 @@
 import json
 import math
 import sys
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from bayesfatigue.cli.reading import LoadRatio, Sheet, Where, pairs
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.findings import texts
 
 if TYPE_CHECKING:
     from bayesfatigue.notch.curve import Curve
@@ -58,6 +60,10 @@ def notch(
     where: Where = None,
     sheet: Sheet = None,
     array: Annotated[str | None, typer.Option(help="Field: the stress tensor's name.")] = None,
+    components: Annotated[
+        str | None,
+        typer.Option(help="Field: the order of the stress's components, such as xx,yy,xy,zz."),
+    ] = None,
     step: Annotated[
         int | None, typer.Option(help="Field: the step, from 1 [default: the last].")
     ] = None,
@@ -91,6 +97,7 @@ def notch(
     reading |= {"length_unit": length_unit, "stress_unit": stress_unit}
     if shape != "field":
         _refuse(shape, file=None if shape == "path" else file, exclude=exclude or None, **reading)
+        _refuse(shape, components=components)
     if shape != "path":
         _refuse(shape, column=column or None, where=where or None, sheet=sheet)
     if shape == "crack":
@@ -105,7 +112,10 @@ def notch(
         if file is not None and shape == "field":
             from bayesfatigue.data.fields import read_field
 
-            field = read_field(file, nominal_stress, **reading, exclude=exclude or ())
+            order = components.split(",") if components else ()
+            field = read_field(
+                file, nominal_stress, **reading, components=order, exclude=exclude or ()
+            )
         elif file is not None:
             from bayesfatigue.data.paths import read_path
 
@@ -113,8 +123,6 @@ def notch(
             path = read_path(file, columns=columns, where=rows, sheet=sheet)
         geometry = Geometry(shape, nominal=nominal, path=path, field=field, **sizes)
         answer = _notched(geometry, method, loading, poisson, plain_diameter, length, kf)
-        for note in getattr(geometry.own_result, "notes", ()):
-            print(f"Note: {note}", file=sys.stderr)
     _show(answer, as_json)
 
 
@@ -144,7 +152,7 @@ def _notched(
     length: float | None,
     kf: float | None,
 ) -> dict[str, Any]:
-    from bayesfatigue.notch.curves import inverse_curve, kf_curve, length_warnings
+    from bayesfatigue.notch.curves import inverse_curve, kf_curve, length_findings
 
     curve = (kf_curve if kf is None else inverse_curve)(geometry, method, loading, poisson)
     if plain_diameter is not None:
@@ -160,6 +168,12 @@ def _notched(
     length = max(float(curve.length(kf)), 0.0) if length is None else length
     if geometry.field is None or kf is not None:  # a field's own Kf is held, with a warning
         _require_room(key, geometry, curve, method, loading, length)
+    read = geometry.own_result.findings if geometry.own_result else ()
+    findings = [
+        *(finding for finding in read if finding.severity == "note"),
+        *curve.findings,
+        *length_findings(geometry, curve, method, loading, length),
+    ]
     return {
         "kt": curve.kt,
         "kf": float(curve.kf(length)) if kf is None else kf,
@@ -169,7 +183,8 @@ def _notched(
         "origin": curve.origin,
         "valid": bool(curve.holds(length)),
         "valid_range": curve.valid,
-        "warnings": [*curve.notes, *length_warnings(geometry, curve, method, loading, length)],
+        "warnings": texts(findings, "warning"),
+        "findings": [asdict(finding) for finding in findings],
         **_hot_spots(geometry, method, length),
     }
 
@@ -242,14 +257,15 @@ def _crack(
         length = float(curve.length(plain_range / threshold))
     else:
         threshold = float(plain_range / curve.kf(length)) if length else 0.0
-    answer = {"kt": None, "kf": None, "length": length, "threshold": threshold}
+    answer: dict[str, Any] = {"kt": None, "kf": None, "length": length, "threshold": threshold}
     origin = "Santus 2021 Eq. 1" if loading == "torsion" else curve.origin
-    return answer | {"plain_range": plain_range, "method": method, "origin": origin, "warnings": []}
+    answer |= {"plain_range": plain_range, "method": method, "origin": origin}
+    return answer | {"warnings": [], "findings": []}
 
 
 def _show(answer: dict[str, Any], as_json: bool) -> None:
-    for warning in answer["warnings"]:
-        print(f"Warning: {warning}", file=sys.stderr)
+    for finding in answer["findings"]:
+        print(f"{finding['severity'].capitalize()}: {finding['text']}", file=sys.stderr)
     if as_json:
         print(json.dumps(answer, indent=2, allow_nan=False))
         return

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.findings import Finding, WithFindings
 
 Array = NDArray[np.float64]
 
@@ -35,7 +36,7 @@ class Curve:
     exponent: float
     valid: tuple[float, float]  # the lengths between which the source vouches for it
     origin: str
-    notes: tuple[str, ...] = ()  # warnings
+    findings: tuple[Finding, ...] = ()  # warnings alone
     radius_powers: tuple[float, float] = (0.0, 0.0)
 
     def __post_init__(self) -> None:
@@ -45,6 +46,10 @@ class Curve:
             object.__setattr__(self, name, array)
         if len(self.lengths) < 2 or not (np.diff([self.lengths, self._u]) > 0).all():
             raise ValueError(f"{self.origin}: the lengths must rise and the factors fall.")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(finding.text for finding in self.findings)
 
     @cached_property
     def _u(self) -> Array:
@@ -126,6 +131,11 @@ class Curve:
         changes = [np.log(factors / self.kf(probes)) for factors in neighbours.values()]
         a, b = np.linalg.lstsq(np.concatenate(rows), np.concatenate(changes))[0]
         return replace(self, radius_powers=(float(a), float(b)))
+
+
+def warnings_of(source: WithFindings) -> tuple[Finding, ...]:
+    """What a curve takes over from the file that it was read from."""
+    return tuple(finding for finding in source.findings if finding.severity == "warning")
 
 
 def _scaled(value: Value, power: float, shift: Value) -> Value:

@@ -4,12 +4,15 @@ import contextlib
 import math
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from bayesfatigue.errors import InputError
-from bayesfatigue.notch.curve import Curve
-from bayesfatigue.notch.hot_spots.checks import field_warnings
+from bayesfatigue.findings import Finding, texts, warning
+from bayesfatigue.hints import option
+from bayesfatigue.notch.curve import Curve, warnings_of
+from bayesfatigue.notch.hot_spots.checks import field_findings
 from bayesfatigue.notch.hot_spots.curve import field_curve, invertible
 from bayesfatigue.notch.path import coarseness, path_profile
 from bayesfatigue.notch.profile import Profile
@@ -52,7 +55,9 @@ def _memoised_curve(geometry: Geometry, method: str, loading: str, poisson: floa
     if notch is None:
         assert geometry.path is not None and geometry.nominal_stress is not None
         profile = path_profile(geometry.path, geometry.nominal_stress, method)
-        return _from_profile(profile, f"stress path {geometry.path.source}", geometry.path.warnings)
+        return _from_profile(
+            profile, f"stress path {geometry.path.source}", warnings_of(geometry.path)
+        )
     curve = published_curve(geometry, method, loading, poisson)
     if curve is None:
         from bayesfatigue.notch import fe  # late: it brings SciPy, which the fits do without
@@ -79,44 +84,51 @@ def published_curve(
     return None
 
 
-def length_warnings(
+def length_warnings(*arguments: Any) -> list[str]:
+    return texts(length_findings(*arguments), "warning")
+
+
+def length_findings(
     geometry: Geometry,
     curve: Curve,
     method: str,
     loading: str,
     length: float,
     possible: np.ndarray | None = None,
-) -> list[str]:
+) -> list[Finding]:
     """Why the geometry's curve is not to be trusted at this length, if it is not.
 
     Of a field, each hot spot is checked that is critical at some of the `possible` lengths.
     """
-    warnings = []
+    findings = []
     if geometry.field is None and not curve.holds(length):
-        warnings.append(
+        text = (
             f"The length {length:.4g} mm is outside the valid range, {curve.valid[0]:.4g} to "
             f"{curve.valid[1]:.4g} mm ({curve.origin}): the curve is extrapolated. "
             f"{beyond_the_range(geometry, curve)}"
         )
+        findings.append(warning("length_outside_range", text))
     weak = curve.kf(length) < geometry.unnotched_kf(loading)
     if weak and geometry.own_result is not None:
         doubt = "the units are right" if geometry.field else "the path starts at the hot spot"
-        warnings.append(
+        text = (
             f"Kt is {curve.kt:.3g} and Kf {curve.kf(length):.3g}, which makes the notch stronger "
-            "than a plain bar: unsafe. Check that nominal_stress is a stress in MPa, not a force, "
-            f"and that {doubt}."
+            f"than a plain bar: unsafe. Check that {option('nominal_stress')} is a stress in MPa, "
+            f"not a force, and that {doubt}."
         )
+        findings.append(warning("kf_below_one", text))
     elif weak and loading == "axial":
-        warnings.append(
+        text = (
             "This Kf makes the notch stronger than its plain net section: unsafe. "
             "Take no more than the plain strength on that section."
         )
+        findings.append(warning("kf_below_net_section", text))
     if geometry.path is not None and (coarse := coarseness(geometry.path, method, length)):
-        warnings.append(coarse)
+        findings.append(coarse)
     if geometry.field is not None:
         possible = np.array([length]) if possible is None else possible
-        warnings += field_warnings(geometry.field, method, loading, length, possible)
-    return warnings
+        findings += field_findings(geometry.field, method, loading, length, possible)
+    return findings
 
 
 def beyond_the_range(geometry: Geometry, curve: Curve) -> str:
@@ -128,14 +140,14 @@ def beyond_the_range(geometry: Geometry, curve: Curve) -> str:
     return "The section is small for this length: confirm the strength by tests."
 
 
-def _from_profile(profile: Profile, origin: str, notes: tuple[str, ...] = ()) -> Curve:
+def _from_profile(profile: Profile, origin: str, findings: tuple[Finding, ...] = ()) -> Curve:
     if len(profile.lengths) < 2:
         raise InputError(
             f"{origin}: the stress does not fall from the root, so no length follows from it. "
             "Give a deeper or sharper notch."
         )
     valid = (0.0, float(profile.lengths[-1]))
-    return Curve(profile.lengths, profile.factors, 0.5, valid, origin, notes)
+    return Curve(profile.lengths, profile.factors, 0.5, valid, origin, findings)
 
 
 def _with_uncertain_radius(geometry: Geometry, method: str, loading: str, poisson: float) -> Curve:
@@ -158,8 +170,9 @@ def _with_uncertain_radius(geometry: Geometry, method: str, loading: str, poisso
         raise InputError("root_radius_sd: no neighbouring radius fits this shape. Remove it.")
     curve = curve.following(factors)
     error = max(np.abs(curve.kf(probes, shift) / kf - 1).max() for shift, kf in factors.items())
-    note = (
+    rough = warning(
+        "radius_effect_approximate",
         f"root_radius_sd: the effect of the radius on Kf is approximated, within {100 * error:.1f} "
-        "% at two standard deviations."
+        "% at two standard deviations.",
     )
-    return replace(curve, notes=(*curve.notes, note)) if error > _NOTICEABLE else curve
+    return replace(curve, findings=(*curve.findings, rough)) if error > _NOTICEABLE else curve

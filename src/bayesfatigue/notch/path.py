@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesfatigue.data.paths import StressPath
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.findings import Finding, warning
 from bayesfatigue.notch.geometry import METHODS
 from bayesfatigue.notch.profile import REACH, Array, Profile, falling_part, tabulate
 
@@ -38,7 +39,7 @@ def path_profile(path: StressPath, nominal_stress: float, method: str) -> Profil
     return tabulate(factor, np.union1d(distance, between) / reach, PATH_NOISE)
 
 
-def coarseness(path: StressPath, method: str, length: float) -> str | None:
+def coarseness(path: StressPath, method: str, length: float) -> Finding | None:
     """A warning if the path has too few points near the root for this length.
 
     The measure is how far straight lines between the points lie above the inverse square root
@@ -59,11 +60,12 @@ def coarseness(path: StressPath, method: str, length: float) -> str | None:
         doubt = float((straight * np.sqrt((near**-2 + far**-2) / 2))[-2:].max()) - 1
     if doubt <= COARSE_ERROR:
         return None
-    return (
+    return warning(
+        "path_coarse",
         f"{path.source} is too coarse at the root for the {method} method at a length of "
         f"{length:.3g} mm: its first step is {widths[0]:.3g} mm, over which the stress falls by "
         f"{100 * (1 - far[0] / near[0]):.0f} %, so Kf may be off by about {100 * doubt:.0f} %. "
-        "Refine the mesh at the root and export more points there."
+        "Refine the mesh at the root and export more points there.",
     )
 
 

@@ -1,32 +1,77 @@
-"""The load steps of a CalculiX .frd file.
+"""One load step of a CalculiX .frd file.
 
-Its reader tells results apart by their time alone, which increments, mode shapes and steps whose
-time was reset all share or disorder.
+The library tells results apart by their time alone, which increments, mode shapes and steps whose
+time was reset all share or disorder. So it is given a copy that holds one step's last increment.
 """
 
 import mmap
 import re
-from itertools import pairwise
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from bayesfatigue.data.fields.formats import NOT_STATIC, SHAPES, ResultFile, chosen_step, library
+from bayesfatigue.errors import InputError
 
 _STEP = re.compile(rb"    1PSTEP +\d+ +\d+ +(\d+)")
-# In the heading of a block of results: the kind of analysis, and the name of the result.
-_HEADING = re.compile(rb"  100C.{50}(..).*\n -4  (\w+)")
-_LONGEST_HEADING = 2000  # bytes
-_UNDER_A_LOAD = (0, 1, 3)  # the other kinds are shapes of vibration or of buckling
-END = b" 9999\n"
+_HEADING = re.compile(
+    rb"  100C.{6}(?P<time>.{12})(?P<nodes>.{12})(?:.{20}(?P<analysis>..))?.*\n -4 +(?P<name>\w+)"
+)
+_LONGEST_PREAMBLE = 2000  # bytes, from a block's step to its heading
+_STATIC, _DYNAMIC, _CREEP = 0, 1, 3  # the other analyses give shapes of vibration or of buckling
+_END = b" 9999\n"
 
 
-def blocks_by_step(content: mmap.mmap) -> tuple[slice, dict[int, dict[bytes, slice]]] | None:
-    """Where the mesh is, and each result at the end of each step that loads the part.
+@dataclass(frozen=True)
+class ResultBlock:
+    step: int
+    time: float
+    analysis: int
+    nodes: int
+    name: bytes
+    span: slice
 
-    None if the file does not number its steps, or has only one set of results.
-    """
-    starts = list(_STEP.finditer(content))
-    edges = [*(start.start() for start in starts), content.rfind(END.rstrip())]
-    steps: dict[int, dict[bytes, slice]] = {}
-    for start, span in zip(starts, pairwise(edges), strict=False):
-        heading = _HEADING.search(content, span[0], span[0] + _LONGEST_HEADING)
-        if heading and int(heading[1]) in _UNDER_A_LOAD:
-            steps.setdefault(int(start[1]), {})[heading[2]] = slice(*span)
-    plain = len(steps) <= 1 and len(starts) == sum(map(len, steps.values()))
-    return None if plain else (slice(edges[0]), steps)
+
+def read(path: Path, step: int | None) -> ResultFile:
+    reader = library("pyvista_frd").FRDReader
+    with (
+        path.open("rb") as file,
+        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        if content[-100:].split()[-1] != _END.strip():
+            raise ValueError("no closing record")
+        if not (blocks := _blocks(content)):
+            return ResultFile(reader(path).read())
+        loaded = [block for block in blocks if block.analysis in (_STATIC, _DYNAMIC, _CREEP)]
+        if not loaded:
+            raise InputError(SHAPES)
+        stresses = [block for block in loaded if block.name == b"STRESS"] or loaded
+        ends = {block.step: block for block in stresses}
+        number, findings = chosen_step(step, sorted(ends))
+        end = ends[number]
+        kept = {b.name: b.span for b in loaded if (b.step, b.time) == (end.step, end.time)}
+        with (copy := Path(folder, "step.frd")).open("wb") as written:
+            mesh = slice(blocks[0].span.start)
+            written.writelines(content[span] for span in (mesh, *kept.values()))
+            written.write(_END)
+        grid = reader(copy).read()
+    if end.analysis == _DYNAMIC:
+        findings.append(NOT_STATIC)
+    return ResultFile(grid, tuple(findings), order_known=True, has_gaps=end.nodes < grid.n_points)
+
+
+def _blocks(content: mmap.mmap) -> list[ResultBlock]:
+    """Where a file does not number its steps, each time is a step."""
+    headings = list(_HEADING.finditer(content))
+    times = sorted({float(heading["time"]) for heading in headings})
+    stops = [*(heading.start() for heading in headings[1:]), content.rfind(_END.rstrip())]
+    blocks = []
+    for heading, stop in zip(headings, stops, strict=False):
+        start, time = heading.start(), float(heading["time"])
+        numbers = _STEP.findall(content, max(start - _LONGEST_PREAMBLE, 0), start)
+        step = int(numbers[-1]) if numbers else times.index(time) + 1
+        analysis = int((heading["analysis"] or b"").strip() or _STATIC)
+        nodes = int(heading["nodes"])
+        blocks.append(ResultBlock(step, time, analysis, nodes, heading["name"], slice(start, stop)))
+    return blocks

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.fields.formats import EXPORT, library
+from bayesfatigue.data.fields.formats import EXPORT, SHELLS, ResultFile, left_out, library
 from bayesfatigue.data.fields.record import STRESS, Array
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import Finding, warning
 
 # VTK's numbers for the cell types: linear, quadratic, and Lagrange cells of any order.
 _LINEAR = (5, 8, 9, 10, 11, 12, 13, 14)
@@ -16,13 +17,35 @@ _PLANE = (5, 8, 9, 22, 23, 28, 34, 69, 70)
 _SOLID = (10, 11, 12, 13, 14, 24, 25, 26, 27, 29, 32, 33, 71, 72, 73)
 _POINTS_AND_LINES = (0, 1, 2, 3, 4, 21, 68)
 _FLAT = 1e-4  # of the model's size: more than the rounding of coordinates to six digits
-SHELLS = (
-    "its elements are shells or beams, which hold no stress beneath their surface. Export a model "
-    "of solid elements, or a solid submodel of the notch."
-)
+_LARGEST = 1e18  # of any coordinate or stress: its square must fit into VTK's single precision
+
+# The numbers of nodes that a cell of each type may have.
+_SIDES = np.arange(2, 12)
+_NODES: dict[int, Any] = {
+    5: 3, 8: 4, 9: 4, 10: 4, 11: 8, 12: 8, 13: 6, 14: 5, 22: 6, 23: 8, 24: 10, 25: 20, 26: 15,
+    27: 13, 28: 9, 29: 27, 32: 18, 33: 24, 34: 7,
+    69: [7, *_SIDES * (_SIDES + 1) // 2],
+    70: _SIDES**2,
+    71: [15, *_SIDES * (_SIDES + 1) * (_SIDES + 2) // 6],
+    72: _SIDES**3,
+    73: [21, *_SIDES**2 * (_SIDES + 1) // 2],
+}  # fmt: skip
 
 
-def chosen_cells(grid: Any) -> tuple[NDArray[np.bool_], int, list[str]]:
+def require_sound(grid: Any) -> None:
+    """VTK trusts each cell's nodes and their count, and would read beyond its arrays."""
+    nodes, counts, types = grid.cell_connectivity, np.diff(grid.cell_offsets), grid.celltypes
+    if not grid.n_cells or nodes.min() < 0 or nodes.max() >= grid.n_points:
+        raise ValueError("cells without nodes")
+    if counts.min() < 0 or counts.sum() != len(nodes) or len(types) != len(counts):
+        raise ValueError("the lists of the cells disagree")
+    for kind in np.unique(types):
+        name = library().CellType(kind).name  # which raises if there is no such type
+        if kind in _NODES and not np.isin(counts[types == kind], _NODES[kind]).all():
+            raise ValueError(f"a {name} with a wrong number of nodes")
+
+
+def chosen_cells(grid: Any) -> tuple[NDArray[np.bool_], int, list[Finding]]:
     """The solid cells or, where there are none, the plane ones; their dimension; any warning."""
     types = grid.celltypes
     if (other := ~np.isin(types, _SOLID + _PLANE + _POINTS_AND_LINES)).any():
@@ -38,12 +61,43 @@ def chosen_cells(grid: Any) -> tuple[NDArray[np.bool_], int, list[str]]:
     owner, nodes = cell_of_each_entry(grid), grid.cell_connectivity
     used = np.zeros(grid.n_points, bool)
     used[nodes[chosen[owner]]] = True
-    apart = len(np.unique(owner[~used[nodes]]))
-    warning = (
-        f"{apart} shell, beam or point elements were left out, and their strength is not checked. "
-        "If one of them may be critical, model it in solid elements."
+    return chosen, dimension, left_out(len(np.unique(owner[~used[nodes]])))
+
+
+def stressed_cells(
+    opened: ResultFile, chosen: NDArray[np.bool_], stress: Array, at_nodes: bool
+) -> tuple[NDArray[np.bool_], list[Finding]]:
+    """Those of the chosen cells that have a stress throughout. Readers fill a gap with zeros."""
+    grid, blank = opened.grid, ~stress.any(1)
+    if not blank.any() or blank.all():
+        return chosen, []
+    gaps = blank.astype(float)  # the share of each cell that is blank
+    if at_nodes:
+        sizes = np.maximum(np.diff(grid.cell_offsets), 1)
+        gaps = np.bincount(cell_of_each_entry(grid), blank[grid.cell_connectivity], len(sizes))
+        gaps = gaps / sizes
+    has_gaps = opened.has_gaps
+    if has_gaps is None:  # a neutral axis does not fill a cell, or most of every cell
+        has_gaps = gaps[chosen].max() == 1 or gaps[chosen].min() > 0.5
+    kept = chosen & (gaps == 0)
+    if not has_gaps or kept.sum() == chosen.sum():
+        return chosen, []
+    places = "nodes" if at_nodes else "elements"
+    fact = f"{np.sum(~blank):,} of the model's {len(blank):,} {places} have a stress"
+    remedy = "Write the stress of all nodes; in CalculiX, take NSET off *EL FILE."
+    if not kept.any():
+        raise InputError(f"only {fact}, and no element has one at all of its nodes. {remedy}")
+    text = (
+        f"Only {fact}, so {kept.sum():,} of its {chosen.sum():,} elements were read. The rest of "
+        f"the part is not checked, and a path ends where they do. {remedy}"
     )
-    return chosen, dimension, [warning] * bool(apart)
+    return kept, [warning("stress_incomplete", text)]
+
+
+def size_of(grid: Any, chosen: NDArray[np.bool_]) -> float:
+    used = np.zeros(grid.n_points, bool)
+    used[grid.cell_connectivity[np.repeat(chosen, np.diff(grid.cell_offsets))]] = True
+    return float(np.ptp(np.asarray(grid.points, float)[used], axis=0).max())
 
 
 def is_linear(cell: Any) -> bool:
@@ -65,8 +119,7 @@ def bare_part(grid: Any, chosen: NDArray[np.bool_], stress: Array, at_nodes: boo
         part = part.extract_cells(chosen, pass_cell_ids=False, pass_point_ids=False)
         part = part.remove_unused_points()
     for what, values in (("coordinates", part.points), ("stresses", part[STRESS])):
-        if not np.isfinite(values).all():
-            count = np.sum(~np.isfinite(values).all(1))
+        if count := np.sum(~(np.abs(values) < _LARGEST).all(1)):
             raise InputError(
                 f"{count:,} of its {len(values):,} {what} are NaN or infinite. Check that the "
                 "solution converged, and export only the elements that have a stress."

@@ -1,30 +1,29 @@
-"""Read a whole finite-element result."""
+"""Read a whole finite-element result, in a process of its own.
 
+The readers are compiled libraries that trust their files. On a damaged one they may crash or
+never return, and that must not take the user's process with them.
+"""
+
+import json
 import os
+import subprocess
+import sys
+import tempfile
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bayesfatigue.data.fields import arrays, cells, formats, order, regions, units
-from bayesfatigue.data.fields.record import (
-    COMPONENTS,
-    STRESS,
-    StressField,
-    as_components,
-    as_matrices,
-    largest_principal,
-)
+from bayesfatigue import hints
+from bayesfatigue.data.fields.formats import DAMAGED, library
+from bayesfatigue.data.fields.interpretation import interpreted
+from bayesfatigue.data.fields.record import STRESS, StressField
 from bayesfatigue.errors import InputError
-from bayesfatigue.findings import of_texts
+from bayesfatigue.findings import Finding
 
-_FROM_CELLS = (
-    "The stresses are the cells' and were extrapolated to the surface, which tends to miss some of "
-    "the peak. Export stresses at the nodes if you can."
-)
-_TRANSVERSE_SHEAR = 0.01  # of the largest component; a plane model has none
+PATIENCE = 60.0  # seconds, and one more for each megabyte
 
 
 def read_field(
@@ -32,6 +31,7 @@ def read_field(
     nominal_stress: float | None,
     *,
     array: str | None = None,
+    components: Sequence[str] = (),
     step: int | None = None,
     length_unit: str | None = None,
     stress_unit: str | None = None,
@@ -45,78 +45,65 @@ def read_field(
             "above zero."
         )
     try:
-        opened = formats.open_result(path, step)
-        chosen, dimension, warnings = cells.chosen_cells(opened.grid)
-        tensor = arrays.find_stress(opened.grid, array)
-        part = cells.bare_part(opened.grid, chosen, tensor.values(dimension), tensor.at_nodes)
-        points = np.asarray(part.points, float)
-        stress = np.asarray(part[STRESS]) if tensor.at_nodes else cells.recovered(part)
-        if tensor.order_assumed and dimension == 3 and path.suffix.lower() in (".vtu", ".vtk"):
-            stress, tensor = _in_equilibrium(part, stress, tensor, warnings)
-        unit = units.settle(
-            length_unit or opened.units[0],
-            stress_unit or units.unit_in(tensor.name) or opened.units[1],
-            float(np.ptp(points, axis=0).max()), _peak(stress), nominal_stress,
-        )  # fmt: skip
-        points, stress = points * units.LENGTHS[unit.length], stress * units.STRESSES[unit.stress]
-        excluded = np.zeros(len(points), bool)
-        for region in exclude:
-            excluded |= regions.inside(region, points)
-        axes, origin = cells.plane_of(points) if dimension == 2 else (np.eye(3), np.zeros(3))
-        if dimension == 2:
-            points, stress = (points - origin) @ axes.T * [1, 1, 0], _in_plane(stress, axes)
+        library()
+        return _in_own_process(
+            path,
+            nominal_stress=float(nominal_stress),
+            array=array,
+            components=list(components),
+            step=None if step is None else int(step),
+            length_unit=length_unit,
+            stress_unit=stress_unit,
+            exclude=list(exclude),
+        )
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
-    kind = "solid" if dimension == 3 else "plane or axisymmetric"
-    notes = [
-        f"Read {part.n_points:,} nodes and {part.n_cells:,} {kind} elements from {path.name}.",
-        *opened.notes, tensor.note(), *unit.notes,
-        *(f"No hot spot is sought where {region} (mm)." for region in exclude),
-    ]  # fmt: skip
-    warnings += [*unit.warnings, *[_FROM_CELLS] * (not tensor.at_nodes)]
-    grid = _with(part, points, stress)
-    return StressField(
-        grid, dimension, axes, origin, excluded, path.name, of_texts("reading", notes, warnings)
-    )
+        raise InputError(f"{path.name}: {error}") from error.__cause__
 
 
-def _in_equilibrium(
-    part: Any, stress: np.ndarray, tensor: arrays.Tensor, warnings: list[str]
-) -> tuple[np.ndarray, arrays.Tensor]:
-    """The stress and its tensor in the order of components that balances it."""
-    found = order.likeliest_order(part, stress)
-    if found == COMPONENTS:
-        return stress, tensor
-    warnings.append(
-        f"The components of '{tensor.name}' have no names. They were taken as {', '.join(found)}, "
-        "since the stress is not in equilibrium in the usual order. Name them to settle it."
-    )
-    columns = dict(zip(found, tensor.columns.values(), strict=True))
-    return order.in_order(stress, found), replace(tensor, columns=columns)
+def _in_own_process(path: Path, **keys: Any) -> StressField:
+    with tempfile.TemporaryDirectory() as folder:
+        answer = Path(folder, "field.npz")
+        try:
+            subprocess.run(
+                [sys.executable, "-P", "-c", f"from {__name__} import answer; answer()"],
+                input=json.dumps([str(path), str(answer), hints.way_in(), keys]).encode(),
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": folder},
+                timeout=PATIENCE + (path.stat().st_size / 1e6 if path.is_file() else 0),
+                capture_output=True,
+                check=True,
+            )
+        except subprocess.SubprocessError as error:
+            error.add_note((getattr(error, "stderr", None) or b"").decode(errors="replace"))
+            raise InputError(f"{DAMAGED} If it is sound, memory or disk space ran out.") from error
+        with np.load(answer) as found:
+            if "refusal" in found:
+                raise InputError(str(found["refusal"]))
+            return _from_arrays(found, path.name)
 
 
-def _peak(stress: np.ndarray) -> float:
-    peak = largest_principal(stress).max()
-    if peak <= 1e-6 * max(stress.max(), -stress.min()):
-        raise InputError(
-            "nothing in it is under tension. Export the step in which the load opens the notch."
-        )
-    return float(peak)
+def answer() -> None:
+    """What that process does."""
+    path, destination, way_in, keys = json.load(sys.stdin)
+    try:
+        with hints.entered_by(way_in):
+            arrays = _as_arrays(interpreted(Path(path), **keys))
+    except InputError as error:
+        arrays = {"refusal": str(error)}
+    np.savez(destination, **arrays)
 
 
-def _in_plane(stress: np.ndarray, axes: np.ndarray) -> np.ndarray:
-    stress = as_components(axes @ as_matrices(stress) @ axes.T)
-    if np.abs(stress[:, 4:]).max() > _TRANSVERSE_SHEAR * np.abs(stress).max():
-        raise InputError(
-            "its elements are flat but carry shear out of their plane, as shells do, or its "
-            "components are not in the order xx, yy, zz, xy, yz, zx. Export a model of solid "
-            "elements, or name each component."
-        )
-    return stress
+def _as_arrays(field: StressField) -> dict[str, Any]:
+    plain = ("points", "stress", "dimension", "axes", "origin", "excluded")
+    return {name: getattr(field, name) for name in plain} | {
+        "cells": field.grid.cells,
+        "types": field.grid.celltypes,
+        "findings": [astuple(finding) for finding in field.findings],
+    }
 
 
-def _with(part: Any, points: np.ndarray, stress: np.ndarray) -> Any:
-    part.clear_data()
-    part.SetPoints(formats.library().vtk_points(points, deep=False))
-    part.point_data[STRESS] = stress
-    return part
+def _from_arrays(found: Any, source: str) -> StressField:
+    grid = library().UnstructuredGrid(found["cells"], found["types"], found["points"])
+    grid.point_data[STRESS] = found["stress"]
+    findings = tuple(Finding(*row) for row in found["findings"].tolist())
+    placing = found["axes"], found["origin"], found["excluded"]
+    return StressField(grid, int(found["dimension"]), *placing, source, findings)

@@ -59,6 +59,16 @@ def as_components(matrices: Array) -> Array:
     return matrices[..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
 
 
+def rotated(stress: Array, axes: Array) -> Array:
+    return as_components(axes @ as_matrices(stress) @ axes.T)
+
+
+def von_mises(stress: Array) -> Array:
+    xx, yy, zz, xy, yz, zx = np.moveaxis(stress, -1, 0)
+    normal = ((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2
+    return np.sqrt(normal + 3 * (xy * xy + yz * yz + zx * zx))
+
+
 def principal(stress: Array, which: int = 0) -> Array:
     """The largest (0), middle (1) or smallest (2) principal stress.
 

@@ -1,10 +1,14 @@
 """Where a field's mesh or its stress is not what the critical-distance methods need."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bayesfatigue.data.fields.record import StressField, as_matrices, largest_principal, principal
+from bayesfatigue.findings import Finding, warning
+from bayesfatigue.hints import option
+from bayesfatigue.notch.hot_spots.multiaxial import excess_by_von_mises
 from bayesfatigue.notch.hot_spots.surface import unit
 from bayesfatigue.notch.hot_spots.survey import HotSpot, Survey, survey
 from bayesfatigue.notch.profile import REACH
@@ -46,32 +50,52 @@ def place(position: Any) -> str:
     return f"({', '.join(f'{value:z.5g}' for value in np.round(position, 4))}) mm"
 
 
-def field_warnings(
+def field_findings(
     field: StressField, method: str, loading: str, length: float, possible: np.ndarray
-) -> list[str]:
+) -> list[Finding]:
     """Of the whole field, and of each hot spot that may be critical at the `possible` lengths."""
     found = survey(field)
-    shares, warnings = found.critical_shares(method, possible), _of_the_inside(field, found)
+    shares = found.critical_shares(method, possible)
+    critical = np.flatnonzero(shares >= min(_MATTERS, shares.max()))
+    lengths = np.append(length, np.quantile(possible, [_MATTERS, 1 - _MATTERS]))
+    findings = _of_the_shear(field, method, loading, lengths, [found.spots[k] for k in critical])
+    findings += _of_the_inside(field, found)
     if loading != "torsion":
-        warnings += _of_the_compression(field, method, length)
+        findings += _of_the_compression(field, method, length)
     if found.unfollowed >= found.effective(method, length).max():
-        warnings.append(
+        text = (
             "Only the highest peaks were followed, and Kf is the surface stress of the next one, "
-            "which may be too high. Narrow the search with `exclude`."
+            f"which may be too high. Narrow the search with {option('exclude')}."
         )
-    for number in np.flatnonzero(shares >= min(_MATTERS, shares.max()))[:4]:
+        findings.append(warning("peaks_unfollowed", text))
+    for number in critical[:4]:
         spot = found.spots[number]
         name = f"Hot spot {number + 1}, at {place(_position(field, found, spot))},"
         faults = _of_the_mesh(found, spot, method, length) + _of_the_stress(field, spot, loading)
-        warnings += [f"{name} {fault}" for fault in faults]
-    return warnings
+        findings += [replace(fault, text=f"{name} {fault.text}") for fault in faults]
+    return findings
 
 
 def _position(field: StressField, found: Survey, spot: HotSpot) -> np.ndarray:
     return field.in_file(found.surface.points[spot.node])
 
 
-def _of_the_compression(field: StressField, method: str, length: float) -> list[str]:
+def _of_the_shear(
+    field: StressField, method: str, loading: str, lengths: np.ndarray, critical: list[HotSpot]
+) -> list[Finding]:
+    ratio, point = excess_by_von_mises(field, method, loading, lengths, critical)
+    if ratio <= _HIGHER:
+        return []
+    text = (
+        f"By von Mises's criterion the stress at {place(field.in_file(point))} is {ratio:.2f} "
+        "times what the largest principal stress gives, which alone is used. Under shear or "
+        f"compression that is unsafe for a ductile metal: divide the strength by {ratio:.2f}, or "
+        f"use a multiaxial criterion. If the place is a support, give {option('exclude')}."
+    )
+    return [warning("von_mises_higher", text)]
+
+
+def _of_the_compression(field: StressField, method: str, length: float) -> list[Finding]:
     """A blunt notch may be the critical one under the reversed load, even if its peak is lower."""
     found = survey(field)
     surface, tension = found.surface, found.effective(method, length).max()
@@ -83,27 +107,28 @@ def _of_the_compression(field: StressField, method: str, length: float) -> list[
     if effective.max() <= _HIGHER * tension:
         return []
     where = place(_position(field, mirrored, mirrored.spots[int(effective.argmax())]))
-    return [
+    text = (
         f"The compression at {where} has {effective.max() / tension:.2f} times the effective "
         "stress of the highest tension, and only tension is checked. If the load reverses, solve "
         "the reversed load and predict that too."
-    ]
+    )
+    return [warning("compression_higher", text)]
 
 
-def _of_the_inside(field: StressField, found: Survey) -> list[str]:
-    peak, warnings = found.spots[0].stress[0], []
+def _of_the_inside(field: StressField, found: Survey) -> list[Finding]:
+    peak = found.spots[0].stress[0]
     beneath = np.where(field.excluded, 0, largest_principal(field.stress))
-    if beneath.max() > _HIGHER * peak:
-        where = place(field.in_file(field.points[beneath.argmax()]))
-        warnings.append(
-            f"The stress beneath the surface, at {where}, is {beneath.max() / peak:.2f} times the "
-            "highest on it, and only cracks from the surface are checked. Assess that place "
-            "separately."
-        )
-    return warnings
+    if beneath.max() <= _HIGHER * peak:
+        return []
+    where = place(field.in_file(field.points[beneath.argmax()]))
+    text = (
+        f"The stress beneath the surface, at {where}, is {beneath.max() / peak:.2f} times the "
+        "highest on it, and only cracks from the surface are checked. Assess that place separately."
+    )
+    return [warning("peak_beneath_surface", text)]
 
 
-def _of_the_mesh(found: Survey, spot: HotSpot, method: str, length: float) -> list[str]:
+def _of_the_mesh(found: Survey, spot: HotSpot, method: str, length: float) -> list[Finding]:
     surface, faults = found.surface, []
     point, reach = surface.points[spot.node], REACH[method] * length
     depth, order = found.probe.first_cell(point, spot.direction, surface.spacing[spot.node])
@@ -116,42 +141,50 @@ def _of_the_mesh(found: Survey, spot: HotSpot, method: str, length: float) -> li
             if fall > _SINGULAR_FALL
             else "it lies in a sharp inner corner"
         )
-        faults.append(
+        text = (
             f"looks singular: {sign}, so its peak depends on the mesh. Model the real root radius "
-            "and refine there, or leave the place out with `exclude` if it is a support or a load."
+            f"and refine there, or leave the place out with {option('exclude')} if it is a support "
+            "or a load."
         )
+        faults.append(warning("hot_spot_singular", text))
     if depth / order > length / 2 and fall / order > _COARSE_FALL:
         wanted = order * max(length / 2, depth / fall * _COARSE_FALL)
-        faults.append(
+        text = (
             f"has elements too coarse for a length of {length:.3g} mm: the first is {depth:.3g} mm "
             f"deep, and the stress falls by {100 * fall:.0f} % across it. Kf may be wrong either "
             f"way. Refine the mesh there to under {wanted:.2g} mm."
         )
+        faults.append(warning("mesh_coarse", text))
     if reach > spot.distance[-1]:
-        faults.append(
+        text = (
             f"has a path that leaves the material after {spot.distance[-1]:.3g} mm, and the "
             f"{method} method reads {reach:.3g} mm. Kf is held at its last value. If the wall is "
             "really that thin, the method does not apply; if the model ends there, export more."
         )
+        faults.append(warning("path_leaves_material", text))
     return faults
 
 
-def _of_the_stress(field: StressField, spot: HotSpot, loading: str) -> list[str]:
+def _of_the_stress(field: StressField, spot: HotSpot, loading: str) -> list[Finding]:
+    """More shear than the tests had is the concern of `_of_the_shear`."""
     tensor = as_matrices(field.stress[survey(field).surface.nodes[spot.node]])
     smallest, middle, largest = np.linalg.eigvalsh(tensor)
     ratio = float(max(smallest, middle, key=abs) / largest)
     faults, tested = [], -1.0 if loading == "torsion" else 0.0
-    if abs(ratio - tested) > _MULTIAXIAL:
+    if ratio - tested > _MULTIAXIAL:
         state = "the pure shear of torsion" if tested else "uniaxial"
-        faults.append(
+        text = (
             f"has a stress state far from {state}: another principal stress is {ratio:.2f} times "
             "the largest, which alone is used. This may be unsafe. Calibrate on tests under the "
             "same kind of stress, or use a multiaxial criterion."
         )
+        faults.append(warning("stress_state_untested", text))
     normals = spot.normals[spot.normals.any(1)]
     if len(normals) and np.linalg.norm(normals @ tensor, axis=1).min() > _LOADED * largest:
-        faults.append(
-            "is not on a free surface. Leave it out with `exclude` if it is a load, a support or a "
-            "cut. Otherwise check that the components are in the order xx, yy, zz, xy, yz, zx."
+        text = (
+            f"is not on a free surface. Leave it out with {option('exclude')} if it is a load, a "
+            "support or a cut. Otherwise check the order of the stress's components, which "
+            f"{option('components')} states."
         )
+        faults.append(warning("surface_loaded", text))
     return faults

@@ -6,7 +6,8 @@ import numpy as np
 
 from bayesfatigue.data.fields import StressField
 from bayesfatigue.errors import InputError
-from bayesfatigue.notch.curve import Curve
+from bayesfatigue.hints import option
+from bayesfatigue.notch.curve import Curve, warnings_of
 from bayesfatigue.notch.hot_spots.survey import survey
 from bayesfatigue.notch.path import PATH_NOISE
 from bayesfatigue.notch.profile import REACH
@@ -23,7 +24,7 @@ def field_curve(field: StressField, nominal_stress: float, method: str) -> Curve
     end = float(lengths[np.argmax(stress <= stress[-1])])
     # A Curve must fall strictly to have an inverse.
     factors = stress / nominal_stress * (1 - 1e-12 * np.arange(len(lengths)))
-    return Curve(lengths, factors, 0.5, (0.0, end), f"field {field.source}", field.warnings)
+    return Curve(lengths, factors, 0.5, (0.0, end), f"field {field.source}", warnings_of(field))
 
 
 def invertible(curve: Curve) -> Curve:
@@ -31,8 +32,8 @@ def invertible(curve: Curve) -> Curve:
     if curve.factors[-1] > curve.factors[0] * (1 - PATH_NOISE):
         raise InputError(
             f"in the {curve.origin} the stress does not fall beneath the most stressed place, so "
-            "no length follows from it. Calibrate on a notch, or `exclude` that place if it is a "
-            "support."
+            "no length follows from it. Calibrate on a notch or, if that place is a support, leave "
+            f"it out with {option('exclude')}."
         )
     kept = (curve.lengths < curve.valid[1]) & (curve.factors < curve.factors[0] * (1 - 1e-6))
     kept[[0, np.searchsorted(curve.lengths, curve.valid[1])]] = True

@@ -9,7 +9,7 @@ import numpy as np
 
 from bayesfatigue.data.fields.record import Array, as_matrices
 from bayesfatigue.notch.hot_spots.probe import Probe
-from bayesfatigue.notch.hot_spots.surface import ONE_SIDE, Indices, Surface, unit
+from bayesfatigue.notch.hot_spots.surface import ONE_SIDE, Boundary, Indices, unit
 
 # A path along a side leans into the material by one of these angles, in radians. The first suits a
 # thin slice, and the second a side that the rounding of its coordinates has made uneven.
@@ -22,7 +22,7 @@ def _dot(one: Array, other: Array) -> Array:
     return np.sum(one * other, -1, keepdims=True)
 
 
-def outward_normals(surface: Surface, probe: Probe, faces: Indices) -> Array:
+def outward_normals(surface: Boundary, probe: Probe, faces: Indices) -> Array:
     """Exporters do not all number a cell's nodes one way round, so the material is felt for."""
     corners = surface.points[surface.faces[faces]]
     last = corners[:, 2] - corners[:, 0] if corners.shape[1] == 3 else _UP
@@ -36,7 +36,7 @@ def outward_normals(surface: Surface, probe: Probe, faces: Indices) -> Array:
     return normals * signs[:, None]
 
 
-def sides(surface: Surface, probe: Probe, nodes: Indices) -> Array:
+def sides(surface: Boundary, probe: Probe, nodes: Indices) -> Array:
     """The outward normals (node, 3, 3) of up to three sides that meet at each node; else zero."""
     place = np.full(len(surface.nodes), -1)
     place[nodes] = np.arange(len(nodes))
@@ -69,7 +69,7 @@ def directions(
     over `depths` (node, depth), of the lowest stress that it has reached inside the material.
     The first depths weigh most, since the methods read the stress near the surface.
     """
-    values, vectors = np.linalg.eigh(as_matrices(stress))
+    start, vectors = probe.criterion(stress), np.linalg.eigh(as_matrices(stress))[1]
     opening, inward = vectors[..., 2], -normals.sum(1)
     if probe.dimension == 2:
         opening = unit(opening * [1, 1, 0]) * (np.abs(opening[:, 2:]) < 0.7)  # else a hoop stress
@@ -88,10 +88,10 @@ def directions(
     along = probe(points[node, None] + depths[node, :, None] * fan[tried][:, None])
     along[np.logical_or.accumulate(np.isnan(along), 1)] = np.inf
     scores = np.full(tried.shape, np.inf)
-    lowest = np.minimum.accumulate(np.minimum(along, values[node, 2:]), 1)
+    lowest = np.minimum.accumulate(np.minimum(along, start[node, None]), 1)
     scores[tried] = np.average(lowest, 1, 0.6 ** np.arange(depths.shape[1]))
-    scores[tried] += np.isinf(along).mean(1) * 100 * _TIE * np.abs(values[node, 2])
-    best = np.argmax(scores <= scores.min(0) + _TIE * np.abs(values[:, 2]), axis=0)
+    scores[tried] += np.isinf(along).mean(1) * 100 * _TIE * np.abs(start[node])
+    best = np.argmax(scores <= scores.min(0) + _TIE * np.abs(start), axis=0)
     return fan[best, np.arange(len(points))]
 
 

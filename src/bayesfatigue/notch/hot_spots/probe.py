@@ -1,5 +1,8 @@
 """The stress at any point of a field, by the elements' own shape functions."""
 
+import copy
+from collections.abc import Callable
+
 import numpy as np
 
 from bayesfatigue.data.fields.cells import is_linear
@@ -9,17 +12,25 @@ from bayesfatigue.data.fields.record import STRESS, Array, StressField, principa
 # With VTK's own tolerance a point is given to a neighbouring cell, which is off by whole per cents.
 _TOLERANCE = 1e-9
 
+Criterion = Callable[[Array], Array]  # from tensors to one stress each
+
 
 class Probe:
     def __init__(self, field: StressField) -> None:
         self._grid, self.dimension = field.grid, field.dimension
+        self.criterion: Criterion = principal
         self._locator = library("vtkmodules.vtkCommonDataModel").vtkCellTreeLocator()
         self._locator.SetDataSet(field.grid)
         self._locator.BuildLocator()
         self._locator.UseExistingSearchStructureOn()  # or sampling builds it anew
 
+    def by(self, criterion: Criterion) -> "Probe":
+        other = copy.copy(self)
+        other.criterion = criterion
+        return other
+
     def __call__(self, points: Array) -> Array:
-        """The largest principal stress of the interpolated tensor; NaN outside the material."""
+        """The criterion's stress of the interpolated tensor; NaN outside the material."""
         pyvista, flat = library(), points.reshape(-1, 3)
         low, high = np.reshape(self._grid.bounds, (3, 2)).T
         near = ((flat >= low - _TOLERANCE) & (flat <= high + _TOLERANCE)).all(1)
@@ -30,7 +41,7 @@ class Probe:
                     self._grid, tolerance=_TOLERANCE, locator=self._locator, mark_blank=False
                 )
             inside = np.asarray(found["vtkValidPointMask"]) != 0
-            stress[near] = np.where(inside, principal(np.asarray(found[STRESS])), np.nan)
+            stress[near] = np.where(inside, self.criterion(np.asarray(found[STRESS])), np.nan)
         return stress.reshape(points.shape[:-1])
 
     def first_cell(self, start: Array, direction: Array, spacing: float) -> tuple[float, int]:

@@ -17,7 +17,7 @@ _LEVEL = 0.03  # and no node nearby is higher by more than this share
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class Boundary:
     """Triangles, or the lines round a plane model, through all nodes of the boundary.
 
     The nodes stand in order of falling stress, with ties in order of position, so that nothing
@@ -26,7 +26,7 @@ class Surface:
 
     nodes: Indices  # in the field
     points: Array
-    stress: Array  # the largest principal stress
+    stress: Array  # the largest principal stress, unless ranked by another
     faces: Indices
     excluded: NDArray[np.bool_]
 
@@ -60,7 +60,7 @@ class Surface:
             summit = further
         # Where two summits' slopes meet, the lower end of an edge is a pass between them.
         passes = (summit[start] != summit[end]) & (start > end)
-        ranked = np.unique(np.column_stack([start, summit[start], summit[end]])[passes], axis=0)
+        saddles = np.unique(np.column_stack([start, summit[start], summit[end]])[passes], axis=0)
         higher = {int(peak): int(peak) for peak in np.unique(summit[allowed])}
         distinct = set(higher)
 
@@ -69,7 +69,7 @@ class Surface:
                 higher[peak] = peak = higher[higher[peak]]
             return peak
 
-        for saddle, one, other in ranked.tolist():
+        for saddle, one, other in saddles.tolist():
             high, low = sorted((top(one), top(other)))
             if high != low:
                 higher[low] = high
@@ -119,7 +119,7 @@ def unit(vectors: Array) -> Array:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
-def surface_of(field: StressField) -> Surface:
+def surface_of(field: StressField) -> Boundary:
     skin = skin_of(field)
     if field.dimension == 3:
         nodes, faces = skin
@@ -129,11 +129,15 @@ def surface_of(field: StressField) -> Surface:
         outline = np.column_stack(np.divmod(keys[counts == 1], len(skin[0])))
         used, faces = np.unique(outline, return_inverse=True)
         nodes, faces = skin[0][used], faces.reshape(-1, 2)
-    points, stress = field.points[nodes], principal(field.stress[nodes])
+    return ranked(field, nodes, faces, principal(field.stress[nodes]))
+
+
+def ranked(field: StressField, nodes: Indices, faces: Indices, stress: Array) -> Boundary:
+    points = field.points[nodes]
     place = np.round(points / np.ptp(points, axis=0).max(), 7)
     order = np.lexsort((*place.T, -np.round(stress / np.abs(stress).max(), 6)))
     nodes = nodes[order]
-    return Surface(
+    return Boundary(
         nodes, points[order], stress[order], np.argsort(order)[faces], field.excluded[nodes]
     )
 

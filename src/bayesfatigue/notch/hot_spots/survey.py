@@ -6,11 +6,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bayesfatigue.data.fields.record import Array, StressField
+from bayesfatigue.data.fields.record import Array, StressField, principal, von_mises
 from bayesfatigue.errors import InputError
+from bayesfatigue.hints import option
 from bayesfatigue.notch.hot_spots.directions import directions, sides
 from bayesfatigue.notch.hot_spots.probe import Probe
-from bayesfatigue.notch.hot_spots.surface import Indices, Surface, surface_of
+from bayesfatigue.notch.hot_spots.surface import Boundary, Indices, ranked, surface_of
 from bayesfatigue.notch.path import PATH_NOISE, mean_up_to
 from bayesfatigue.notch.profile import LOWEST_FACTOR, REACH, falling_part
 
@@ -52,7 +53,7 @@ class HotSpot:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    surface: Surface
+    surface: Boundary
     probe: Probe
     spots: list[HotSpot]  # by falling stress at the surface
     unfollowed: float  # the stress at the highest peak that was not followed, or zero
@@ -81,17 +82,24 @@ _SURVEYS: WeakKeyDictionary[StressField, Survey] = WeakKeyDictionary()
 def survey(field: StressField) -> Survey:
     """Memoised for as long as the field lives."""
     if field not in _SURVEYS:
-        _SURVEYS[field] = _surveyed(field)
+        _SURVEYS[field] = _surveyed(field, surface_of(field), Probe(field))
     return _SURVEYS[field]
 
 
-def _surveyed(field: StressField) -> Survey:
-    surface, probe = surface_of(field), Probe(field)
+def survey_by_von_mises(field: StressField) -> Survey:
+    """The hot spots that the field would have by that criterion."""
+    found = survey(field)
+    nodes, faces = found.surface.nodes, found.surface.faces
+    surface = ranked(field, nodes, faces, von_mises(field.stress[nodes]))
+    return _surveyed(field, surface, found.probe.by(von_mises))
+
+
+def _surveyed(field: StressField, surface: Boundary, probe: Probe) -> Survey:
     peaks = surface.peaks()
     if not len(peaks):
         raise InputError(
-            f"{field.source}: no surface under tension is left. Exclude less, or export the step "
-            "in which the load opens the notch."
+            f"{field.source}: no surface under tension is left. Leave out less with "
+            f"{option('exclude')}, or export the step in which the load opens the notch."
         )
     heights = np.append(surface.stress[peaks], 0.0)
     count = min(MOST_PEAKS, int(np.sum(heights > _LOWEST_PEAK * heights[0])))
@@ -126,9 +134,12 @@ def _lengths(spots: list[HotSpot], method: str) -> Array:
     return np.append(0.0, shortest * steps / REACH[method])
 
 
-def _follow(field: StressField, surface: Surface, probe: Probe, nodes: Indices) -> list[HotSpot]:
+def _follow(field: StressField, surface: Boundary, probe: Probe, nodes: Indices) -> list[HotSpot]:
     points, spacing = surface.points[nodes], surface.spacing[nodes, None]
     normals, tensors = sides(surface, probe, nodes), field.stress[surface.nodes[nodes]]
+    if probe.criterion is von_mises:  # it has no sign, so the path crosses the stronger stress
+        compressed = -principal(tensors, 2) > principal(tensors) * (1 + 1e-3)
+        tensors = np.where(compressed[:, None], -tensors, tensors)
     ways = directions(probe, points, tensors, normals, spacing * _JUDGED, turns=11)
     distances = spacing * _READ
     along = probe(points[:, None] + distances[..., None] * ways[:, None])

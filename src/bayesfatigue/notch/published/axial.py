@@ -5,6 +5,7 @@ Lengths l are over the outer radius; the radius ratio ρ is the root radius over
 
 import numpy as np
 
+from bayesfatigue.findings import warning
 from bayesfatigue.notch.curve import Curve
 from bayesfatigue.notch.geometry import Notch
 from bayesfatigue.notch.published.coefficients import at_angle, within
@@ -26,9 +27,10 @@ def curve(notch: Notch) -> Curve:
     longest = fit["c"][0] + fit["c"][1] * ratio ** fit["c"][2]
     lengths = np.array([np.polyval(fit["p"], ratio), longest]) * notch.size / 2
     singular = np.array([np.polyval(fit["q"], ratio), longest])
-    note = (
+    rough = warning(
+        "published_fit_rough",
         f"The root radius is only {ratio:.3f} of the depth. Below {_ACCURATE_FROM} the published "
-        "fit's Kf can be 2 to 4 % off finite elements, which the shape 'round_bar' uses."
+        "fit's Kf can be 2 to 4 % off finite elements, which the shape 'round_bar' uses.",
     )
     return Curve(
         lengths=lengths,
@@ -36,5 +38,5 @@ def curve(notch: Notch) -> Curve:
         exponent=fit["s"],
         valid=(float(lengths[0]), float(lengths[1])),
         origin="published fit, Benedetti 2020 Eqs. 5-6",
-        notes=() if within(ratio, (_ACCURATE_FROM, 1.0)) else (note,),
+        findings=() if within(ratio, (_ACCURATE_FROM, 1.0)) else (rough,),
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesfatigue.findings import warning
 from bayesfatigue.notch.curve import Array, Curve
 from bayesfatigue.notch.geometry import Notch
 from bayesfatigue.notch.published.coefficients import at_angle, within
@@ -62,9 +63,10 @@ def curve(notch: Notch, method: str) -> Curve:
     nodes = np.geomspace(singular[0], singular[-1], 80)
     found = _through(singular, lengths, _INVERSE_POWERS[method], nodes) * notch.size / 2
     ratio = notch.root_radius / notch.depth
-    note = (
+    rough = warning(
+        "published_fit_rough",
         f"The root radius is only {ratio:.3f} of the depth. Below {_ACCURATE_FROM} the published "
-        "fit's Kf can be 2.5 % under finite elements, which the shape 'round_bar' uses."
+        "fit's Kf can be 2.5 % under finite elements, which the shape 'round_bar' uses.",
     )
     return Curve(
         lengths=np.append(0.0, found),
@@ -72,7 +74,7 @@ def curve(notch: Notch, method: str) -> Curve:
         exponent=exponent,
         valid=(float(found[0]), float(found[-1])),
         origin=f"published fit, Santus 2021 Eqs. 5 and {_EQUATIONS[method]}",
-        notes=() if within(ratio, (_ACCURATE_FROM, 1.0)) else (note,),
+        findings=() if within(ratio, (_ACCURATE_FROM, 1.0)) else (rough,),
     )
 
 
