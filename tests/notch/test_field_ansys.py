@@ -7,9 +7,9 @@ from ansys.mapdl.reader.rst import Result
 from support import outside
 from whole_fields import answer, codes, notch, refusal
 
-from bayesfatigue.data.fields import read_field
+from bayesfatigue.data.fields import ansys, read_field
 
-UNITS, ANALYSIS, RECORDS = 6, 112, 140  # words of the header
+UNITS, ANALYSIS, RECORDS, ALL_NODES = 6, 112, 140, 153  # words of the header
 STATED = {"length_unit": "mm", "stress_unit": "MPa"}
 
 
@@ -75,3 +75,19 @@ def test_a_cyclic_sector_is_read_without_its_duplicate():
     assert "cyclic_sector" in codes(done) and "stress_incomplete" not in codes(done)
     assert "105 solid elements" in done.err
     assert answer(done)["kt"] == pytest.approx(14208.9 * 0.006894757 / 50, rel=1e-4)
+
+
+def test_a_sector_under_a_load_that_is_not_cyclic_is_refused(monkeypatch):
+    result = Result(file := outside("ansys/cyclic_v182.rst"))
+    result._resultheader["hindex"] = np.array([1])
+    monkeypatch.setattr(ansys, "_whole_result", lambda _: result)
+    assert "sector to sector" in refusal(notch(file))
+
+
+def test_only_the_solids_give_the_stress_and_other_material_is_warned_of(tmp_path, monkeypatch):
+    """The piece is passed off as a whole model, and then its surface loads as shells."""
+    file = changed(tmp_path, {ALL_NODES: 389}, outside("ansys/distributed_part1.rst"))
+    assert "elements_left_out" not in codes(done := notch(file))
+    assert answer(done)["kt"] == pytest.approx(0.404562, rel=1e-5)
+    monkeypatch.setattr(ansys, "_AUXILIARY", ())
+    assert "elements_left_out" in codes(notch(file))

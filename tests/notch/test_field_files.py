@@ -9,7 +9,7 @@ import pyvista as pv
 from ansys.mapdl.reader import examples
 from meshes import kirsch, turned
 from support import MODELS, outside
-from whole_fields import answer, notch, refusal
+from whole_fields import answer, codes, notch, refusal
 
 from bayesfatigue.data.fields import opening, read, read_field
 from bayesfatigue.data.fields.record import as_matrices, principal
@@ -165,6 +165,14 @@ def test_the_option_that_a_refusal_names_gives_the_right_answer(tmp_path, grid, 
     assert remedy.split()[0] in refusal(notch(tmp_path / "part.vtu"))
     mended = answer(notch(tmp_path / "part.vtu", *remedy.split()))
     assert mended["kf"] == pytest.approx(answer(notch(tmp_path / "right.vtu"))["kf"])
+
+
+def test_a_line_that_calculix_wrote_is_missed(tmp_path):
+    lines, file = SHAFT.read_text().splitlines(keepends=True), tmp_path / "part.frd"
+    file.write_text("".join(lines[:100] + lines[101:]))  # a node
+    assert "damaged" in refusal(notch(file))
+    file.write_text("".join(lines[:-100] + lines[-99:]))  # a stress
+    assert "stress_incomplete" in codes(notch(file))
 
 
 @pytest.mark.parametrize("kind", [25, 72, 200])

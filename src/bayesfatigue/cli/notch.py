@@ -280,5 +280,5 @@ def _show(answer: dict[str, Any], as_json: bool) -> None:
 
         print(
             f"{'hot spot':<12}{spot['number']} at {place(spot['position'])}: Kt {spot['kt']:.4g}, "
-            f"Kf {spot['kf']:.4g}{', critical' * bool(spot['probability'])}"
+            f"Kf {spot['kf']:.4g}{', critical' if spot['probability'] else ''}"
         )

@@ -63,7 +63,7 @@ def find_stress(grid: Any, array: str | None, components: Sequence[str]) -> Stre
     if likely:
         raise InputError(f"several arrays are stresses. Give {key}: {', '.join(likely)}.")
     held = f"Its arrays are {', '.join(names[:12])}" if names else "It has no arrays"
-    remedy = f"If one of {', '.join(found)} is the stress, name it as {key}. " * bool(found)
+    remedy = f"If one of {', '.join(found)} is the stress, name it as {key}. " if found else ""
     triples = [name for name in names if np.shape(grid[name])[1:] == (3,)]
     if any(_STRESS.search(name) and not _OTHER.search(name) for name in triples):
         remedy += f"For a plane stress, give {option('components', _PLANE)} in the file's order. "

@@ -13,6 +13,7 @@ from pathlib import Path
 from bayesfatigue.data.fields.formats import NOT_STATIC, SHAPES, ResultFile, chosen_step, library
 from bayesfatigue.errors import InputError
 
+_MESH = re.compile(rb"    [23]C +(\d+)")  # the numbers of nodes and of elements
 _STEP = re.compile(rb"    1PSTEP +\d+ +\d+ +(\d+)")
 _HEADING = re.compile(
     rb"  100C.{6}(?P<time>.{12})(?P<nodes>.{12})(?:.{20}(?P<analysis>..))?.*\n -4 +(?P<name>\w+)"
@@ -51,14 +52,20 @@ def read(path: Path, step: int | None) -> ResultFile:
         number, findings = chosen_step(step, sorted(ends))
         end = ends[number]
         kept = {b.name: b.span for b in loaded if (b.step, b.time) == (end.step, end.time)}
-        with (copy := Path(folder, "step.frd")).open("wb") as written:
-            mesh = slice(blocks[0].span.start)
+        mesh, copy = slice(blocks[0].span.start), Path(folder, "step.frd")
+        with copy.open("wb") as written:
             written.writelines(content[span] for span in (mesh, *kept.values()))
             written.write(_END)
         grid = reader(copy).read()
+        # The library passes over a lost line in silence.
+        announced = [int(count) for count in _MESH.findall(content, 0, mesh.stop)]
+        if len(announced) == 2 and (grid.n_points < announced[0] or grid.n_cells < announced[1]):
+            raise ValueError("fewer nodes or elements than the file announces")
+        block = content[end.span]
+        stressed = block.count(b"\n -1") if block.isascii() else end.nodes
     if end.analysis == _DYNAMIC:
         findings.append(NOT_STATIC)
-    return ResultFile(grid, tuple(findings), order_known=True, has_gaps=end.nodes < grid.n_points)
+    return ResultFile(grid, tuple(findings), order_known=True, has_gaps=stressed < grid.n_points)
 
 
 def _blocks(content: mmap.mmap) -> list[ResultBlock]:

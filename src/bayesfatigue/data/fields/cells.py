@@ -58,10 +58,14 @@ def chosen_cells(grid: Any) -> tuple[NDArray[np.bool_], int, list[Finding]]:
     if chosen.all():
         return chosen, dimension, []
     # Cells on the part's own nodes only mark its faces and edges, for a load or a contact.
-    owner, nodes = cell_of_each_entry(grid), grid.cell_connectivity
+    apart = cell_of_each_entry(grid)[~_nodes_of(grid, chosen)[grid.cell_connectivity]]
+    return chosen, dimension, left_out(len(np.unique(apart)))
+
+
+def _nodes_of(grid: Any, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
     used = np.zeros(grid.n_points, bool)
-    used[nodes[chosen[owner]]] = True
-    return chosen, dimension, left_out(len(np.unique(owner[~used[nodes]])))
+    used[grid.cell_connectivity[np.repeat(chosen, np.diff(grid.cell_offsets))]] = True
+    return used
 
 
 def stressed_cells(
@@ -95,9 +99,7 @@ def stressed_cells(
 
 
 def size_of(grid: Any, chosen: NDArray[np.bool_]) -> float:
-    used = np.zeros(grid.n_points, bool)
-    used[grid.cell_connectivity[np.repeat(chosen, np.diff(grid.cell_offsets))]] = True
-    return float(np.ptp(np.asarray(grid.points, float)[used], axis=0).max())
+    return float(np.ptp(np.asarray(grid.points, float)[_nodes_of(grid, chosen)], axis=0).max())
 
 
 def is_linear(cell: Any) -> bool:
@@ -113,9 +115,7 @@ def bare_part(grid: Any, chosen: NDArray[np.bool_], stress: Array, at_nodes: boo
     part = grid.copy(deep=False)
     part.clear_data()
     (part.point_data if at_nodes else part.cell_data)[STRESS] = stress
-    used = np.zeros(part.n_points, bool)
-    used[part.cell_connectivity] = True
-    if not (chosen.all() and used.all()):
+    if not (chosen.all() and _nodes_of(grid, chosen).all()):
         part = part.extract_cells(chosen, pass_cell_ids=False, pass_point_ids=False)
         part = part.remove_unused_points()
     for what, values in (("coordinates", part.points), ("stresses", part[STRESS])):

@@ -69,7 +69,8 @@ def balanced(
                 f"State the right one, such as {confirm} or {option('components', rival)}."
             )
     text = f"The {unnamed}. They were taken as {', '.join(taken)}"
-    if scores[best] < _BALANCED and _nearer(scores[best], scores[taken]) and differ(taken, best):
+    credible = scores[best] < _BALANCED or (plane is None and MANDEL not in best)
+    if credible and _nearer(scores[best], scores[taken]) and differ(taken, best):
         instead = option("components", best)
         text += f", but another reading is nearer to equilibrium. Give {confirm} or {instead}."
         finding = warning("order_doubtful", text)

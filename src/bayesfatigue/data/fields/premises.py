@@ -59,7 +59,9 @@ def _of_the_stiffness(grid: Any, stress: StressArray) -> list[Finding]:
     """In one elastic material, σxx − σyy is 2G (εxx − εyy), however the shear is written."""
     data = grid.point_data if stress.at_nodes else grid.cell_data
     for name, strain in tensors(data, stress.at_nodes).items():
-        pairs = [("xx", "yy"), ("yy", "zz"), ("zz", "xx")][: 3 if len(strain.columns) == 6 else 1]
+        pairs = [("xx", "yy")]
+        if len(strain.columns) == 6:
+            pairs += [("yy", "zz"), ("zz", "xx")]
         shared = strain.columns.keys() & stress.columns.keys()
         if not _STRAIN.fullmatch(name) or not shared >= set(np.ravel(pairs)):
             continue
