@@ -19,6 +19,7 @@ METHOD_WORDS = {
     "sed": "strain energy density",
 }
 UNKNOWN = "unknown"
+_THIRD_DIGIT = 0.015  # the relative error beyond which it says nothing
 
 
 def figure(value: float | None, digits: int = 3) -> str:
@@ -28,8 +29,21 @@ def figure(value: float | None, digits: int = 3) -> str:
     if value != 0 and not 1e-4 <= abs(value) < 1e5:
         mantissa, power = f"{value:.{digits - 1}e}".split("e")
         return f"{float(mantissa):g}e{int(power)}"
-    whole = abs(value) >= 10 ** (digits - 1) - 0.05
-    return f"{value:.0f}" if whole else f"{value:#.{digits}g}"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{value:#.{digits}g}"
+
+
+def design_figure(value: float | None, error: float | None) -> str:
+    """With the digits that its relative Monte Carlo error leaves. Two are rounded down."""
+    if value is None or not 0 < value < math.inf or not error or error < _THIRD_DIGIT:
+        return figure(value)
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return figure(math.floor(value / unit + 1e-9) * unit, 2)
+
+
+def probability(share: float, unresolved: bool | None = False) -> str:
+    text = f"{figure(100 * share, 2)} %" if share >= 1e-4 else figure(share, 1 if unresolved else 2)
+    return f"too small for the draws to resolve (they give {text})" if unresolved else text
 
 
 def in_percent(share: float) -> str:

@@ -23,7 +23,7 @@ def said(found, words):
 @pytest.mark.parametrize(("exponent", "expected"), [(0.5, 367.423), (0.65, 345.743)])
 @pytest.mark.parametrize(("measure", "stress"), [("amplitude", 300), ("maximum", 450)])
 def test_walkers_worked_values(exponent, expected, measure, stress):
-    walker = LoadRatio(-1.0, measure)
+    walker = LoadRatio(-1.0, measure, -1.0, 0.5)
     found = stress * np.exp(walker.shift(exponent, walker.coordinates(-150 / 450)))
     assert found == pytest.approx(expected, abs=5e-4)
 

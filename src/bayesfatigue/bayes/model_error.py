@@ -44,6 +44,15 @@ class ModelError:
         standard = special.stdtrit(self.degrees, share) if heavy else special.ndtri(share)
         return self.bias + self.scale * standard
 
+    def share_below(self, error: np.ndarray) -> np.ndarray:
+        standard = (error - self.bias) / self.scale
+        if self.degrees is None:
+            return special.ndtr(standard)
+        if self.degrees != 4:
+            return special.stdtr(self.degrees, standard)
+        rising = 0.5 + 0.5 * standard / np.sqrt(4 + standard * standard)  # many times quicker
+        return rising * rising * (3 - 2 * rising)
+
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Evenly spaced quantiles in random order, which add little Monte Carlo noise."""
         return self.quantile(even_shares(rng, count))

@@ -49,6 +49,7 @@ class LifeModel:
     priors: Priors
     # Of the conditions that no test varies. They serve only questions about other values.
     untested_priors: Priors = field(default_factory=Priors)
+    given: dict[str, Any] = field(default_factory=dict)  # in place of the default priors
 
     @classmethod
     def of(
@@ -63,7 +64,7 @@ class LifeModel:
         family = replace(family, fixed=frozenset(fixed))
         parameters = family.parameters(tests)
         own = default_priors(parameters).overridden(given)
-        return cls(family, tests, parameters, own, untested)
+        return cls(family, tests, parameters, own, untested, dict(priors or {}))
 
     @classmethod
     def with_those_of(
@@ -78,7 +79,7 @@ class LifeModel:
         self, law: Law, tests: FatigueTests, anchors: dict[str, float] | None = None
     ) -> "LifeModel":
         """Another law or other tests, with those of this model's fixed parameters that apply."""
-        family = Family.around(tests, law, self.family.life)
+        family = Family.around(tests, law, self.family.life, self.family.material)
         family = replace(family, anchors=anchors or family.anchors)
         return self.with_those_of(family, tests, self.priors.fixed)
 

@@ -12,6 +12,7 @@ from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.figures import Row
 from bayesfatigue.findings import Finding
 from bayesfatigue.fitting import checks, curves, groups, ratios, residuals, sn_details, staircase
+from bayesfatigue.fitting.choices import sampling_for
 from bayesfatigue.fitting.details import Details, Fitted
 from bayesfatigue.fitting.summary import summary_head
 from bayesfatigue.options import FitOptions
@@ -40,24 +41,19 @@ def analyse(
     origin: Origin,
     altered: Posterior | None = None,
 ) -> xr.DataTree:
-    """`altered` replaces the model's own posterior. A staircase always gets a posterior."""
+    """`altered` replaces the model's own posterior."""
     fit, margin = evaluation.main, Margin(options.reliability, options.confidence)
     tests, family, methods = fit.tests, fit.family, evaluation.methods
-    form = sn_details if evaluation.has_curve else staircase
-    arrays = {
-        "observed_data": datasets.tests_dataset(tests),
-        "as_read": datasets.as_read_dataset(origin.as_read),
-    }
-    posterior = None
-    if "posterior" in methods or not evaluation.has_curve:
-        posterior = fit.run_posterior(sampling, altered)
-        arrays["posterior"] = _labelled_draws(fit, posterior)
+    form = staircase if evaluation.is_staircase else sn_details
+    arrays, posterior = _run(evaluation, options, sampling, altered)
+    arrays["as_read"] = datasets.as_read_dataset(origin.as_read)
+    diagnostics = {"posterior": posterior.diagnostics} if posterior else {}
+    if posterior:
         arrays["sample_stats"] = datasets.draws_dataset(posterior.statistics)
-    if "bootstrap" in methods:
-        for classical in evaluation.classical.values():
-            classical.run_bootstrap(sampling, options.replicates)
-    if (replicates := restoring.replicates_dataset(evaluation.classical)) is not None:
-        arrays["bootstrap"] = replicates
+    if curve := evaluation.finite_life:
+        more, beside = _run(curve, options, sampling_for(curve.main.model, options), None)
+        arrays |= {restoring.FINITE_LIFE + name: data for name, data in more.items()}
+        diagnostics |= {"curve": beside.diagnostics} if beside else {}
     lives, drawn_lives = form.lives(evaluation, options.cycles)
     drawn = arrays["curves"] = curves.design_curves(evaluation, drawn_lives, margin, sampling.quiet)
     design = drawn.isel(cycles=np.searchsorted(drawn_lives, lives))
@@ -65,6 +61,7 @@ def analyse(
     arrays["fitted"] = xr.Dataset(
         {"residual": ("test", scores), "below": (("method", "test"), below)}, {"method": methods}
     )
+    arrays["fitted"]["telling"] = ("test", fit.telling)
     scores, central = residuals.expected_scores(fit, scores), evaluation.central_case
     strengths = groups.log_strengths(fit, lives, central)
     group_rows = groups.group_rows(fit, strengths, lives[-1])
@@ -78,11 +75,10 @@ def analyse(
         *own.doubts,
         *(one for case in evaluation.design_cases for one in evaluation.support(case).untested),
         *own.weaknesses,
-        *groups.group_findings(group_rows, evaluation.has_curve),
+        *groups.group_findings(group_rows, not evaluation.is_staircase),
         *checks.of_design(evaluation, design),
         *checks.of_estimate(evaluation),
     ]
-    diagnostics = {"posterior": posterior.diagnostics} if posterior else {}
     priors = PosteriorStrength(fit, central).priors
     summary = summary_head(origin.kind, origin.title, sampling, priors, diagnostics, findings)
     likeliest = evaluation.likeliest.maximum if evaluation.likeliest else None
@@ -90,7 +86,8 @@ def analyse(
         "inputs": origin.inputs,
         "law": family.law.name,
         "life": family.life.name,
-        "material": getattr(family.law, "material", None),
+        "material": family.material,
+        "fixed_slope": fit.model.priors.fixed.get("slope"),
         "stress": evaluation.measure,
         "unit": tests.unit,
         "load_ratio": tests.load_ratio,
@@ -113,7 +110,7 @@ def analyse(
         **_parameter_rows(fit, likeliest),
         "latent_defects": [],
     }
-    study = restoring.described(evaluation, options.priors | fit.model.priors.fixed)
+    study = restoring.described(evaluation)
     return assemble(arrays | own.arrays, summary | own.keys, study)
 
 
@@ -123,12 +120,17 @@ def _bootstrap_counts(evaluation: Evaluation) -> Row | None:
     return counts if each else None
 
 
-def _labelled_draws(fit: Fit, posterior: Posterior) -> xr.Dataset:
-    """The posterior, with the groups' effects along `group`."""
-    family, data = fit.family, datasets.draws_dataset(posterior.values)
-    for effect in family.effects:
-        data[effect.name] = data[effect.name].rename({f"{effect.name}_0": "group"})
-    return data.assign_coords(group=list(family.groups)) if family.groups else data
+def _run(
+    evaluation: Evaluation, options: FitOptions, sampling: Sampling, altered: Posterior | None
+) -> tuple[dict[str, xr.Dataset], Posterior | None]:
+    """A staircase always gets a posterior."""
+    posterior = None
+    if "posterior" in evaluation.methods or evaluation.is_staircase:
+        posterior = evaluation.main.run_posterior(sampling, altered)
+    if "bootstrap" in evaluation.methods:
+        for classical in evaluation.classical.values():
+            classical.run_bootstrap(sampling, options.replicates)
+    return restoring.fits_arrays(evaluation, posterior), posterior
 
 
 def _parameter_rows(fit: Fit, likeliest: Estimate | None) -> dict[str, list[Row]]:

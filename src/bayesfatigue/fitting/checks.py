@@ -7,9 +7,10 @@ from scipy import special
 from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.figures import METHOD_WORDS, figure, named_lives, quantity
-from bayesfatigue.findings import Finding, warning
+from bayesfatigue.findings import Finding, note, warning
 from bayesfatigue.strength.evaluation import Evaluation
-from bayesfatigue.strength.fitted import Fit
+from bayesfatigue.strength.fitted import NEAR_THE_CURVE, Fit
+from bayesfatigue.strength.precision import noise_findings
 
 _UNLIKELY = 0.01
 
@@ -67,6 +68,13 @@ def of_campaign(fit: Fit) -> list[Finding]:
             "shows directly that there is one. Do not rely on the curve's flat part."
         )
         found.append(warning("limit_without_runouts", text))
+    if idle := np.sum(~fit.telling):
+        text = (
+            f"Run-outs that were stopped early or ran below {100 * NEAR_THE_CURVE:g} % of the "
+            f"median strength at their life: {idle}. They are in the fit, but their lives do not "
+            "count as tested."
+        )
+        found.append(note("idle_runouts", text))
     return _outlier(levelled, tests) + found
 
 
@@ -116,9 +124,9 @@ def _outlier(levelled: FatigueTests, tests: FatigueTests) -> list[Finding]:
 
 
 def of_estimate(evaluation: Evaluation) -> list[Finding]:
-    """Of the maximum likelihood of all tests, where a method or the summary rests on it."""
+    """Of the maximum likelihood of all tests, where a method rests on it."""
     fit = evaluation.classical.get(None)
-    if not fit or not (fit is evaluation.main or {"lrcb", "bootstrap"} & set(evaluation.methods)):
+    if not fit or not {"lrcb", "bootstrap"} & set(evaluation.methods):
         return []
     estimate, found = fit.estimate, []
     rest = set(estimate.at_bound)
@@ -172,7 +180,7 @@ def of_design(evaluation: Evaluation, design: xr.Dataset) -> list[Finding]:
         found.append(warning("extrapolated", text))
     if (leaning := _anywhere(design["rests_on_prior"])).size:
         shift = np.nan_to_num(np.abs(design["prior_shift"])).max()
-        at = f"At {named_lives(leaning)} the" if evaluation.has_curve else "The"
+        at = "The" if evaluation.is_staircase else f"At {named_lives(leaning)} the"
         size = f"up to about {100 * shift:.0f}" if shift > 1.5 * LEANING else f"{100 * LEANING:g}"
         text = (
             f"{at} posterior design strength rests partly on the prior: "
@@ -180,13 +188,15 @@ def of_design(evaluation: Evaluation, design: xr.Dataset) -> list[Finding]:
             "Tests near there would settle it."
         )
         found.append(warning("rests_on_prior", text))
+    bounded = design["strength"] > 0.2 * design["quantile"]
+    found += noise_findings("strength", design["monte_carlo_error"].where(bounded).to_numpy())
     for method in design["method"].to_numpy():
         curve = design.sel({"method": method})
         # A classical method has no curve at all for some groups and ratios, which a note says.
         tried = curve["quantile"].notnull().any("cycles") | (method == "posterior")
         if (
-            evaluation.has_curve
-            and (loose := _anywhere(~(curve["strength"] > 0.2 * curve["quantile"]) & tried)).size
+            not evaluation.is_staircase
+            and (loose := _anywhere(~bounded.sel({"method": method}) & tried)).size
         ):
             text = (
                 f"By the {METHOD_WORDS[method]}, the tests give no useful lower bound at "

@@ -2,6 +2,7 @@
 
 import contextlib
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from bayesfatigue.findings import Finding, note, warning
 from bayesfatigue.fitting.outcomes import all_staircases, outcomes, require_a_bound
 from bayesfatigue.fitting.residuals import better_laws
 from bayesfatigue.fitting.screening import LEAST_SIZES, for_law, require_enough, with_findings
+from bayesfatigue.fitting.slope import priors_with_slope
 from bayesfatigue.hints import option
 from bayesfatigue.limits import require_few_groups
 from bayesfatigue.options import FitOptions
@@ -29,6 +31,15 @@ from bayesfatigue.strength.evaluation import Evaluation, of_group
 from bayesfatigue.strength.fitted import Fit
 
 _MANY_TESTS, _FEW_DRAWS = 150, 1000
+# With no law named, a prior on one of the first means the line, and the others suit a staircase.
+_OF_A_LINE = {"life", "slope", "life_scatter", "defect_exponent"}
+_OF_A_STAIRCASE = {
+    "strength",
+    "strength_scatter",
+    "strength_spread",
+    "scatter_spread",
+    "walker_exponent",
+}
 
 
 def law_for(tests: FatigueTests, options: FitOptions) -> Law:
@@ -37,12 +48,14 @@ def law_for(tests: FatigueTests, options: FitOptions) -> Law:
         return deepcopy(options.law)  # a later change to the user's law must not change a result
     if options.law != AUTO:
         return law_named(str(options.law), options.material)
-    if options.priors or options.slope:  # these are given in a line's terms
+    if options.slope or options.priors.keys() & _OF_A_LINE:
         return LINEAR
     sizes = np.unique(tests.defect_size[~np.isnan(tests.defect_size * tests.cycles)])
     sized = len(sizes) >= LEAST_SIZES and not options.ignore_defects
     curved = sized or options.defect_size or options.component_volume or options.service is not None
-    return STAIRCASE if not curved and all_staircases(tests) else Flexible(options.material)
+    if curved or options.priors.keys() - _OF_A_STAIRCASE or not all_staircases(tests):
+        return Flexible(options.material)
+    return STAIRCASE
 
 
 def life_model(
@@ -50,9 +63,7 @@ def life_model(
 ) -> LifeModel:
     """A staircase is counted at its stopping life, or at the one that is given."""
     require_few_groups(len(np.unique(tests.group)), tests.grouped_by)
-    priors = dict(options.priors)
-    if options.slope and priors.setdefault("slope", options.slope) != options.slope:
-        raise InputError("slope: is given here and among the priors. Give it once.")
+    priors = priors_with_slope(law, options)
     if law.uses_lives:
         tests = for_law(tests, law, options)
         require_enough(tests, law, isinstance(priors.get("slope"), int | float))
@@ -60,7 +71,9 @@ def life_model(
         unused = [] if all_staircases(tests) else [_LIVES_UNUSED]
         tests = with_findings(outcomes(tests, counted_at), *unused)
         require_a_bound(tests)
-    return LifeModel.of(Family.around(tests, law, LIVES[options.life]), tests, priors)
+    return LifeModel.of(
+        Family.around(tests, law, LIVES[options.life], options.material), tests, priors
+    )
 
 
 _LIVES_UNUSED = note(
@@ -117,14 +130,33 @@ def evaluation_for(
     return evaluation
 
 
+def curve_beside(
+    staircase: Evaluation, tests: FatigueTests, options: FitOptions
+) -> Evaluation | None:
+    """Of tests that were taken for a staircase unasked, if they have lives that can carry one."""
+    law, methods = Flexible(options.material), [m for m in staircase.methods if m not in COUNTING]
+    shared = {name: v for name, v in options.priors.items() if not name.startswith("strength")}
+    options = replace(options, priors=shared, ignore_defects=True)
+    with contextlib.suppress(InputError):
+        model = life_model(tests, law, options)
+        curve = evaluation_for(model, options, list(dict.fromkeys(["posterior", *methods])))
+        curve.classical = {group: fit for group, fit in curve.classical.items() if fit.maximum}
+        return curve
+    return None
+
+
 def unused_options(evaluation: Evaluation, options: FitOptions) -> list[Finding]:
     model, found = evaluation.main.model, []
-    sampled = "posterior" in evaluation.methods or not evaluation.has_curve
+    sampled = "posterior" in evaluation.methods or evaluation.is_staircase
     if not sampled and options.priors.keys() - model.priors.fixed.keys():
         text = "Only the posterior uses a prior distribution, and it was not fitted."
         found.append(warning("priors_unused", text))
-    if options.material and not isinstance(model.family.law, Flexible):
-        text = f"{option('material')} chooses the priors of the law 'flexible', which is not used."
+    learned = isinstance(model.family.law, Flexible) or model.given.keys() - {
+        "slope",
+        *options.priors,
+    }
+    if options.material and not learned:
+        text = f"{option('material')} chooses learned priors, which this law does not use."
         found.append(note("material_unused", text))
     return found
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from bayesfatigue.bayes.sensitivity import LEANING, prior_shift
-from bayesfatigue.compute.draws import order_statistic
+from bayesfatigue.compute.draws import order_statistic, quantile_error
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.figures import Row
 from bayesfatigue.questions.design import dimensions
@@ -15,6 +16,7 @@ from bayesfatigue.sn.conditions import Case
 from bayesfatigue.strength.base import Question, Strength
 from bayesfatigue.strength.evaluation import Evaluation
 from bayesfatigue.strength.fitted import Fit, PosteriorStrength
+from bayesfatigue.strength.joined import JoinedStrength
 from bayesfatigue.strength.margin import Margin
 
 _MOST_RECHECKED = 12
@@ -29,7 +31,9 @@ def design_curves(
     label = None if quiet or len(evaluation.design_cases) > 1 else "LRCB"
     found = np.array([_curve(evaluation.strength(case), cycles, margin, label) for case in cases])
     shape = [len(labels) for labels in coords.values()]
-    *logs, shifts, open_limit = (values.reshape(shape) for values in np.moveaxis(found, 1, 0))
+    *logs, shifts, open_limit, errors = (
+        values.reshape(shape) for values in np.moveaxis(found, 1, 0)
+    )
     # A bound this far below every test is no bound.
     least = np.log(evaluation.main.tests.stress.min() / 1000)
     named = {
@@ -39,6 +43,7 @@ def design_curves(
     named |= {
         "prior_shift": shifts,
         "rests_on_prior": np.maximum(abs(shifts), open_limit) > LEANING,
+        "monte_carlo_error": errors,
     }
     curves = xr.Dataset({name: (list(coords), v) for name, v in named.items()}, coords)
     marks = [evaluation.support(case).is_extrapolated(cycles) for case in evaluation.design_cases]
@@ -76,22 +81,27 @@ def design_rows(
 def _curve(
     strength: Strength | None, cycles: np.ndarray, margin: Margin, label: str | None
 ) -> list[np.ndarray]:
-    """Logs of the median, the quantile and the bound; and two measures of the prior's part."""
+    """Logs of the median, the quantile and the bound; two measures of the prior's part; and
+    the bound's Monte Carlo error.
+    """
     none = np.full(len(cycles), np.nan)
     if strength is None:
-        return [none] * 5
+        return [none] * 6
     half, share = (Question("stress", r, cycles=cycles) for r in (0.5, margin.reliability))
-    if not isinstance(strength, PosteriorStrength):
+    if strength.basis != "posterior":
         bound = strength.bound(share, margin.confidence, label)
-        return [strength.estimate(half), strength.estimate(share), bound, none, none]
+        return [strength.estimate(half), strength.estimate(share), bound, none, none, none]
     answers = strength.draws(share)
-    log_prior = strength.priors.log_density(strength.parameters(share))
+    fitted: Any = strength.staircase if isinstance(strength, JoinedStrength) else strength
+    own = answers if fitted is strength else fitted.draws(share)
+    log_prior = fitted.priors.log_density(fitted.parameters(share))
     return [
         order_statistic(strength.draws(half, _FOR_A_MEDIAN), 0.5),
         order_statistic(answers, 0.5),
         order_statistic(answers, 1 - margin.confidence),
-        np.array([prior_shift(np.exp(a), log_prior, 1 - margin.confidence) for a in answers.T]),
-        _shift_with_open_limit(strength, share, answers, margin),
+        np.array([prior_shift(np.exp(a), log_prior, 1 - margin.confidence) for a in own.T]),
+        _shift_with_open_limit(fitted, share, own, margin),
+        quantile_error(answers, 1 - margin.confidence),
     ]
 
 
@@ -130,10 +140,10 @@ def failures_below(evaluation: Evaluation, curves: xr.Dataset, margin: Margin) -
             bound, curve = partial(design_strength, strength, margin), None
             if case in evaluation.design_cases:
                 curve = np.log(of_case(curves, case)["strength"].values[place])
-            if evaluation.has_curve:
+            if not evaluation.is_staircase:
                 below[place, rows] = _room(tests.take(rows), lives, curve, bound) < 0
             else:
-                level = bound(lives[:1]) if curve is None else curve[0]
+                level = bound(np.array([evaluation.stopping_life or np.nan]))
                 below[place, rows] = np.log(tests.stress[rows]) < level
     return below
 

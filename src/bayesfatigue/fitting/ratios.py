@@ -10,13 +10,20 @@ from bayesfatigue.fitting.residuals import chance_of_gain
 from bayesfatigue.hints import option
 from bayesfatigue.sn.conditions import LoadRatio
 from bayesfatigue.sn.conditions.base import MOST_LEVELS
-from bayesfatigue.sn.conditions.load_ratio import EXPONENT, tested_ratios
+from bayesfatigue.sn.conditions.load_ratio import (
+    EXPONENT,
+    mean_over_amplitude,
+    position_of,
+    relative_mean_at,
+    tested_ratios,
+)
 from bayesfatigue.strength.base import Question
 from bayesfatigue.strength.evaluation import Evaluation
 from bayesfatigue.strength.fitted import Fit
 from bayesfatigue.strength.margin import Margin
 
 _UNLIKELY = 0.01
+_NEARLY_PURE_COMPRESSION = -0.99  # mean over amplitude, beyond which the rule is constant
 
 
 def involves_several(evaluation: Evaluation) -> bool:
@@ -51,7 +58,7 @@ def walker_findings(fit: Fit, scores: np.ndarray) -> list[Finding]:
         return []
     stress, offset = (
         np.log(family.levelled(tests).stress),
-        family.coordinates(tests)[LoadRatio.name][0],
+        position_of(mean_over_amplitude(tests.ratio)),
     )
     stress, exponent = stress - stress.mean(), _exponent(fit)
     usual = np.column_stack([np.ones(len(tests)), stress, stress**2, offset])
@@ -79,8 +86,12 @@ def walker_findings(fit: Fit, scores: np.ndarray) -> list[Finding]:
 
 def haigh_curves(evaluation: Evaluation, margin: Margin, cycles: float) -> xr.Dataset:
     """The strength at one life against the load ratio, for the average group."""
-    ends = [*evaluation.tested_ratios, *(c["load_ratio"] for c in evaluation.design_cases), -1, 0.5]
-    ratios = 1 - np.geomspace(1 - min(ends), 1 - max(ends), 21)
+    wanted = [*evaluation.tested_ratios, *(case["load_ratio"] for case in evaluation.design_cases)]
+    own = np.maximum(mean_over_amplitude(wanted), _NEARLY_PURE_COMPRESSION)
+    low, high = position_of([min(own.min(), -0.5), max(own.max(), 3.0)])
+    corners = own[[0, len(evaluation.tested_ratios) - 1]]
+    means = np.unique(np.r_[relative_mean_at(np.linspace(low, high, 21)), corners, 0.0].round(9))
+    ratios = 1 - 2 / (1 + means)
     strength = evaluation.main.strength(evaluation.central_case.but(load_ratio=ratios))
     half, share = (
         strength.draws(Question("stress", r, cycles=np.full(len(ratios), cycles)), 4000)

@@ -18,7 +18,6 @@ from bayesfatigue.sn.simulate import campaigns
 from bayesfatigue.strength.fitted import Fit
 
 _REPEATS = 500
-_CELLS_FOR_RESIDUALS = 6000  # draws × tests
 _MOST_SCREENED = 150  # tests on which rival laws are tried
 _CLEARLY_BETTER = 8.0  # in corrected AIC
 _GUMBEL_LIMIT = 1.038  # Anderson-Darling at 1 %, both parameters fitted (Stephens 1977)
@@ -27,21 +26,9 @@ _GUMBEL_LIMIT = 1.038  # Anderson-Darling at 1 %, both parameters fitted (Stephe
 def residuals(fit: Fit) -> np.ndarray:
     """Each life's normal score; for a run-out, the least it can be.
 
-    It is taken at the maximum likelihood where there is one, and otherwise over the posterior.
+    It is taken over the posterior where there is one, and otherwise at the maximum likelihood.
     """
-    if not fit.family.law.uses_lives:
-        draws = fit.thinned(400)
-    elif fit.has_estimate:
-        draws = {name: np.array([value]) for name, value in fit.estimate.values.items()}
-    else:
-        draws = fit.thinned(max(_CELLS_FOR_RESIDUALS // len(fit.tests), 20))
-    family = fit.family
-    specimens = likelihood.Specimens(family, without_origins(fit.tests))
-    blocks = [replace(block, outcome="survival") for block in specimens.blocks()]
-    p = {name: values.reshape(len(values), 1, -1) for name, values in draws.items()}
-    terms = specimens.unsorted(likelihood.log_terms(family, p, blocks))
-    log_survival = special.logsumexp(terms, axis=0, b=1 / len(terms))
-    return -special.ndtri_exp(np.clip(log_survival, -700, -1e-15))
+    return -special.ndtri_exp(np.clip(fit.log_survival(), -700, -1e-15))
 
 
 def expected_scores(fit: Fit, residuals: np.ndarray) -> np.ndarray:
@@ -107,7 +94,8 @@ def _statistics(tests: FatigueTests, stress: np.ndarray) -> dict[str, np.ndarray
 
 def gumbel_plot(fit: Fit) -> xr.Dataset:
     """The measured sizes in order, as in the reference volume and the average group."""
-    tests, family, p = fit.tests, fit.family, fit.typical
+    tests, family = fit.tests, fit.family
+    p = fit.estimate.values if fit.has_estimate else fit.typical
     sizes = tests.defect_size
     if family.groups:
         sizes = sizes / np.exp(p[DEFECT_SIZE.name])[np.searchsorted(family.groups, tests.group)]

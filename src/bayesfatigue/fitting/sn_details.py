@@ -10,7 +10,7 @@ from bayesfatigue.bayes.sn import by_specimen
 from bayesfatigue.compute.draws import distribution
 from bayesfatigue.figures import METHOD_WORDS, Row
 from bayesfatigue.findings import Finding, note
-from bayesfatigue.fitting import checks, curves, groups, learned, ratios, residuals
+from bayesfatigue.fitting import checks, curves, groups, learned, ratios, residuals, slope
 from bayesfatigue.fitting.details import Details, Fitted
 from bayesfatigue.questions.woehler import woehler_curve, woehler_summary
 from bayesfatigue.sn.conditions import Case
@@ -28,8 +28,7 @@ _MOST_LIVES = 20
 
 def lives(evaluation: Evaluation, asked: list[float] | None) -> tuple[np.ndarray, np.ndarray]:
     """Those of the design table, and those at which the curves are drawn."""
-    tests = evaluation.main.tests
-    low, high = tests.cycles.min(), tests.cycles.max()
+    low, high = evaluation.support(Case()).lives
     decades = range(int(np.log10(low)) - 2, int(np.log10(high)) + 2)
     for steps in _STEPS:
         grid = np.array([float(f"{step}e{decade}") for decade in decades for step in steps])
@@ -79,6 +78,7 @@ def details(fitted: Fitted) -> Details:
     }
     doubts = [
         *checks.of_law(fit, arrays.get("checks"), evaluation.better_law),
+        *slope.fixed_slope_findings(fit),
         *ratios.walker_findings(fit, fitted.scores),
     ]
     weaknesses = [

@@ -52,7 +52,10 @@ def _lead_ins(evaluation: Evaluation) -> list[Finding]:
 
 
 def _estimates(evaluation: Evaluation, margin: Margin) -> list[Row]:
-    rows, question = [], Question("stress", margin.reliability, cycles=[np.nan])
+    rows, question = (
+        [],
+        Question("stress", margin.reliability, cycles=[evaluation.stopping_life or np.nan]),
+    )
     for case in evaluation.design_cases:
         for method in ("posterior", *COUNTING):
             own = case.but(method=method)

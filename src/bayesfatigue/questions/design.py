@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.compute.draws import order_statistic, quantile_error
 from bayesfatigue.errors import InputError
 from bayesfatigue.findings import Finding, warning
 from bayesfatigue.sn.conditions import Case
@@ -14,6 +15,7 @@ from bayesfatigue.sn.conditions.support import Support
 from bayesfatigue.sn.solve import Unknown
 from bayesfatigue.strength.base import Question, Strength, Strengths
 from bayesfatigue.strength.margin import Margin
+from bayesfatigue.strength.precision import mean_probability, noise_findings, unresolved_findings
 
 Numbers = float | Sequence[float] | np.ndarray
 _NAMES = {"stress": "strength", "cycles": "life", "size": "tolerable_defect"}
@@ -85,28 +87,51 @@ def ask(
         strengths.choices(asked.but(defect_size=1.0))  # refuses a result without defects
     grid = dict(zip(axes, map(np.ravel, np.meshgrid(*axes.values(), indexing="ij")), strict=True))
     question = Question(unknown, margin.reliability, grid.get("stress"), grid.get("cycles"))
-    rows, marks, findings = [], [], []
+    rows, marks, doubts, findings = [], [], [], []
     for case in strengths.cases(asked):
         strength, support = strengths.strength(case), strengths.support(case)
         if strength is None or (unknown == "size" and not strength.has_defects):
-            rows.append(np.full(len(question), np.nan))
+            row, doubt = np.full(len(question), np.nan), 0.0
         elif unknown == "cycles" and not strengths.has_curve:
-            rows.append(_the_one_life(strength, support, question, margin))
+            row, doubt = _the_one_life(strength, support, question, margin), 0.0
             findings.append(_NO_LIVES)
-        elif bounded:
-            rows.append(np.exp(strength.bound(question, margin.confidence)))
         else:
-            rows.append(np.exp(strength.estimate(question)))
-        marks.append(_is_extrapolated(support, question, rows[-1]))
+            row, doubt = _answer(strength, question, margin.confidence if bounded else None)
+        rows.append(row)
+        doubts.append(np.broadcast_to(doubt, row.shape))
+        marks.append(_is_extrapolated(support, question, row))
         findings += support.untested
     coords = dimensions(strengths, asked) | axes
     shape = [len(labels) for labels in coords.values()]
-    outside = xr.DataArray(np.reshape(marks, shape), coords)
+    outside, noise = (xr.DataArray(np.reshape(each, shape), coords) for each in (marks, doubts))
     if unknown in ("stress", None):  # the marks then do not depend on the answer
         outside = outside.any(strengths.standing_dimensions)
+    more = {"extrapolated": outside}
+    if unknown == "cycles":
+        more["monte_carlo_error"] = noise
+        findings += noise_findings("life", noise.to_numpy())
+        findings += strengths.life_findings(np.ravel(rows)) if strengths.has_curve else []
+    elif not bounded:
+        more["unresolved"] = noise > 0
+        findings += unresolved_findings(noise.to_numpy())
     values = Labelled(np.reshape(rows, shape), coords, attrs=attributes(strengths, unknown))
     values = values.rename(_NAMES.get(unknown or "", "failure_probability"))
-    return Answer(values.assign_coords(extrapolated=outside), list(dict.fromkeys(findings)))
+    return Answer(values.assign_coords(more), list(dict.fromkeys(findings)))
+
+
+def _answer(
+    strength: Strength, question: Question, confidence: float | None
+) -> tuple[np.ndarray, Any]:
+    """With a life's relative Monte Carlo error, or whether a mean probability is unresolved."""
+    sampled = strength.basis == "posterior"
+    if confidence is None and sampled:
+        return mean_probability(strength.failure_shares(question))
+    if confidence is None:
+        return np.exp(strength.estimate(question)), 0.0
+    if sampled and question.unknown == "cycles":
+        lives = strength.draws(question)
+        return np.exp(order_statistic(lives, 1 - confidence)), quantile_error(lives, 1 - confidence)
+    return np.exp(strength.bound(question, confidence)), 0.0
 
 
 def _the_one_life(

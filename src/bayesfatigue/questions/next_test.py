@@ -229,7 +229,7 @@ def next_test(
         raise InputError(f"group: no specimen belongs to '{NEW}'. Choose a tested group.")
     support, lives = evaluation.support(case), np.array([cycles or np.nan])
     findings = [*support.untested, *evaluation.life_findings(lives)]
-    if evaluation.has_curve:
+    if not evaluation.is_staircase:
         assert cycles is not None
         outlook = curve_outlook(fit, case, cycles, margin.reliability)
     else:
@@ -242,13 +242,13 @@ def next_test(
         cycles = stop or cycles
         outlook = staircase_outlook(_staircase_posterior(evaluation, case), margin.reliability)
     found = advice(outlook, fit, case, margin, cycles, seed)
-    if evaluation.has_curve and support.lacks_life(lives).any():
+    if not evaluation.is_staircase and support.lacks_life(lives).any():
         text = (
             f"{_cycles(lives[0])} lie outside the tested lives, so the design strength is "
             "extrapolated. Do not design to it until tests have reached that life."
         )
         findings.append(warning("extrapolated", text))
-    if evaluation.has_curve and found.stress > 1.1 * support.stresses[1]:
+    if not evaluation.is_staircase and found.stress > 1.1 * support.stresses[1]:
         text = (
             "The advised stress lies well above every tested one. Check it against the yield "
             "strength before you run it."

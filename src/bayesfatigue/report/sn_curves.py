@@ -196,8 +196,9 @@ def _cross_out(axes: Axes, view: View, tests: FatigueTests) -> None:
 
 def _frame(axes: Axes, view: View, tests: FatigueTests, curves: Sequence[np.ndarray]) -> None:
     """Limits that leave room for every marker, arrow and count, and shade where no test ended."""
-    first, last = tests.cycles.min(), tests.cycles.max()
+    first, last = view.tested_lives(Case())
     left, right = view.lives[[0, -1]] if curves else (first, last)
+    left, right = min(left, tests.cycles.min()), max(right, tests.cycles.max())
     span = max(right / left, 2)
     stopped = tests.cycles[tests.runout].max(initial=left)
     left, right = min(left, first) / span**0.04, max(right * span**0.04, stopped * span**0.17)

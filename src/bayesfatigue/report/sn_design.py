@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesfatigue.figures import METHOD_WORDS, Row, figure, in_percent
+from bayesfatigue.figures import METHOD_WORDS, Row, design_figure, figure, in_percent
 from bayesfatigue.fitting.checks import name_of
 from bayesfatigue.questions.woehler import STRESSES
 from bayesfatigue.report import sn_curves
@@ -40,7 +40,8 @@ def design_section(view: View) -> Section:
     cells = [
         [
             *_case_cells(view, row).values(),
-            *(figure(row[key]) for key in ("strength", "quantile", "median")),
+            design_figure(row["strength"], row["monte_carlo_error"]),
+            *(figure(row[key]) for key in ("quantile", "median")),
             *[percent(row["prior_shift"], 1, "+")] * posterior,
             _marks(row),
         ]

@@ -13,6 +13,7 @@ from bayesfatigue.report.drawing import BLUE, GREY, SKY, picture
 from bayesfatigue.report.page import Block, Section, Table
 from bayesfatigue.report.sentences import curves as wording
 from bayesfatigue.report.sn_view import View
+from bayesfatigue.sn.conditions.load_ratio import mean_over_amplitude, position_of
 
 _MOST_RAYS = 6
 
@@ -23,7 +24,9 @@ def section(view: View) -> Section:
     source = "rests on its prior alone" if found["rests_on_prior"] else "was fitted to the tests"
     blocks: list[Block] = [
         "Walker's rule links the load ratios: a cycle does the damage of the fully reversed "
-        "amplitude S_max^(1 − γ) S_a^γ. At γ = 1 the mean stress has no effect. Here γ is "
+        "amplitude S_max^(1 − γ) S_a^γ. A compressive mean earns a bounded credit, which "
+        "stops growing once the whole cycle is in compression. At γ = 1 the mean stress has no "
+        "effect. Here γ is "
         f"{interval(found['walker_exponent'])}, as a median with its 90 % interval, and {source}."
     ]
     if view.groups:
@@ -66,18 +69,18 @@ def section(view: View) -> Section:
 
 def haigh_points(view: View, name: str, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the amplitude of the stored median or strength at these load ratios."""
-    stored = view.tree["haigh"].to_dataset()
-    # Walker's rule is a straight line in these coordinates.
-    logs = np.interp(
-        -np.log1p(-ratios), -np.log1p(-stored["load_ratio"].values), np.log(stored[name].values)
-    )
-    amplitude = amplitude_at(ratios, np.exp(logs), view.summary["stress"])
-    return amplitude * (1 + ratios) / (1 - ratios), amplitude
+    stored, means = view.tree["haigh"].to_dataset(), mean_over_amplitude(ratios)
+    nodes = stored["load_ratio"].to_numpy()
+    logs = np.log(amplitude_at(nodes, stored[name].to_numpy(), view.summary["stress"]))
+    amplitude = np.exp(np.interp(position_of(means), position_of(mean_over_amplitude(nodes)), logs))
+    return amplitude * means, amplitude
 
 
 def _haigh(axes: Axes, view: View) -> None:
     every, tested = view.tree["haigh"]["load_ratio"].to_numpy(), view.tested_ratios
-    inside = np.unique(np.clip(every, tested[0], tested[-1]))
+    low, high = mean_over_amplitude([tested[0], tested[-1]])
+    between = every[(mean_over_amplitude(every) > low) & (mean_over_amplitude(every) < high)]
+    inside = np.array(list(dict.fromkeys([tested[0], *between, tested[-1]])))
     looks = (("strength", BLUE, 2.4, view.named("posterior")), ("median", GREY, 1.1, "median"))
     for name, colour, width, label in looks:
         axes.plot(*haigh_points(view, name, every), ":", color=colour, lw=min(width, 1.6))

@@ -52,7 +52,9 @@ class View:
         return self.tree["fitted"]["below"].sel({"method": method}).to_numpy().astype(bool)
 
     def tested_lives(self, case: Case) -> tuple[float, float]:
-        return tested_lives(self.tests, self._conditions, case)
+        return tested_lives(
+            self.tests, self._conditions, case, self.tree["fitted"]["telling"].to_numpy()
+        )
 
     def is_untested(self, case: Case) -> bool:
         """Whether the whole curve is extrapolated, as at a ratio that its group did not see."""
@@ -64,7 +66,7 @@ class View:
         found, tests = self.summary["mean_stress"], self.tests
         if not found or self.tested_ratios == [ratio]:
             return tests
-        rule: Any = LoadRatio.of(tests)
+        rule: Any = LoadRatio.of(tests, material=self.summary["material"])
         own, wanted = (
             rule.shift(found["walker_exponent"]["q50"], rule.coordinates(at))
             for at in (rule.column(tests), ratio)

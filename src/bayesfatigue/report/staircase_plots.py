@@ -62,7 +62,7 @@ def probability(axes: Axes, result: Record) -> None:
     shown = np.concatenate([[max(low, high / 20), high], *(tests.stress for *_, tests in series)])
     stress, several = np.linspace(0.97 * shown.min(), 1.02 * shown.max(), 80), len(series) > 1
     for (row, case, tests), colour in zip(series, COLOURS, strict=False):
-        question = Question(None, stress=stress, cycles=[np.nan])
+        question = Question(None, stress=stress, cycles=[evaluation.stopping_life or np.nan])
         drawn = evaluation.main.strength(case).draws(question, 4000)
         band = np.quantile(np.exp(drawn), [0.05, 0.5, 0.95], axis=0)
         axes.fill_between(stress, band[0], band[2], color=colour, alpha=0.15, lw=0)

@@ -182,7 +182,8 @@ class Result:
         one = strengths.one_case(Case(case, method=method))
         designed = (method, reliability, confidence) != (None, None, None)
         found = pylife_parameters(strengths, one, margin if designed else None)
-        partial = [] if strengths.has_curve else [warning("no_lives", found.attrs["note"])]
+        partial = strengths.life_findings(np.array([1.0]))
+        partial = partial if strengths.has_curve else [warning("no_lives", found.attrs["note"])]
         self._warn([*margin.findings(), *strengths.support(one).untested, *partial])
         return found
 
@@ -205,7 +206,7 @@ class Result:
             )
         if cycles is not None and (np.ndim(cycles) or not 0 < cycles < np.inf):
             raise InputError("cycles: give one life above zero.")
-        life = cycles or (record.design_lives[-1] if record.strengths.has_curve else None)
+        life = cycles or (None if record.strengths.is_staircase else record.design_lives[-1])
         self._warn(margin.findings())
         return next_test(record.strengths, Case(case), margin, life, self.summary["seed"])
 

@@ -28,11 +28,14 @@ class Family:
     anchors: dict[str, float]
     conditions: tuple[Condition, ...] = ()
     fixed: frozenset[str] = frozenset()  # parameters with a given value, which holds in each group
+    material: str | None = None
 
     @classmethod
-    def around(cls, tests: FatigueTests, law: Law, life: Life) -> "Family":
+    def around(
+        cls, tests: FatigueTests, law: Law, life: Life, material: str | None = None
+    ) -> "Family":
         """Anchored at these tests, which hold only the columns that are to be modelled."""
-        family = cls(law, life, {}, conditions_of(tests, law))
+        family = cls(law, life, {}, conditions_of(tests, law, material), material=material)
         anchors = law.anchors(family.levelled(tests))
         for name, column in (
             ("reference_size", tests.defect_size),

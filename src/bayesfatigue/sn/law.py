@@ -63,6 +63,7 @@ class Law(ABC):
     takes_fga_sizes = False
     uses_lives = True  # False where only the outcome at the stopping life counts
     has_classical_fits = True  # False where the likelihood alone does not settle the parameters
+    has_basquin_slope = True  # whether a parameter `slope` is k in N ∝ S^-k
     needs_quadrature = False  # for every specimen, which makes it too slow to be chosen unasked
     least_failures = 3
     default_draws = 1500  # in each chain. More steady the bound, at a price that differs by law

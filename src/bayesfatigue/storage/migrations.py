@@ -3,6 +3,7 @@
 import json
 import re
 
+import numpy as np
 import xarray as xr
 
 from bayesfatigue.figures import Row
@@ -54,17 +55,30 @@ def _from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
     ]
     codes = {finding["code"] for finding in summary["findings"]}
     summary |= {"stress_assumed": "assumed_measure" in codes, "unit": summary.get("unit", "MPa")}
+    if service := summary.get("service"):
+        # Its probability came from drawn damage sums, whose tail ends early.
+        small = (service["failure_probability"] or 1) < 1e-3
+        service |= {"monte_carlo_error": None, "unresolved": small}
     if summary["kind"] == "notch":
         return
     summary.setdefault("shape_parameters", [])
+    summary["design"] = [row | {"monte_carlo_error": None} for row in summary["design"]]
     listed = {} if study.get("from_draws") is False else _priors_as_printed(summary["priors"])
+    summary["fixed_slope"] = study["fixed"].get("slope")
     study["priors"] = listed | study.pop("fixed")
     if (exponent := study.pop("walker_prior", None)) is not None:
         study["priors"]["walker_exponent"] = exponent
     study["given"] = {"load_ratio": study.pop("design_ratio")}
     study["given"] |= {key: summary["defects"][key] for key in ("defect_size", "component_volume")}
-    # A group scaled only what its law named.
-    study["conditions"] = {"group": {"scatters": None}}
+    study |= {key: summary[key] for key in ("law", "anchors")}
+    study |= {"methods": list(summary["failures_below"]), "finite_life": None}
+    # A group scaled only the scatters that its law named.
+    study["conditions"] = {
+        "group": {"scatters": None},
+        "load_ratio": {"fitted_by_walker_alone": True},
+    }
+    # Its stored marks counted every run-out.
+    tree["fitted"]["telling"] = ("test", np.ones(tree["fitted"].sizes["test"], bool))
 
 
 def _code_of(text: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.bayes.sampling import Posterior
 from bayesfatigue.bayes.sn import LifeModel, by_specimen
 from bayesfatigue.classical.bootstrap import Replicates
 from bayesfatigue.errors import InputError
@@ -19,15 +20,16 @@ from bayesfatigue.sn.law import Law
 from bayesfatigue.sn.laws.flexible import Flexible
 from bayesfatigue.sn.life import LIVES
 from bayesfatigue.sn.population import Population
-from bayesfatigue.storage.datasets import chains_joined, tests_from
+from bayesfatigue.storage.datasets import chains_joined, draws_dataset, tests_dataset, tests_from
 from bayesfatigue.strength.evaluation import Evaluation, of_group
 from bayesfatigue.strength.fitted import Fit
 
+FINITE_LIFE = "finite_life_"  # before the groups that hold the curve beside a staircase
 _PASS_IT = "Pass the law that was fitted, as in bayesfatigue.load(path, law=MyLaw(...))."
 
 
-def described(evaluation: Evaluation, priors: Row) -> Row:
-    """For the attribute `study` of the result. `priors` are those that the user gave."""
+def described(evaluation: Evaluation) -> Row:
+    """For the attribute `study` of the result."""
     family, law = evaluation.main.family, evaluation.main.family.law
 
     def each(fitted: dict[str | None, Fit]) -> list[Row]:
@@ -43,13 +45,17 @@ def described(evaluation: Evaluation, priors: Row) -> Row:
 
     return {
         "source": evaluation.main.tests.source,
-        "priors": priors,
+        "priors": evaluation.main.model.given,
+        "law": law.name,
+        "anchors": family.anchors,
+        "methods": evaluation.methods,
         "conditions": {one.name: vars(one) for one in family.conditions},
         "own_law": None if laws.is_shipped(law) else {"settings": _settings(law)},
         "population": asdict(law.population) if isinstance(law, Flexible) else None,
         "classical": each(evaluation.classical),
         "baseline": each(evaluation.baseline),
         "given": evaluation.given,
+        "finite_life": evaluation.finite_life and described(evaluation.finite_life),
     }
 
 
@@ -64,7 +70,7 @@ def _settings(law: Law) -> Row | None:
         return None
 
 
-def replicates_dataset(classical: dict[str | None, Fit]) -> xr.Dataset | None:
+def _replicates_dataset(classical: dict[str | None, Fit]) -> xr.Dataset | None:
     """With groups, along `group`, and filled up with NaN where replicates failed."""
     each = {
         group: xr.Dataset({k: ("replicate", v) for k, v in fit.replicates.values.items()})
@@ -78,20 +84,37 @@ def replicates_dataset(classical: dict[str | None, Fit]) -> xr.Dataset | None:
     return xr.concat(padded, "group", data_vars="all").assign_coords(group=list(each))
 
 
-def restored(tree: xr.DataTree, summary: Row, study: Row, law: Law | None) -> Evaluation:
+def fits_arrays(evaluation: Evaluation, posterior: Posterior | None) -> dict[str, xr.Dataset]:
+    """The groups of the tree from which `restored` builds the fits again."""
+    family, found = evaluation.main.family, {"observed_data": tests_dataset(evaluation.main.tests)}
+    if posterior:
+        draws = draws_dataset(posterior.values)
+        for effect in family.effects:
+            draws[effect.name] = draws[effect.name].rename({f"{effect.name}_0": "group"})
+        found["posterior"] = (
+            draws.assign_coords(group=list(family.groups)) if family.groups else draws
+        )
+    if (replicates := _replicates_dataset(evaluation.classical)) is not None:
+        found["bootstrap"] = replicates
+    return found
+
+
+def restored(
+    tree: xr.DataTree, summary: Row, study: Row, law: Law | None, prefix: str = ""
+) -> Evaluation:
     tests = tests_from(
-        tree["observed_data"], source=study["source"], measure=summary["stress"],
+        tree[f"{prefix}observed_data"], source=study["source"], measure=summary["stress"],
         load_ratio=summary["load_ratio"], unit=summary["unit"], grouped_by=summary["by"],
     )  # fmt: skip
     law, life = law or _stored_law(summary, study), LIVES[summary["life"]]
-    family = replace(Family.around(tests, law, life), anchors=summary["anchors"])
+    family = replace(Family.around(tests, law, life, summary["material"]), anchors=study["anchors"])
     conditions = (_as_stored(one, study["conditions"], law) for one in family.conditions)
     family = replace(family, conditions=tuple(conditions))
     main = Fit(LifeModel.with_those_of(family, tests, study["priors"]))
-    if not laws.is_shipped(law) or law.name != summary["law"] or study["own_law"]:
+    if not laws.is_shipped(law) or law.name != study["law"] or study["own_law"]:
         _require_the_same(main, tree, summary, study)
-    if "posterior" in tree:
-        stored = chains_joined(tree["posterior"])
+    if f"{prefix}posterior" in tree:
+        stored = chains_joined(tree[f"{prefix}posterior"])
         main.draws = {name: stored[name] for name in main.model.names}
 
     def fit_of(row: Row) -> Fit:
@@ -99,7 +122,7 @@ def restored(tree: xr.DataTree, summary: Row, study: Row, law: Law | None) -> Ev
         if named := law if row["law"] == law.name else laws.SHIPPED.get(row["law"]):
             fit = Fit(main.model.under(named, of_group(tests, row["group"]), row["anchors"]))
         if row["failed"] is not None:
-            data = tree["bootstrap"].to_dataset()
+            data = tree[f"{prefix}bootstrap"].to_dataset()
             data = data.sel(group=row["group"]) if "group" in data.dims else data
             data = data[fit.surface.coordinates.names].dropna("replicate")
             values = {str(name): column.to_numpy() for name, column in data.items()}
@@ -109,9 +132,13 @@ def restored(tree: xr.DataTree, summary: Row, study: Row, law: Law | None) -> Ev
     classical, baseline = (
         {row["group"]: fit_of(row) for row in study[key]} for key in ("classical", "baseline")
     )
-    methods = list(summary["failures_below"])
+    curve = study["finite_life"] and restored(
+        tree, summary, study["finite_life"], None, FINITE_LIFE
+    )
     altered = any(row["code"] == "altered_model" for row in summary["findings"])
-    return Evaluation(main, methods, classical, baseline, Case(study["given"]), None, altered)
+    return Evaluation(
+        main, study["methods"], classical, baseline, Case(study["given"]), None, altered, curve
+    )
 
 
 def _as_stored(condition: Any, stored: Row, law: Law) -> Condition:
@@ -124,7 +151,7 @@ def _as_stored(condition: Any, stored: Row, law: Law) -> Condition:
 
 
 def _stored_law(summary: Row, study: Row) -> Law:
-    name, own = summary["law"], study["own_law"]
+    name, own = study["law"], study["own_law"]
     if not own and name == Flexible.name:
         return Flexible(summary["material"], Population(**study["population"]))
     if not own and name in laws.SHIPPED:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesfatigue.bayes.model_error import ModelError
 from bayesfatigue.compute.draws import order_statistic
 from bayesfatigue.errors import InputError
 from bayesfatigue.figures import METHOD_WORDS, Row
@@ -43,6 +44,7 @@ class Strength(ABC):
     basis = "posterior"  # where its draws come from
     is_quick = True  # whether a whole curve needs no search for roots
     has_defects = False
+    known_error: ModelError | None = None  # on ln strength: drawn in `draws`, but of known law
     corners = np.empty(0)  # log lives at which its curve may have a kink
     limit_cuts_off = False  # whether it has a limit that `without_limit` removes
 
@@ -72,7 +74,14 @@ class Strength(ABC):
         if question.unknown is not None:
             return self.bound(question, 0.5)
         with np.errstate(divide="ignore"):
-            return np.log(np.exp(self.draws(question)).mean(0))
+            return np.log(self.failure_shares(question).mean(0))
+
+    def failure_shares(self, question: Question) -> np.ndarray:
+        """Each draw's share of parts that fail, with `known_error` integrated out."""
+        return np.exp(self.draws(question))
+
+    def without_known_error(self) -> "Strength":
+        return self
 
 
 class Strengths(ABC):

@@ -17,6 +17,14 @@ from bayesfatigue.sn.conditions.load_ratio import tested_ratios
 from bayesfatigue.sn.conditions.support import Support, tested_lives, tests_behind, untested_values
 from bayesfatigue.strength.base import Strength, Strengths
 from bayesfatigue.strength.fitted import CountedStrength, Fit
+from bayesfatigue.strength.joined import JoinedStrength
+
+STAIRCASE_SLOPE = warning(
+    "staircase_slope",
+    "These tests are a staircase. Away from its stopping life the answer comes from a curve "
+    "through the lives of its failures, whose slope rests mostly on the prior. Design at the "
+    "stopping life, or add tests at higher stresses.",
+)
 
 
 @dataclass
@@ -30,14 +38,22 @@ class Evaluation(Strengths):
     given: Case = field(default_factory=Case)  # what the user has said that the curves are for
     better_law: str | None = None  # than the named law, or than a straight line
     is_altered: bool = False  # whether the draws are of a `pm.Model` that its user has changed
+    finite_life: "Evaluation | None" = None  # a curve through the lives of a staircase
 
     posterior_method = "posterior"
 
     def __post_init__(self) -> None:
         tests, family = self.main.tests, self.main.family
         self.measure, self.unit = tests.measure or "amplitude", tests.unit
-        self.has_curve, self.mean_stress = family.law.uses_lives, family.condition(LoadRatio.name)
+        self.is_staircase, self.mean_stress = (
+            not family.law.uses_lives,
+            family.condition(LoadRatio.name),
+        )
         self.tested_ratios = tested_ratios(tests)
+
+    @property
+    def has_curve(self) -> bool:  # type: ignore[override]
+        return not self.is_staircase or self.finite_life is not None
 
     @property
     def lead(self) -> Case:
@@ -57,13 +73,17 @@ class Evaluation(Strengths):
     @property
     def likeliest(self) -> Fit | None:
         """The fit whose maximum likelihood is reported."""
-        return self.main if self.has_curve and self.main.has_estimate else self.baseline.get(None)
+        return (
+            self.main
+            if self.main.has_estimate and not self.is_staircase
+            else self.baseline.get(None)
+        )
 
     @property
     def laws(self) -> dict[str, str | None]:
         """The law that each method uses."""
         found: dict[str, str | None] = dict.fromkeys(self.methods, self.main.family.law.name)
-        if self.has_curve:
+        if not self.is_staircase:
             for method in found.keys() - {"posterior"}:
                 fits = (self.baseline if method == "tolerance" else self.classical).values()
                 found[method] = next((fit.family.law.name for fit in fits), None)
@@ -97,6 +117,8 @@ class Evaluation(Strengths):
     def fit_for(self, case: Case) -> Fit | None:
         if case["method"] == "posterior":
             return self.main
+        if case["method"] in COUNTING:
+            return None
         fit = (self.baseline if case["method"] == "tolerance" else self.classical).get(
             case["group"]
         )
@@ -106,9 +128,13 @@ class Evaluation(Strengths):
         return fit if all(fit.family.condition(name) for name in named) else None
 
     def strength(self, case: Case) -> Strength | None:
+        own: Strength | None
         if case["method"] in COUNTING:
-            return CountedStrength(self.counted(case))
-        return fit.strength(case) if (fit := self.fit_for(case)) else None
+            own = CountedStrength(self.counted(case))
+        else:
+            own = fit.strength(case) if (fit := self.fit_for(case)) else None
+        curve = self.finite_life and self.finite_life.strength(case)
+        return JoinedStrength(own, curve, self.stopping_life or np.nan) if own and curve else own
 
     def counted(self, case: Case) -> Counted:
         tests = self.own_tests(case)
@@ -132,14 +158,18 @@ class Evaluation(Strengths):
         # Tests at other values of a trend tell of the stress as well, once they have been moved.
         kinds = [one for one in conditions if not isinstance(one, Trend)]
         alike = tests_behind(tests, kinds, case)
+        if np.any(alike & self.main.telling):
+            alike &= self.main.telling
         stress = self.main.stresses_at(case)[alike]
-        if self.has_curve:
-            lives = tested_lives(tests, conditions, case)
-        else:
+        lives = tested_lives(tests, conditions, case, self.main.telling)
+        if not self.has_curve:
             lives = (self.stopping_life or np.nan,) * 2
         sizes = np.fmin.reduce(tests.defect_size[alike]), np.fmax.reduce(tests.defect_size[alike])
+        ratios = tested_ratios(tests.take(tests_behind(tests, kinds, case))) or [np.nan]
         untested = untested_values(tests, conditions, case)
-        return Support(lives, (stress.min(), stress.max()), untested, sizes)
+        return Support(
+            lives, (stress.min(), stress.max()), untested, sizes, (ratios[0], ratios[-1])
+        )
 
     @property
     def stopping_life(self) -> float | None:
@@ -149,13 +179,21 @@ class Evaluation(Strengths):
         return None if np.isnan(life) else float(life)
 
     def life_findings(self, cycles: np.ndarray) -> list[Finding]:
-        return [] if self.has_curve else other_life_findings(cycles, self.stopping_life)
+        if not self.is_staircase:
+            return []
+        found = other_life_findings(cycles, self.stopping_life)
+        return [STAIRCASE_SLOPE] if found and self.finite_life else found
 
     def description(self, case: Case) -> Row:
         law = (self.fit_for(case) or self.main).family.law.name
         defects = of_defects(case, self.main.family.has_defects)
-        basis = f"the posterior of the law '{law}'" + f", {defects}" * bool(defects)
+        basis = f"the posterior of {law_words(law, self.main.model.priors.fixed.get('slope'))}"
+        basis += f", {defects}" if defects else ""
         return {"law": law, "part": None, "section": UNKNOWN, "basis": basis, "defects": defects}
+
+
+def law_words(law: str, fixed_slope: float | None) -> str:
+    return f"the law '{law}'" + (f" with the slope fixed at {fixed_slope:g}" if fixed_slope else "")
 
 
 def of_defects(case: Case, modelled: bool) -> str | None:

@@ -1,11 +1,12 @@
 """One campaign under one law, and the strength that each method takes from it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
@@ -18,6 +19,7 @@ from bayesfatigue.classical.tolerance import ToleranceBound
 from bayesfatigue.compute.draws import normal_scores, thinned
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.sn import likelihood
 from bayesfatigue.sn.conditions import Case, Trend
 from bayesfatigue.sn.conditions.base import Coordinates, Draws
 from bayesfatigue.sn.conditions.load_ratio import EXPONENT
@@ -29,6 +31,8 @@ from bayesfatigue.strength.base import Question, Strength
 
 # Posterior draws at which an answer is solved, if it needs a root search, or quadrature too.
 _MOST_ROOTS, _MOST_INTEGRALS = 4000, 2000
+_CELLS_FOR_SURVIVAL = 6000  # draws × tests
+NEAR_THE_CURVE = 0.8  # of the median strength at a run-out's life
 
 
 @dataclass
@@ -71,9 +75,30 @@ class Fit:
     @property
     def typical(self) -> dict[str, Any]:
         """The posterior medians, or without a posterior the most likely parameters."""
-        if self.has_estimate or self.draws is None:
+        if self.draws is None:
             return self.estimate.values
         return {name: np.median(values, 0) for name, values in self.draws.items()}
+
+    def log_survival(self, stress_factor: float = 1.0) -> np.ndarray:
+        """Of each test to its own life, over the posterior or else at the maximum likelihood."""
+        tests, most = self.tests, _CELLS_FOR_SURVIVAL // len(self.tests)
+        draws = self.thinned(max(most, 20)) if self.draws else self.estimate.values
+        p = {name: np.reshape(v, (len(np.atleast_1d(v)), 1, -1)) for name, v in draws.items()}
+        asked = replace(tests, stress=tests.stress * stress_factor, origin=np.full(len(tests), ""))
+        specimens = likelihood.Specimens(self.family, asked)
+        blocks = [replace(block, outcome="survival") for block in specimens.blocks()]
+        terms = specimens.unsorted(likelihood.log_terms(self.family, p, blocks))
+        return special.logsumexp(terms, axis=0, b=1 / len(terms))
+
+    @cached_property
+    def telling(self) -> np.ndarray:
+        """The tests that say something of the curve at their own life.
+
+        A run-out far below the curve would have been one whatever the curve does there.
+        """
+        if not (self.family.law.uses_lives and self.tests.runout.any()):
+            return np.ones(len(self.tests), bool)
+        return self.tests.failed | (self.log_survival(1 / NEAR_THE_CURVE) < math.log(0.5))
 
     def thinned(self, most: float) -> Draws:
         assert self.draws is not None
@@ -156,7 +181,7 @@ class FittedStrength(Strength):
     @property
     def tested_lives(self) -> tuple[float, float]:
         tests = self.fit.tests
-        return tests.cycles[tests.failed].min(), tests.cycles.max()
+        return tests.cycles[tests.failed].min(), tests.cycles[self.fit.telling].max()
 
     def equation(self, question: Question) -> Equation:
         family, volume = self.fit.family, self.case["component_volume"]

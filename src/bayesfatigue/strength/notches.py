@@ -35,7 +35,9 @@ class Notches(Strengths):
         self.measure, self.unit = summary["stress"], "MPa"
         self.lives = np.array(sorted({row["cycles"] or np.nan for row in summary["lengths"]}))
         self.has_curve, self.tested_ratios = len(self.lives) > 1, [] if ratio is None else [ratio]
-        self.mean_stress = None if ratio is None else LoadRatio(ratio, self.measure, False)
+        self.mean_stress = (
+            None if ratio is None else LoadRatio(ratio, self.measure, ratio, ratio, False)
+        )
         self.mean_has_a_sign = summary["loading"] == "axial" or abs(ratio or 0) > 1
         self._parts = list(dict.fromkeys(row["name"] for row in summary["predictions"]))
 

@@ -94,9 +94,11 @@ class TestsModel(StudyModel):
         methods = list(dict.fromkeys(options.methods or self._usual_methods))
         evaluation = choices.evaluation_for(self._model, options, methods)
         sampling = choices.sampling_for(self._model, options)
-        sampled = "posterior" in methods or not evaluation.has_curve
+        sampled = "posterior" in methods or evaluation.is_staircase
         altered = self._sample_if_altered(sampling) if sampled else None
         evaluation.is_altered = altered is not None
+        if evaluation.is_staircase and self._kind == "sn":
+            evaluation.finite_life = choices.curve_beside(evaluation, self.tests, options)
         origin = Origin(
             self._kind, options.title or Path(self.tests.source).name, self.tests,
             self._inputs.checksums(self.tests),

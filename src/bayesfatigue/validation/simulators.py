@@ -65,7 +65,7 @@ class LifeSimulator:
         sized = {"reference_size": 70.0} if self.defects else {}
         family = Family(LAWS[self.law], LIVES[self.life], anchors | sized)
         if self.grouped:
-            varied = LoadRatio(-1.0, "amplitude"), Groups(_GROUPS, family.law.scatters)
+            varied = LoadRatio(-1.0, "amplitude", -1.0, -0.5), Groups(_GROUPS, family.law.scatters)
             return replace(family, conditions=varied)
         return family
 

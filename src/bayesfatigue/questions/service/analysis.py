@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from bayesfatigue.compute.draws import normal_scores, order_statistic
+from bayesfatigue.compute.draws import normal_scores, order_statistic, quantile_error
 from bayesfatigue.data.loads import Spectrum
 from bayesfatigue.figures import Row, figure, quantity
 from bayesfatigue.findings import Finding, note, warning
@@ -18,10 +18,13 @@ from bayesfatigue.sn.blocks import Levels
 from bayesfatigue.sn.damage import LONGEST, damage_per_cycle
 from bayesfatigue.storage.record import Record
 from bayesfatigue.strength.margin import Margin
+from bayesfatigue.strength.precision import mean_probability, noise_findings, unresolved_findings
+from bayesfatigue.strength.tails import normal_weights, share_below
 
-_FEW_DRAWS, _SOME_DRAWS = 300, 1000
+_FEW_DRAWS, _SOME_DRAWS, _MANY_DRAWS = 300, 1000, 4000
 _MOST_CLASSES = 16
 _RANKS = np.array([-5.0, -3.5, -2.5, -1.7, -0.9, 0.0, 1.2, 3.0])  # normal scores of parts
+_SUM_SCORES = np.linspace(-6.0, 6.0, 25)
 _MOSTLY = 0.5
 _FAR_BELOW = 0.15  # of the highest tested stress, as when ksi are taken for MPa
 
@@ -48,24 +51,43 @@ class LoadedPart:
         median, log_sd = self.request.damage_sum
         return math.log(median) + log_sd * normal_scores(count, 200)
 
-    def log_factors(self, reliability: float, wanted: float, most: float) -> np.ndarray:
-        """For each draw, the factor on the loads with which the wanted life is just reached."""
+    def log_factors(
+        self, reliability: float, passes: np.ndarray | float, most: float
+    ) -> np.ndarray:
+        """For each draw, the factor on the loads at which it lasts these log passes."""
         blocks = self.levels.blocks(self.part.exponents(most))
-        passes = math.log(wanted) - self.log_sums(len(blocks.stress))
+        passes = np.broadcast_to(passes, len(blocks.stress))
         return self.part.curves(reliability, most).load_factors(blocks, self.request.rule, passes)
 
     def at_wanted_life(self, wanted: float, margin: Margin) -> Row:
-        factors = self.log_factors(margin.reliability, wanted, self._most)
-        # The factor is smooth in a part's rank, even where the life jumps to infinity.
-        most = _SOME_DRAWS if self.part.strength.is_quick else _FEW_DRAWS
-        by_rank = np.column_stack(
-            [self.log_factors(r, wanted, most) for r in special.ndtr(-_RANKS)]
-        )
-        ranks = [np.interp(0, row, _RANKS, right=np.inf) for row in np.sort(by_rank)]
+        passes = math.log(wanted) - self.log_sums(len(self.part.exponents(self._most)))
+        factors = self.log_factors(margin.reliability, passes, self._most)
+        probability, unresolved = mean_probability(self._failure_shares(wanted))
         return {
-            "failure_probability": special.ndtr(ranks).mean(),
+            "failure_probability": probability,
+            "unresolved": unresolved,
             "load_factor": np.exp(order_statistic(factors, 1 - margin.confidence)),
         }
+
+    def _failure_shares(self, wanted: float) -> np.ndarray:
+        """For each draw, over the scatter of parts, the damage sum and any known model error.
+
+        The load factor is smooth in the first two, even where the life jumps to infinity.
+        """
+        strength, (median, log_sd) = self.part.strength, self.request.damage_sum
+        exact = replace(self, part=self.part.without_known_error())
+        most, passes = _SOME_DRAWS if strength.is_quick else _FEW_DRAWS, math.log(wanted / median)
+        if strength.is_quick and len(self.levels) == 1:
+            most = _MANY_DRAWS
+        by_rank = [exact.log_factors(share, passes, most) for share in special.ndtr(-_RANKS)]
+        losses = np.zeros((len(by_rank[0]), 1))
+        if log_sd:  # the factor's slope is taken on the side of the small sums, which govern
+            worse = exact.log_factors(special.ndtr(-_RANKS[3]), passes + 2 * log_sd, most)
+            losses = np.outer((by_rank[3] - worse) / 2, _SUM_SCORES)
+        shares = share_below(
+            _RANKS, np.sort(np.column_stack(by_rank)), losses, strength.known_error
+        )
+        return shares @ normal_weights(_SUM_SCORES) if log_sd else shares[:, 0]
 
     def damage_by_class(self, exponent: float, margin: Margin) -> Row:
         """Along the curves of the design reliability, at a typical Walker exponent."""
@@ -113,6 +135,8 @@ def analyse(
 ) -> tuple[Row, list[Finding]]:
     exponent, loads = float(np.median(part.exponents(math.inf))), Loads(part, request)
     service = LoadedPart(part, loads.levels(exponent), request)
+    if not loads.has_own_means:
+        part.keep_to_its_ratio()
     middle, low = service.log_passes(0.5), service.log_passes(margin.reliability)
     sums, (median_sum, log_sd) = service.log_sums(len(low)), request.damage_sum
     median = order_statistic(middle + sums, 0.5)
@@ -124,6 +148,7 @@ def analyse(
     found: Row = {
         "median": np.exp(median),
         "design": np.exp(design),
+        "monte_carlo_error": quantile_error((low + sums)[:, None], 1 - margin.confidence).item(),
         "unit": "passes" if isinstance(spectrum, Spectrum) else "cycles",
         **vars(margin),
         "rule": request.rule,
@@ -136,6 +161,7 @@ def analyse(
         },
         "wanted_life": wanted,
         "failure_probability": None,
+        "unresolved": False,
         "load_factor": None,
         **(service.at_wanted_life(wanted, margin) if wanted else {}),
         **part.conditions,
@@ -150,7 +176,10 @@ def analyse(
         "longest_tested_life": part.tested_lives[1],
         **service.damage_by_class(exponent, margin),
     }
-    findings = [*loads.findings, *_doubts(part, found)]
+    findings = [*loads.findings, *part.findings, *_doubts(part, found)]
+    findings += noise_findings("life", found["monte_carlo_error"]) + unresolved_findings(
+        found["unresolved"]
+    )
     if wanted:
         findings += _doubts_at_the_factor(service, found, exponent, margin)
     if request.rule != "curve" and not part.has_knee:
@@ -201,10 +230,9 @@ def _doubts_at_the_factor(
 def _doubts(part: ServicePart, found: Row) -> list[Finding]:
     doubts, top, unit = [], found["classes"][0]["stress"], found["stress_unit"]
     if _is_above_the_tests(part, top):
-        limit = "the median strength at the study's shortest life"
         text = (
             f"The largest cycle is equivalent to {quantity(top, unit)}, above "
-            f"{limit if found['part'] else 'every tested stress'} "
+            f"{'the tested range' if found['part'] else 'every tested stress'} "
             f"({quantity(math.exp(part.highest_stress), unit)}). Its damage is extrapolated, and "
             "the part may yield. Check the unit and the scale, or test at that stress."
         )

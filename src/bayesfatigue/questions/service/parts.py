@@ -1,6 +1,7 @@
 """The part whose life is asked for: its curves, from the strength of any result."""
 
 import math
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -32,7 +33,12 @@ class ServicePart:
                 "other here."
             )
         self.support = strengths.support(self.case)
-        self.tested_lives = strengths.support(self.case.but(load_ratio=None)).lives
+        at_any_ratio = strengths.support(self.case.but(load_ratio=None))
+        self._of_lives = strengths.life_findings(np.array([1.0]))
+        self.tested_lives, self.findings = (
+            at_any_ratio.lives,
+            [*at_any_ratio.untested, *self._of_lives],
+        )
         self.highest_stress = math.log(self.support.stresses[1])  # that a test stands behind
         about = strengths.description(self.case)
         self.conditions = {
@@ -42,6 +48,18 @@ class ServicePart:
             **{key: about[key] for key in ("section", "law", "part", "basis")},
             **{key: self.case[key] for key in ("group", "method")},
         }
+
+    def keep_to_its_ratio(self) -> None:
+        """For loads that all have its load ratio, and so rest on the tests near that one."""
+        self.tested_lives, self.findings = (
+            self.support.lives,
+            [*self.support.untested, *self._of_lives],
+        )
+
+    def without_known_error(self) -> "ServicePart":
+        exact = copy(self)
+        exact.strength, exact.has_knee = self.strength.without_known_error(), self.has_knee
+        return exact
 
     @cached_property
     def has_knee(self) -> bool:

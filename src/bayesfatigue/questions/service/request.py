@@ -8,6 +8,7 @@ from typing import Any
 from bayesfatigue.data.loads import Spectrum, read_history, read_spectrum
 from bayesfatigue.data.stresses import MEASURES
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.hints import option
 from bayesfatigue.options import CaseOptions, ServiceOptions
 from bayesfatigue.options.declaring import options_of
 from bayesfatigue.sn.conditions import Case
@@ -58,8 +59,8 @@ def _loads(
         measure, stress = stress, None
     if sum(one is not None for one in (stress, spectrum, history)) != 1:
         raise InputError(
-            "stress, spectrum, history: give exactly one of them, as in --stress 250, --spectrum "
-            "blocks.csv or --history loads.csv."
+            "stress, spectrum, history: give exactly one of them, as in "
+            f"{option('stress', 250)} or {option('spectrum', 'blocks.csv')}."
         )
     if stress is not None:
         if any(value not in (None, {}) for value in reading.values()):

@@ -2,7 +2,17 @@
 
 import math
 
-from bayesfatigue.figures import MEASURE_WORDS, Row, at_ratio, figure, in_percent, quantity
+from bayesfatigue.figures import (
+    MEASURE_WORDS,
+    Row,
+    at_ratio,
+    design_figure,
+    figure,
+    in_percent,
+    probability,
+    quantity,
+)
+from bayesfatigue.hints import option
 from bayesfatigue.strength.margin import Margin
 
 RULE_WORDS = {
@@ -11,7 +21,6 @@ RULE_WORDS = {
     "haibach": "with the slope 2k − 1 below any knee",
     "original": "with no damage below any knee",
 }
-_LEAST_PROBABILITY = 1e-4
 
 
 def answer(found: Row) -> list[str]:
@@ -20,19 +29,17 @@ def answer(found: Row) -> list[str]:
     whose = "".join(f" of '{found[key]}'" for key in ("part", "group") if found[key])
     lines = [
         f"Under {_loads(found)}, the {margin} design life{whose} is "
-        f"{life(found, found['design'])}, and the median life is {life(found, found['median'])}, "
+        f"{design_life(found)}, and the median life is {life(found, found['median'])}, "
         f"by {found['basis']}.",
         f"{margin} means that {in_percent(margin.reliability)} % of parts last that long, with "
         f"{in_percent(margin.confidence)} % confidence. {_conditions(found)}",
     ]
     if found["wanted_life"]:
-        chance = found["failure_probability"]
-        said = f"{figure(100 * chance, 2)} %" if chance >= _LEAST_PROBABILITY else "below 0.01 %"
         verdict = " The loads are too high." * (found["load_factor"] < 1)
         lines.append(
             f"At the wanted life of {life(found, found['wanted_life'])} the failure probability is "
-            f"{said}.{verdict} That life is met at {margin} with the loads multiplied by "
-            f"{figure(found['load_factor'])}."
+            f"{probability(found['failure_probability'], found['unresolved'])}.{verdict} That "
+            f"life is met at {margin} with the loads multiplied by {figure(found['load_factor'])}."
         )
     if found["source"] or found["rule"] != "curve":
         lines.append(
@@ -46,7 +53,16 @@ def answer(found: Row) -> list[str]:
 
 
 def life(found: Row, value: float | None) -> str:
-    return "unlimited" if value in (None, math.inf) else f"{figure(value)} {found['unit']}"
+    if value in (None, math.inf):
+        return "unlimited"
+    return f"{design_figure(value, found['monte_carlo_error'])} {found['unit']}"
+
+
+def design_life(found: Row) -> str:
+    text, error = life(found, found["design"]), found["monte_carlo_error"] or 0
+    return (
+        f"{text} (give or take {100 * error:.0f} % from sampling)" if 0.03 < error < 0.7 else text
+    )
 
 
 def _loads(found: Row) -> str:
@@ -84,7 +100,9 @@ def _damage_sum(found: Row) -> str:
             f"{total['log_sd']:g}"
         )
     if total["default"]:
-        text += ", a default that no spectrum test has calibrated (--damage-sum replaces it)"
+        text += (
+            f", a default that no spectrum test has calibrated ({option('damage_sum')} replaces it)"
+        )
     if total["log_sd"] and total["share_of_margin"] is not None:
         text += (
             f". Its uncertainty makes up {100 * total['share_of_margin']:.0f} % of the margin "

@@ -6,6 +6,7 @@ from bayesfatigue.figures import (
     UNKNOWN,
     Row,
     at_ratio,
+    design_figure,
     figure,
     in_percent,
     quantity,
@@ -13,7 +14,7 @@ from bayesfatigue.figures import (
 from bayesfatigue.fitting.groups import MOST_IN_PAIRS
 from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.conditions.groups import AVERAGE, NEW
-from bayesfatigue.strength.evaluation import of_defects
+from bayesfatigue.strength.evaluation import law_words, of_defects
 from bayesfatigue.strength.margin import Margin
 
 _MOST_LIVES = 8
@@ -86,7 +87,8 @@ def details(summary: Row) -> list[str]:
 
 def _headline(summary: Row, rows: list[Row]) -> str:
     first, margin = rows[0], Margin(summary["reliability"], summary["confidence"])
-    basis = f"by the {METHOD_WORDS[first['method']]} of the law '{first['law']}'"
+    law = law_words(first["law"], summary["fixed_slope"])
+    basis = f"by the {METHOD_WORDS[first['method']]} of {law}"
     if len(rows) == 1:
         return (
             f"At {figure(first['cycles'])} cycles the {margin} design strength "
@@ -102,9 +104,7 @@ def _headline(summary: Row, rows: list[Row]) -> str:
     by_group: dict[str | None, list[str]] = {}
     for row in rows:
         own = f" {at_ratio(row['load_ratio'])}" * (not one_ratio)
-        by_group.setdefault(row["group"], []).append(
-            quantity(row["strength"], summary["unit"]) + own
-        )
+        by_group.setdefault(row["group"], []).append(design_stress(summary, row) + own)
     each = [
         "; ".join(values) if group is None else f"{' and '.join(values)} {for_group(group)}"
         for group, values in by_group.items()
@@ -118,6 +118,14 @@ def _headline(summary: Row, rows: list[Row]) -> str:
     )
 
 
+def _design(row: Row) -> str:
+    return design_figure(row["strength"], row["monte_carlo_error"])
+
+
+def design_stress(summary: Row, row: Row) -> str:
+    return f"{_design(row)} {summary['unit']}".rstrip()
+
+
 def for_group(group: str) -> str:
     return f"for an untested group, '{NEW}'" if group == NEW else f"for '{group}'"
 
@@ -125,7 +133,7 @@ def for_group(group: str) -> str:
 def _is(summary: Row, row: Row) -> str:
     if not row["strength"]:
         return "cannot be bounded"
-    return f"is {quantity(row['strength'], summary['unit'])} {MEASURE_WORDS[summary['stress']]}"
+    return f"is {design_stress(summary, row)} {MEASURE_WORDS[summary['stress']]}"
 
 
 def _shape(summary: Row, cycles: float) -> list[str]:
@@ -205,7 +213,7 @@ def _by_life(summary: Row, methods: list[str], lead: str) -> list[str]:
         lives = sorted({every[0], *decades, every[-1]})
     lines = []
     for life in lives:
-        each = [f"{METHOD_WORDS[m]} {figure(rows[m, life]['strength'])}" for m in methods]
+        each = [f"{METHOD_WORDS[m]} {_design(rows[m, life])}" for m in methods]
         lines.append(
             f"{figure(life)} cycles: {', '.join(each)} {summary['unit']}".rstrip()
             + f"{_marks(rows[lead, life])}; "

@@ -17,8 +17,8 @@ def answer(summary: Row) -> list[str]:
     lines = [_headline(summary, rows), conditions(summary)]
     if summary["kind"] == "sn":
         lines.append(
-            "These tests are a staircase, so they are evaluated by their outcomes alone and give "
-            "no slope. To fit a curve all the same, name a law, such as 'linear'."
+            "These tests are a staircase, so at the stopping life they are evaluated by their "
+            "outcomes alone. For one curve throughout, name a law, such as 'linear'."
         )
     lines += contrast_sentences(summary, summary["stopping_life"])
     if len(rows) > 1:

@@ -13,5 +13,7 @@ CONDITIONS: tuple[type[Condition], ...] = (LoadRatio, Groups, DefectSize, Compon
 __all__ = ["CONDITIONS", "Case", "Condition", "Groups", "LoadRatio", "Trend", "conditions_of"]
 
 
-def conditions_of(tests: FatigueTests, law: Law) -> tuple[Condition, ...]:
-    return tuple(filter(None, (kind.of(tests, law) for kind in CONDITIONS)))
+def conditions_of(
+    tests: FatigueTests, law: Law, material: str | None = None
+) -> tuple[Condition, ...]:
+    return tuple(filter(None, (kind.of(tests, law, material) for kind in CONDITIONS)))

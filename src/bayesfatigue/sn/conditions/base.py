@@ -1,7 +1,6 @@
 """A condition is anything that a test or a question has besides its stress and its life."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -52,7 +51,7 @@ class Condition(ABC):
 
     @classmethod
     @abstractmethod
-    def of(cls, tests: FatigueTests, law: Law) -> Self | None:
+    def of(cls, tests: FatigueTests, law: Law, material: str | None) -> Self | None:
         """None if these tests do not have it."""
 
     @abstractmethod
@@ -118,13 +117,10 @@ class Trend(Condition):
         return nearest_levels(self.column(tests), value)
 
 
-def nearest_levels(
-    column: np.ndarray, value: float, order: Callable[[Any], Any] = np.asarray
-) -> np.ndarray:
+def nearest_levels(column: np.ndarray, value: Any) -> np.ndarray:
     """The tests at this value, or else at the levels on either side. In a continuum, all."""
-    places, place = order(column), order(value)
-    levels = np.unique(places)
+    levels = np.unique(column)
     if len(levels) > MOST_LEVELS:
         return np.ones(len(column), bool)
-    below, above = levels[levels <= place + 1e-8], levels[levels >= place - 1e-8]
-    return np.isin(places, [*below[-1:], *above[:1]])
+    below, above = levels[levels <= value + 1e-8], levels[levels >= value - 1e-8]
+    return np.isin(column, [*below[-1:], *above[:1]])

@@ -26,7 +26,7 @@ class DefectSize(Condition):
     when_absent = "this fit has no defect sizes"
 
     @classmethod
-    def of(cls, tests: FatigueTests, law: Law) -> Self | None:
+    def of(cls, tests: FatigueTests, law: Law, material: str | None) -> Self | None:
         return None if np.isnan(tests.defect_size).all() else cls()
 
     def column(self, tests: FatigueTests) -> np.ndarray:
@@ -51,7 +51,7 @@ class ComponentVolume(Condition):
     when_absent = "this fit does not use the specimens' volumes"
 
     @classmethod
-    def of(cls, tests: FatigueTests, law: Law) -> Self | None:
+    def of(cls, tests: FatigueTests, law: Law, material: str | None) -> Self | None:
         return None if np.isnan(tests.volume).all() else cls()
 
     def column(self, tests: FatigueTests) -> np.ndarray:

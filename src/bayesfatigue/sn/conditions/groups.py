@@ -61,7 +61,7 @@ class Groups(Condition):
     when_absent = "this fit has no groups"
 
     @classmethod
-    def of(cls, tests: FatigueTests, law: Law) -> Self | None:
+    def of(cls, tests: FatigueTests, law: Law, material: str | None) -> Self | None:
         names = tuple(np.unique(tests.group).tolist())
         if len(names) < 2:
             return None

@@ -18,6 +18,7 @@ class Support:
     stresses: tuple[float, float]  # as they would be in this case
     untested: tuple[Finding, ...] = ()  # of the case's own values
     sizes: tuple[float, float] = (0.0, np.inf)  # of the defects that were measured
+    ratios: tuple[float, float] = (np.nan, np.nan)  # of the lowest and of the highest mean stress
 
     @property
     def has_one_life(self) -> bool:
@@ -48,12 +49,12 @@ def tests_behind(tests: FatigueTests, conditions: Sequence[Condition], case: Cas
 
 
 def tested_lives(
-    tests: FatigueTests, conditions: Sequence[Condition], case: Case
+    tests: FatigueTests, conditions: Sequence[Condition], case: Case, telling: np.ndarray
 ) -> tuple[float, float]:
-    """From the first failure of the tests behind the case to the end of the longest."""
+    """Of the tests behind the case, from the first failure to the longest `telling` one."""
     rows = tests_behind(tests, conditions, case)
-    broken = rows & tests.failed if np.any(rows & tests.failed) else rows
-    return tests.cycles[broken].min(), tests.cycles[rows].max()
+    first, last = (rows & kept if np.any(rows & kept) else rows for kept in (tests.failed, telling))
+    return tests.cycles[first].min(), tests.cycles[last].max()
 
 
 def untested_values(
@@ -74,6 +75,6 @@ def untested_values(
                 for other in others
                 if case[other.name] is not None and not other.behind(tests, case[other.name]).all()
             )
-            text = f"With {named}, t{finding.text[1:]}"
+            text = f"With {named}, {finding.text[0].lower()}{finding.text[1:]}"
             found.append(replace(finding, code="untested_combination", text=text))
     return tuple(found)

@@ -26,6 +26,7 @@ DEPTH = 15.0
 
 class RandomLimit(Law):
     name = "random_limit"
+    has_basquin_slope = False
     least_failures = 5
     needs_quadrature = True
     default_draws = 1000
