@@ -21,7 +21,7 @@ from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.fitting import residuals as checks
 from bayesfatigue.fitting.curves import design_strength
-from bayesfatigue.fitting.notch.drawings import groups
+from bayesfatigue.fitting import groups
 from bayesfatigue.fitting.outcomes import require_a_bound
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.specimen import Geometry

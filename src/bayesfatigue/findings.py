@@ -1,7 +1,8 @@
 """What a check has to say. Code and tests look at the code, and only people at the text."""
 
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Severity = Literal["note", "warning"]
@@ -31,6 +32,31 @@ def texts(findings: Iterable[Finding], severity: Severity) -> list[str]:
 def of_texts(code: str, notes: Iterable[str], warnings: Iterable[str]) -> tuple[Finding, ...]:
     """Findings of which only the texts are known."""
     return (*(note(code, text) for text in notes), *(warning(code, text) for text in warnings))
+
+
+Placed = tuple[str, str, Finding]  # with what it is about, and where that holds (or nothing)
+_MOST_PLACES = 3
+
+
+def joined(placed: Iterable[Placed]) -> list[Finding]:
+    """Findings that differ only in their figures, as one that names all their subjects."""
+    alike: dict[tuple[str, str], list[Placed]] = {}
+    for entry in placed:
+        words = re.sub(r"(?<![\w'])[-+]?\d[\d.e+-]*", "#", entry[2].text)
+        alike.setdefault((entry[2].code, words), []).append(entry)
+    found = []
+    for entries in alike.values():
+        subjects = []
+        for subject in dict.fromkeys(entry[0] for entry in entries):
+            places = list(
+                dict.fromkeys(place for one, place, _ in entries if one == subject and place)
+            )
+            shown = "; ".join(places[:_MOST_PLACES] + ["…"] * (len(places) > _MOST_PLACES))
+            subjects.append(f"{subject} ({shown})" if shown else subject)
+        first, differ = entries[0][2], len({entry[2].text for entry in entries}) > 1
+        text = f"{', '.join(subjects)}: {first.text}{' The figures are for the first.' * differ}"
+        found.append(replace(first, text=text))
+    return found
 
 
 class WithFindings:

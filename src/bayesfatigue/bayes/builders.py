@@ -156,6 +156,11 @@ def dimension_of(name: str, value: Any, dim: str | None = None) -> str:
     return f"{owner}_{dim}" if owner and dim == "specimen" else dim
 
 
+def beside(lives: str, name: str) -> str:
+    """The name for the same series as these lives: `plain_defect_sizes` for `plain_lives`."""
+    return lives.removesuffix("lives") + name
+
+
 def _summed(terms: Value, axis: int, count: int) -> Value:
     return terms if count == 1 else ops.total(terms, axis)
 
@@ -246,9 +251,10 @@ class PymcBuilder(Builder):
         return self._centred(name, 1.0, 1)
 
     def keep_row(self, name: str, row: Value, groups: Sequence[str]) -> Value:
-        self._pm.modelcontext(None).add_coord("group", list(groups))
+        dim = f"{name.rpartition('group_')[0]}group"  # each series has groups of its own
+        self._pm.modelcontext(None).add_coord(dim, list(groups))
         row = self._variables.of_length(row, len(groups))
-        kept = self._pm.Deterministic(self._prefix + name, row, dims="group")
+        kept = self._pm.Deterministic(self._prefix + name, row, dims=dim)
         return super().keep_row(name, kept, groups)
 
     def _free(
@@ -290,7 +296,10 @@ class PymcBuilder(Builder):
         lives, sizes, variables = Lives(family, tests), np.empty(0), self._variables
         if len(lives.measured):
             sizes = variables.observed_sizes(
-                f"{self._prefix}defect_sizes", lives, p, "measured_specimen"
+                self._prefix + beside(name, "defect_sizes"),
+                lives,
+                p,
+                beside(name, "measured_specimen"),
             )
         dim = dimension_of(name, tests.cycles)
         variables.observed_lives(self._prefix + name, lives, p, sizes, dim)

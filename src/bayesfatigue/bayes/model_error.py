@@ -53,10 +53,6 @@ class ModelError:
         rising = 0.5 + 0.5 * standard / np.sqrt(4 + standard * standard)  # many times quicker
         return rising * rising * (3 - 2 * rising)
 
-    def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Evenly spaced quantiles in random order, which add little Monte Carlo noise."""
-        return self.quantile(even_shares(rng, count))
-
     def length_weights(self, misfit: np.ndarray) -> np.ndarray:
         """The posterior over LENGTHS, from a notch's ln(measured / predicted strength) at each."""
         log_prior = USUAL_LENGTH.log_density(LENGTHS) + np.log(LENGTHS)

@@ -1,7 +1,9 @@
 """The Bayesian model of a critical distance: latent strengths, through the inverse search."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
 
 from bayesfatigue.bayes.builders import Builder, Placing
 from bayesfatigue.bayes.distributions import LogNormal
@@ -37,6 +39,9 @@ class Source:
             return 0.0
         return ops.log(values[f"{self.series.key}_root_radius"] / self.radius.median)
 
+    def rough_length(self, plain: Series) -> float:
+        return float(self.curve.length(self.scale * plain.rough_mean / self.series.rough_mean))
+
     def latent_shift(self, builder: Builder) -> Value:
         if self.radius is not None:
             builder.latent(f"{self.series.key}_root_radius")
@@ -54,18 +59,30 @@ def default_priors(plain: Series, sources: list[Source], length: float) -> Prior
 
 
 @dataclass(frozen=True)
-class SingleSource:
-    """The length is the inverse search at the latent means, held to where it is positive."""
-
+class LengthModel:
     plain: Series
-    source: Source
+    sources: list[Source]
     priors: Priors
+
+    @property
+    def series(self) -> list[Series]:
+        return [self.plain, *(source.series for source in self.sources)]
+
+    def with_series(self, others: Mapping[str, Series]) -> Self:
+        """With these in place of its own of the same names."""
+        sources = [replace(s, series=others.get(s.series.name, s.series)) for s in self.sources]
+        return replace(self, plain=others.get(self.plain.name, self.plain), sources=sources)
+
+
+class SingleSource(LengthModel):
+    """The length is the inverse search at the latent means, held to where it is positive."""
 
     def starts(self) -> list[dict[str, float]]:
         return [{}]
 
     def define(self, builder: Builder) -> None:
-        source, name = self.source, f"{self.source.series.key}_mean"
+        (source,) = self.sources
+        name = f"{source.series.key}_mean"
         shift = source.latent_shift(builder)
         bounded = math.isfinite(source.curve.kt)
         # The most that the plain mean can be, per unit of the other mean.
@@ -81,19 +98,12 @@ class SingleSource:
         source.series.observe(builder, mean)
 
 
-@dataclass(frozen=True)
-class Joint:
+class Joint(LengthModel):
     """One plain strength and one length, which each source informs through a model error."""
-
-    plain: Series
-    sources: list[Source]
-    priors: Priors
 
     def starts(self) -> list[dict[str, float]]:
         """Sources that disagree can each have a peak."""
-        plain = self.plain.strength.mean
-        lengths = (s.curve.length(s.scale * plain / s.series.strength.mean) for s in self.sources)
-        return [{}, *({"length": float(length)} for length in lengths)]
+        return [{}, *({"length": source.rough_length(self.plain)} for source in self.sources)]
 
     def define(self, builder: Builder) -> None:
         plain, length = builder.latent("plain_mean"), builder.latent("length")

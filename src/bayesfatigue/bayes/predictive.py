@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.bayes.builders import Builder, Placing, dimension_of
+from bayesfatigue.bayes.builders import Builder, Placing, beside, dimension_of
 from bayesfatigue.bayes.distributions import Distribution
 from bayesfatigue.bayes.lives import Lives
 from bayesfatigue.bayes.priors import Priors
@@ -73,7 +73,7 @@ class PredictiveBuilder(Builder):
             lives.draw(rows, sizes, rng, count), terms,
         )  # fmt: skip
         if len(sizes):
-            self.observations["defect_sizes"] = Observation(
-                "measured_specimen", lives.measured + 1, sizes, lives.draw_sizes(rows, rng, count),
-                None,
+            self.observations[beside(name, "defect_sizes")] = Observation(
+                beside(name, "measured_specimen"), lives.measured + 1, sizes,
+                lives.draw_sizes(rows, rng, count), None,
             )  # fmt: skip

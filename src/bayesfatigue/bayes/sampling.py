@@ -55,12 +55,7 @@ class Posterior:
 def sample(model: Model, sampling: Sampling) -> Posterior:
     """Through the kernel, or through PyTensor if the installed nutpie cannot run the kernel."""
     _require_bounded([model], sampling)
-    builder = TapeBuilder(model.priors)
-    model.define(builder)
-    if not builder.sizes:
-        raise InputError("priors: every parameter is fixed. Leave at least one to the tests.")
-    program = Program(builder.log_density)
-    starts = np.array([builder.coordinates(start) for start in model.starts()])
+    program, starts = _on_tape(model)
     initial = _near_the_peaks(program, starts)
     target = getattr(model, "target_accept", _USUAL_TARGET)
 
@@ -79,6 +74,28 @@ def _require_bounded(models: Iterable[Model], sampling: Sampling) -> None:
     for model in models:
         tests = getattr(model, "tests", ())
         require_bounded_sampling(sampling.draws, sampling.chains, len(tests))
+
+
+def _on_tape(model: Model) -> tuple[Program, np.ndarray]:
+    builder = TapeBuilder(model.priors)
+    model.define(builder)
+    if not builder.sizes:
+        raise InputError("priors: every parameter is fixed. Leave at least one to the tests.")
+    starts = np.array([builder.coordinates(start) for start in model.starts()])
+    return Program(builder.log_density), starts
+
+
+def _climbed(program: Program, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The peak that each start leads to, and its height."""
+    function = program.on()
+    found, _ = program.maximise(NO_TABLE, starts[None], starts[0] - _REACH, starts[0] + _REACH)
+    return found[0], np.nan_to_num([function(x)[0] for x in found[0]], nan=-np.inf)
+
+
+def peak_of(model: Model) -> nuts.Arrays:
+    """The values at the highest peak, as one draw. Nothing is sampled."""
+    peaks, heights = _climbed(*_on_tape(model))
+    return named_draws(DrawBuilder(model.priors, peaks[[heights.argmax()]]), model, (1,))
 
 
 @cache
@@ -111,11 +128,9 @@ def sample_pymc(twin: Any, models: Mapping[str, Model], sampling: Sampling) -> P
 
 def _near_the_peaks(program: Program, starts: np.ndarray) -> Callable[[int], np.ndarray]:
     """Chains start scattered about all peaks of note, so that R-hat can tell of a second one."""
-    function = program.on()
-    found, _ = program.maximise(NO_TABLE, starts[None], starts[0] - _REACH, starts[0] + _REACH)
-    heights = np.nan_to_num([function(x)[0] for x in found[0]], nan=-np.inf)
+    function, (found, heights) = program.on(), _climbed(program, starts)
     _, distinct = np.unique(heights.round(3), return_index=True)
-    peaks, weights = found[0, distinct], np.exp((heights[distinct] - heights.max()) / 2)
+    peaks, weights = found[distinct], np.exp((heights[distinct] - heights.max()) / 2)
 
     def initial(seed: int) -> np.ndarray:
         rng = np.random.default_rng(seed)

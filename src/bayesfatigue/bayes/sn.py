@@ -1,7 +1,7 @@
 """The Bayesian P-S-N model: lives, defect sizes and FGA sizes, fitted together."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -112,13 +112,14 @@ class LifeModel:
         starts = self.family.starts(self.tests)
         return starts[:: 1 + len(starts) // 12]
 
-    def latents(self, builder: Builder) -> dict[str, Value]:
+    def latents(self, builder: Builder, without: Collection[str] = ()) -> dict[str, Value]:
         """The parameters and the groups' effects, with the anchors."""
         family, p = self.family, dict(self.family.anchors)
         effects = {effect.spread.name: effect for effect in family.effects}
         # Groups move `life` by way of the slope, so that has to be known first.
         centred = bool(family.groups) and {"life", "slope"} <= self.priors.keys()
-        for one in sorted(self.parameters, key=lambda one: centred and one.name == "life"):
+        wanted = [one for one in self.parameters if one.name not in without]
+        for one in sorted(wanted, key=lambda one: centred and one.name == "life"):
             placement = (
                 self._at_the_failures(one) if centred and one.name == "life" else one.placement
             )

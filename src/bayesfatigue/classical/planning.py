@@ -81,7 +81,7 @@ def plan(
     pair_cv = math.sqrt(2) * float(measured.sensitivity(length)) * scatter
     specimens = _specimens(pair_cv, precision)
     reached, kf = expected_ncv(bar, method, loading, poisson, length), float(curve.kf(length))
-    warnings = list(curve.notes)
+    warnings = [finding.text for finding in curve.findings]
     if not measured.holds(length):
         low, high = measured.valid
         warnings.append(f"The length is outside the curve's range, {low:.3g} to {high:.3g} mm.")

@@ -28,7 +28,7 @@ _NEARLY_PURE_COMPRESSION = -0.99  # mean over amplitude, beyond which the rule i
 
 def involves_several(evaluation: Evaluation) -> bool:
     """False if the tests and the design curves all have one load ratio."""
-    return LoadRatio.name in evaluation.main.coordinates(evaluation.design_cases[0])
+    return LoadRatio.name in evaluation.main.family.moved_by(evaluation.design_cases[0])
 
 
 def _exponent(fit: Fit) -> Row:

@@ -7,7 +7,7 @@ from bayesfatigue.bayes.diagnostics import Diagnostics
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Sampling
 from bayesfatigue.figures import Row
-from bayesfatigue.findings import Finding, note, warning
+from bayesfatigue.findings import Finding, joined, note, warning
 from bayesfatigue.storage.files import SUMMARY_FORMAT, versions
 from bayesfatigue.storage.record import finding_keys
 
@@ -18,11 +18,11 @@ ASSUMED_MEASURE = note(
 
 def convergence_findings(diagnostics: Mapping[str, Diagnostics]) -> list[Finding]:
     """`diagnostics` has an entry for each posterior, by its label."""
-    return [
-        warning("not_converged", f"Not converged ({label}): {problem}")
+    return joined(
+        ("Not converged", label, warning("not_converged", problem))
         for label, one in diagnostics.items()
         for problem in one.problems()
-    ]
+    )
 
 
 def summary_head(

@@ -47,10 +47,6 @@ class Curve:
         if len(self.lengths) < 2 or not (np.diff([self.lengths, self._u]) > 0).all():
             raise ValueError(f"{self.origin}: the lengths must rise and the factors fall.")
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return tuple(finding.text for finding in self.findings)
-
     @cached_property
     def _u(self) -> Array:
         return self.factors ** (-1 / self.exponent)

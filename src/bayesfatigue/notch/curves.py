@@ -4,12 +4,11 @@ import contextlib
 import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from bayesfatigue.errors import InputError
-from bayesfatigue.findings import Finding, texts, warning
+from bayesfatigue.findings import Finding, warning
 from bayesfatigue.hints import option
 from bayesfatigue.notch.curve import Curve, warnings_of
 from bayesfatigue.notch.hot_spots.checks import field_findings
@@ -82,10 +81,6 @@ def published_curve(
     if (loading, method) == ("axial", "sed") and sed.covers(notch, poisson):
         return sed.curve(notch, poisson)
     return None
-
-
-def length_warnings(*arguments: Any) -> list[str]:
-    return texts(length_findings(*arguments), "warning")
 
 
 def length_findings(

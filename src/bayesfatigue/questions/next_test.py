@@ -129,7 +129,7 @@ def curve_outlook(fit: Fit, case: Case, cycles: float, reliability: float) -> Ou
 
     logs, shortest = strengths(cycles, reliability), min(tests.cycles.min(), cycles)
     low, high = np.quantile(strengths(stop, reliability), 0.1), np.log(tests.stress.max())
-    if fit.family.groups or fit.coordinates(case):  # the tested stresses are of other cases too
+    if fit.family.groups or fit.family.moved_by(case):  # the tested stresses are of other cases too
         high = np.median(strengths(tests.cycles.min(), 0.5))
     high = max(high, np.quantile(logs, 0.9))
     stresses = _candidates(max(low, high - 3), high, _CURVE_STRESSES)
@@ -264,6 +264,6 @@ def next_test(
 def _staircase_posterior(evaluation: Evaluation, case: Case) -> GridPosterior:
     """On the grid, where that is the whole model, so that the advice does not follow the seed."""
     fit = evaluation.main
-    if evaluation.is_altered or fit.family.groups or fit.coordinates(case):
+    if evaluation.is_altered or fit.family.groups or fit.family.moved_by(case):
         return particles_of(_thinned(fit, _PARTICLES), case)
     return grid_posterior(fit.model)

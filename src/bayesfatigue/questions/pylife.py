@@ -95,7 +95,11 @@ def _median_curve(strength: FittedStrength) -> tuple[float, float, float, float,
             "Export a design curve instead, as with method='posterior'."
         )
     knee = stress.min() - _JUST_BELOW
-    if family.law.is_straight and fit.has_estimate and not (fit.draws and fit.coordinates(case)):
+    if (
+        family.law.is_straight
+        and fit.has_estimate
+        and not (fit.draws and fit.family.moved_by(case))
+    ):
         slope, question = fit.estimate.values["slope"], Question("cycles", stress=np.exp(knee))
         spread = 2 * family.life.quantile(0.9) * fit.estimate.values["life_scatter"]
         cycles = ClassicalStrength(fit, case).estimate(question).item()

@@ -6,9 +6,9 @@ from itertools import repeat
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.figures import METHOD_WORDS, Row, figure
+from bayesfatigue.figures import METHOD_WORDS, Row, design_figure, figure, probability
 from bayesfatigue.fitting.notch.cases import JOINT, THRESHOLD
-from bayesfatigue.fitting.notch.margins import Strengths, further_tests
+from bayesfatigue.fitting.notch.margins import further_tests
 from bayesfatigue.report import notch_plots as plots
 from bayesfatigue.report import service
 from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
@@ -16,7 +16,9 @@ from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.fields import hot_spot_section
 from bayesfatigue.report.page import Block, Page, Section, Table
 from bayesfatigue.report.sentences import notch_conditions as conditions
+from bayesfatigue.sn.conditions import Case
 from bayesfatigue.storage.record import Record
+from bayesfatigue.strength.base import Question
 
 _THREE_DISTRIBUTIONS = (
     "The posterior says what the material's length is, and is what a design uses. The papers' "
@@ -62,16 +64,23 @@ def _predictions(result: Record) -> Section:
         terms += [conditions.life(lives[0])] * (len(lives) == 1)
         held = f"{stress_label(summary)}: {', '.join(terms)}. {conditions.margin(summary)}."
         if len(lives) > 1:
-            draw = partial(plots.life_design_plot, rows=leading, summary=summary)
-            caption = f"P-S-N design curve of '{name}', and its median with a 90 % band. {held}"
+            curves = {row["method"]: _design_curves(result, row) for row in leading}
+            draw = partial(plots.life_design_plot, rows=leading, curves=curves, summary=summary)
+            caption = (
+                f"P-S-N design curve of '{name}', and its median. Dots are the study's "
+                f"lives. {held}"
+            )
         else:
-            curves = [_risk_curve(result, row) for row in leading]
-            draw = partial(plots.risk_plot, rows=leading, curves=curves, summary=summary)
+            risks = [_risk_curve(result, row) for row in leading]
+            draw = partial(plots.risk_plot, rows=leading, curves=risks, summary=summary)
             caption = f"The share of parts '{name}' that is expected to fail. {held}"
         blocks.append(picture(draw, caption))
         if len(last) > 1:
             draw = partial(plots.prediction_plot, rows=last, summary=summary)
-            caption = f"'{name}' by each method and source{when}. The median has no model error."
+            caption = (
+                f"'{name}' by each method and source{when}. The interval leaves out the "
+                "model error."
+            )
             blocks.append(picture(draw, caption))
         advised = next(row for row in leading if row["cycles"] == lives[-1])
         blocks += [
@@ -82,13 +91,18 @@ def _predictions(result: Record) -> Section:
                 f"{further_tests(advised['variance_shares'])}",
             ),
             _prediction_table(
-                rows, f"'{name}'{_kt(rows)}. Medians are given with 90 % intervals. {held}"
+                rows,
+                f"'{name}'{_kt(rows)}. The intervals hold 90 %, and leave out the model "
+                f"error. {held}",
             ),
         ]
     if blocks:
         errors = {
             (row["method"], row["source"]): row["model_error"] for row in summary["predictions"]
         }
+        for row in summary["lengths"]:
+            for name, error in row.get("source_errors", {}).items():
+                errors[row["method"], f"{name} within {JOINT}"] = error
         blocks += [
             Table(
                 ["Method, source", "Bias", "Scale", "Distribution", "Basis", "Acts on"],
@@ -101,18 +115,32 @@ def _predictions(result: Record) -> Section:
     return Section("Design strength", blocks)
 
 
+def _design_curves(result: Record, row: Row) -> np.ndarray:
+    """Lives, the median and the design strength at each, and whether it is extrapolated."""
+    strengths, margin = result.strengths, result.margin
+    case = strengths.one_case(Case(part=row["name"], method=row["method"], source=row["source"]))
+    strength = strengths.strength(case)
+    lives = np.union1d(np.exp(strength.corners), result.design_lives)
+    median = strength.estimate(Question("stress", cycles=lives))
+    design = strength.bound(Question("stress", margin.reliability, cycles=lives), margin.confidence)
+    return np.array(
+        [lives, np.exp(median), np.exp(design), strengths.support(case).is_extrapolated(lives)]
+    )
+
+
 def _risk_curve(result: Record, row: Row) -> np.ndarray:
-    case = [_case(entry) for entry in result.summary["lengths"]].index(_case(row))
-    draws = result.tree["predictions"].to_dataset().isel(case=case).sel(part=row["name"])
-    strengths = Strengths(*(draws[n].to_numpy().ravel() for n in Strengths.__dataclass_fields__))
-    ends = (0.6 * row["design_strength"], 1.3 * row["median_strength"]["q50"])
-    stresses = np.linspace(*ends, 60)
-    return np.array([stresses, [strengths.failure_probability(at) for at in stresses]])
+    case = result.strengths.one_case(
+        Case(part=row["name"], method=row["method"], source=row["source"])
+    )
+    stresses = np.linspace(0.6 * row["design_strength"], 1.3 * row["median"], 24)
+    question = Question(None, stress=stresses, cycles=[row["cycles"] or np.nan])
+    return np.array([stresses, np.exp(result.strengths.strength(case).estimate(question))])
 
 
 def _error_cells(error: Row, source: str) -> list[str]:
     law = f"Student t, {error['degrees']:g} degrees" if error["degrees"] else "normal"
     on = "each notch" if error.get("on_calibrating_notch") or source == JOINT else "the prediction"
+    on = "that source" if "on_calibrating_notch" not in error else on
     return [percent(error["bias"], 1, "+"), percent(error["scale"], 1), law, error["basis"], on]
 
 
@@ -126,6 +154,7 @@ def _prediction_table(rows: list[Row], caption: str) -> Table:
     header = [
         "Method, source",
         "Kf",
+        "Strength by the method",
         "Median strength",
         "Design strength",
         "Prior sensitivity",
@@ -134,7 +163,8 @@ def _prediction_table(rows: list[Row], caption: str) -> Table:
     cells = [
         [
             _case(row), interval(row["kf"]), interval(row["median_strength"]),
-            figure(row["design_strength"]), percent(row["prior_shift"], 1, "+"),
+            figure(row["median"]), design_figure(row["design_strength"], row["monte_carlo_error"]),
+            percent(row["prior_shift"], 1, "+"),
             percent(row["out_of_range"]),
         ]
         for row in rows
@@ -143,7 +173,7 @@ def _prediction_table(rows: list[Row], caption: str) -> Table:
         header += [f"Failure probability at {rows[0]['applied']:g} MPa", "Safety factor"]
         for line, row in zip(cells, rows, strict=True):
             line += [
-                f"{figure(100 * row['failure_probability'], 2)} %",
+                probability(row["failure_probability"], row["unresolved"]),
                 f"{row['safety_factor']:.2f}",
             ]
     return Table(header, cells, caption)

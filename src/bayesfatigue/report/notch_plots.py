@@ -98,12 +98,11 @@ def risk_plot(axes: Axes, rows: list[Row], curves: list[np.ndarray], summary: Ro
         axes.plot(stress, 100 * failing, ls=("-", "--", "-.", ":")[number], color=colour)
         for at, marker, words in (
             (design, "D", "design"),
-            (row["median_strength"]["q50"], "o", "median"),
+            (row["median"], "o", "median"),
         ):
-            axes.plot(
-                at, 100 * np.interp(at, stress, failing), marker, color=colour, ms=6,
-                label=f"{method}{words} {figure(at)} MPa",
-            )  # fmt: skip
+            share = np.exp(np.interp(at, stress, np.log(failing + np.finfo(float).tiny)))
+            label = f"{method}{words} {figure(at)} MPa"
+            axes.plot(at, 100 * share, marker, color=colour, ms=6, label=label)
     if applied := rows[0]["applied"]:
         axes.axvline(applied, color=RED, ls="--", lw=1, label=f"applied {applied:g} MPa")
     axes.set(xlabel=stress_label(summary), ylabel="Failure probability, %", ylim=(0.1, 130))
@@ -115,7 +114,7 @@ def prediction_plot(axes: Axes, rows: list[Row], summary: Row) -> None:
     places = np.arange(len(rows))
     low, middle, high = ([r["median_strength"][q] for r in rows] for q in ("q05", "q50", "q95"))
     axes.hlines(places, low, high, color=GREY)
-    axes.plot(middle, places, "o", color=GREY, ms=5, label="median, 90 % interval")
+    axes.plot(middle, places, "o", color=GREY, ms=5, label="by the method, 90 % interval")
     axes.plot(
         [row["design_strength"] for row in rows], places, "D", color=BLUE, label="design strength"
     )
@@ -153,19 +152,19 @@ def life_length_plot(axes: Axes, rows: list[Row]) -> None:
     logarithmic(axes.xaxis)
 
 
-def life_design_plot(axes: Axes, rows: list[Row], summary: Row) -> None:
-    for method, colour in zip(dict.fromkeys(row["method"] for row in rows), COLOURS, strict=False):
-        own = [row for row in rows if row["method"] == method]
-        _band(axes, own, "median_strength", colour, f"{method}: median")
-        design = [row["design_strength"] for row in own]
-        axes.plot(
-            [row["cycles"] for row in own],
-            design,
-            "--",
-            color=colour,
-            lw=2.2,
-            label=f"{method}: design",
-        )
+def life_design_plot(
+    axes: Axes, rows: list[Row], curves: dict[str, np.ndarray], summary: Row
+) -> None:
+    """`curves` holds, by method, lives with their medians, design strengths and marks."""
+    for (method, (lives, median, design, outside)), colour in zip(
+        curves.items(), COLOURS, strict=False
+    ):
+        for stress, width, words in ((median, 1.1, "median"), (design, 2.4, "design")):
+            axes.plot(lives, stress, ":", color=colour, lw=min(width, 1.6))
+            inside = np.where(outside, np.nan, stress)
+            axes.plot(lives, inside, color=colour, lw=width, label=f"{method}: {words}")
+        own = np.array([(r["cycles"], r["design_strength"]) for r in rows if r["method"] == method])
+        axes.plot(*own.T, "o", color=colour, ms=5)
     axes.set(xlabel="Cycles", ylabel=stress_label(summary))
     logarithmic(axes.xaxis)
 

@@ -12,10 +12,10 @@ from bayesfatigue.bayes.free_variables import free_variables
 from bayesfatigue.bayes.predictive import Observation, PredictiveBuilder
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Sampling
-from bayesfatigue.bayes.series import Series, StaircaseSeries, key_of
-from bayesfatigue.data.strength import Strength
+from bayesfatigue.bayes.series import Series
 from bayesfatigue.errors import InputError, require_choice
-from bayesfatigue.storage.datasets import chains_joined, draws_dataset, tests_from
+from bayesfatigue.storage.datasets import chains_joined, draws_dataset
+from bayesfatigue.storage.notch import posterior_of, series_at
 from bayesfatigue.storage.record import Record
 
 _PRIOR_DRAWS = 1000
@@ -48,7 +48,7 @@ def for_arviz(record: Record, case: str | None, models: Mapping[str, Model]) -> 
     # A result does not know what priors its user may have put into the PyMC model.
     if not record.has("altered_model"):
         drawn = named_draws(PriorBuilder(model.priors, rng, _PRIOR_DRAWS), model, (1, _PRIOR_DRAWS))
-        prior = xr.Dataset({name: (posterior[name].dims, v) for name, v in drawn.items()})
+        prior = xr.Dataset({n: (posterior[n].dims, v) for n, v in drawn.items() if n in posterior})
         prior = prior.assign_coords(
             {dim: posterior[dim] for dim in prior.dims}
             | {"chain": [0], "draw": np.arange(_PRIOR_DRAWS)}
@@ -102,34 +102,19 @@ class _TestedSeries:
             one.observe(builder, builder.latent(f"{one.key}_mean"))
 
 
-def _notch_case(result: Record, label: str | None) -> tuple[xr.Dataset, _TestedSeries]:
-    stored, summary = result.tree["posterior"].to_dataset(), result.summary
-    rows = dict(zip(stored["case"].values.tolist(), summary["lengths"], strict=True))
+def _notch_case(record: Record, label: str | None) -> tuple[xr.Dataset, _TestedSeries]:
+    summary, labels = record.summary, record.tree["posterior"]["case"].to_numpy().tolist()
+    rows = dict(zip(labels, summary["lengths"], strict=True))
     if label is None:
         leading = [name for name, row in rows.items() if row["source"] == summary["leading_source"]]
         label = max(leading, key=lambda name: rows[name]["cycles"] or 0)
     require_choice("case", label, rows)
-    posterior = xr.Dataset(attrs={"case": label})
-    for name, draws in stored.items():
-        if label in draws[dim := draws.dims[2]]:
-            posterior[name] = draws.sel({dim: label}, drop=True)
-    series, priors = _series_at(result.tree, rows[label]["cycles"]), Priors()
-    series = [one for one in series if f"{one.key}_mean" in posterior]
+    posterior, priors = posterior_of(record.tree, labels.index(label)), Priors()
+    every = series_at(record.tree, summary, record.study, rows[label]["cycles"]).values()
+    series = [one for one in every if f"{one.key}_mean" in posterior]
     for one in series:
         priors.update(one.priors())
-    given = result.study.get("priors", {})
+    given = record.study.get("priors", {})
     for name in given.keys() & priors.keys():
         priors[name] = priors[name].replaced(name, given[name])
     return posterior, _TestedSeries(series, priors)
-
-
-def _series_at(tree: xr.DataTree, cycles: float | None) -> list[Series]:
-    found = []
-    for row in tree["observed_data"].to_dataset().to_dataframe().to_dict("records"):
-        if cycles is None or row["cycles"] == cycles or np.isnan(row["cycles"]):
-            strength = Strength(row["mean"], row["sd"], int(row["n"]))
-            raw = tree.get(f"tests_{key_of(row['name'])}")
-            kind = StaircaseSeries if raw is not None and raw.attrs.get("staircase") else Series
-            tests = None if raw is None else tests_from(raw)
-            found.append(kind(row["name"], strength, tests, cycles))
-    return found

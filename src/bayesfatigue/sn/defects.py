@@ -50,8 +50,9 @@ def log_density(p: Values, size: Value, volume: Value) -> Value:
 def quantile(p: Values, probability: Value, volume: Value) -> Value:
     """The size in µm that this share of parts stays below."""
     location = _location(p, volume)
-    above = (1 - probability) * np.exp(ops.log_extreme_tail(location))
-    return p["gumbel_scale"] * np.maximum(location - np.log(-np.log1p(-above)), 1e-12)
+    above = (1 - probability) * ops.exp(ops.log_extreme_tail(location))
+    hazard = ops.softplus(ops.log(above / (1.0 - above)))  # -ln(1 - above), exact for a small one
+    return p["gumbel_scale"] * ops.maximum(location - ops.log(hazard), 1e-12)
 
 
 def quadrature(p: Values, volume: Value, edges: list[Value], density: float) -> tuple[Value, Value]:

@@ -13,7 +13,7 @@ from bayesfatigue.compute import ops
 from bayesfatigue.compute.ops import Value
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.sn import defects, fga
-from bayesfatigue.sn.conditions import Condition, Groups, conditions_of
+from bayesfatigue.sn.conditions import Case, Condition, Groups, conditions_of
 from bayesfatigue.sn.conditions.base import Coordinates
 from bayesfatigue.sn.conditions.groups import Effect
 from bayesfatigue.sn.law import Law, Parameter, Point, Values, geometric_mean
@@ -99,6 +99,15 @@ class Family:
 
     def coordinates(self, tests: FatigueTests) -> dict[str, Coordinates]:
         return {one.name: one.coordinates(one.column(tests)) for one in self.shifting}
+
+    def moved_by(self, case: Case) -> dict[str, Coordinates]:
+        """The coordinates of those conditions that move a case from the law's own parameters."""
+        found = {}
+        for one in self.conditions:
+            at = () if case[one.name] is None else one.coordinates(case[one.name])
+            if at and (one.is_varied or not np.allclose(at, 0.0)):
+                found[one.name] = at
+        return found
 
     def place(self, tests: FatigueTests) -> Point:
         """What is known of the tests before they are run, as columns."""

@@ -6,7 +6,9 @@ import re
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.bayes.model_error import ModelError, even_shares
 from bayesfatigue.figures import Row
+from bayesfatigue.sn.conditions import LoadRatio
 from bayesfatigue.storage.files import FORMAT, to_json
 
 # Formats 1 and 2 kept only the texts of their findings. Code looks for these three.
@@ -60,7 +62,7 @@ def _from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
         small = (service["failure_probability"] or 1) < 1e-3
         service |= {"monte_carlo_error": None, "unresolved": small}
     if summary["kind"] == "notch":
-        return
+        return _notch_from_format_2(summary, study, tree)
     summary.setdefault("shape_parameters", [])
     summary["design"] = [row | {"monte_carlo_error": None} for row in summary["design"]]
     listed = {} if study.get("from_draws") is False else _priors_as_printed(summary["priors"])
@@ -79,6 +81,49 @@ def _from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
     }
     # Its stored marks counted every run-out.
     tree["fitted"]["telling"] = ("test", np.ones(tree["fitted"].sizes["test"], bool))
+
+
+def _notch_from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
+    """Its S-N series were straight lines, and its strengths normal. It keeps those."""
+    raw = {n.attrs["name"]: n for name, n in tree.children.items() if name.startswith("tests_")}
+    series: Row = {
+        name: {"law": "staircase" if stairs else "linear", "scatter_as_sd": not stairs}
+        | {"anchors": None, "population": None, "priors": {}}
+        for name, stairs in ((name, node.attrs.get("staircase")) for name, node in raw.items())
+    }
+    lives, span, ratio = (
+        sorted({r["cycles"] or 0 for r in summary["lengths"]}),
+        None,
+        summary["load_ratio"],
+    )
+    if len(lives) > 1:
+        tested = [lives, *(node["cycles"].to_numpy() for node in raw.values())]
+        span = [min(max(map(min, tested)), min(map(max, tested))), min(map(max, tested))]
+    rule = None if ratio is None else vars(LoadRatio(ratio, summary["stress"], ratio, ratio, False))
+    coverage = {"lives": span, "groups": [], "mean_stress": rule}
+    study["models"] = {"series": series, "sources": None, "parts": None, "coverage": coverage}
+    if "predictions" not in tree:
+        return
+    total = tree["predictions"]["model_error"]
+    own = total.to_numpy().reshape(-1, len(summary["predictions"])).copy()
+    for column, row in enumerate(summary["predictions"]):
+        error, stored = row["model_error"], own[:, column]
+        median = np.median(
+            stored
+            + np.log(
+                tree["predictions"]["median_strength"].to_numpy().reshape(own.shape)[:, column]
+            )
+        )
+        # Its probability came from the drawn errors, whose tail ends early.
+        row |= {"median": np.exp(median), "unresolved": (row["failure_probability"] or 1) < 1e-3}
+        row |= {"monte_carlo_error": None, "group": None}
+        row["extrapolated"] = bool(span) and not (span and span[0] <= row["cycles"] <= span[1])
+        if error["on_calibrating_notch"]:  # the prediction's own part is drawn again as it was
+            rng = np.random.default_rng([summary["seed"], 2])
+            rng.standard_normal(len(own))
+            law = ModelError(error["bias"], error["scale"], error["degrees"], error["basis"])
+            own[:, column] = law.quantile(even_shares(rng, len(own)))
+    tree["predictions"]["prediction_error"] = total.dims, own.reshape(total.shape)
 
 
 def _code_of(text: str) -> str:

@@ -21,7 +21,7 @@ from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
 from bayesfatigue.sn import likelihood
 from bayesfatigue.sn.conditions import Case, Trend
-from bayesfatigue.sn.conditions.base import Coordinates, Draws
+from bayesfatigue.sn.conditions.base import Draws
 from bayesfatigue.sn.conditions.load_ratio import EXPONENT
 from bayesfatigue.sn.family import Family
 from bayesfatigue.sn.law import Point
@@ -129,24 +129,15 @@ class Fit:
             for number, (name, prior) in enumerate(priors.items())
         }
 
-    def coordinates(self, case: Case) -> dict[str, Coordinates]:
-        """Of the conditions that move this case away from the law's own parameters."""
-        found = {}
-        for one in self.family.conditions:
-            at = () if case[one.name] is None else one.coordinates(case[one.name])
-            if at and (one.is_varied or not np.allclose(at, 0.0)):
-                found[one.name] = at
-        return found
-
     def needs_priors_for(self, case: Case) -> bool:
-        return any(not self.family.condition(name).is_varied for name in self.coordinates(case))
+        return any(not self.family.condition(name).is_varied for name in self.family.moved_by(case))
 
     def stresses_at(self, case: Case) -> np.ndarray:
         """The tests' stresses, each replaced by the one of equal damage under the case's trends."""
         centres = {name: p.at_scores(np.zeros(1)) for name, p in self.model.untested_priors.items()}
         known = centres | (self.draws or self.typical)
         moved = np.zeros(len(self.tests))
-        for name, at in self.coordinates(case).items():
+        for name, at in self.family.moved_by(case).items():
             if isinstance(trend := self.family.condition(name), Trend):
                 typical = np.median(known[trend.parameter.name])
                 own = trend.coordinates(trend.column(self.tests))
@@ -193,7 +184,7 @@ class FittedStrength(Strength):
             v if v is None else np.log(np.asarray(v, float))
             for v in (question.stress, cycles, size)
         ]
-        at = Point(logs[0], logs[1], logs[2], conditions=self.fit.coordinates(self.case))
+        at = Point(logs[0], logs[1], logs[2], conditions=self.fit.family.moved_by(self.case))
         shift = float(family.log_volume(volume)) if volume else 0.0
         return Equation(question.unknown, at, 1 - question.reliability, shift)
 

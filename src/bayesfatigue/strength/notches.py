@@ -1,45 +1,57 @@
 """The strengths of a notch study's predicted parts, by each method and source of the length."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bayesfatigue.compute.draws import normal_scores
-from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.figures import METHOD_WORDS, UNKNOWN, Row
 from bayesfatigue.findings import Finding
 from bayesfatigue.sn.conditions import Case, LoadRatio
-from bayesfatigue.sn.conditions.load_ratio import EXPONENT
+from bayesfatigue.sn.conditions.groups import NEW
+from bayesfatigue.sn.conditions.load_ratio import EXPONENT, beyond_the_tests
 from bayesfatigue.sn.conditions.support import Support
-from bayesfatigue.strength.base import Strengths
+from bayesfatigue.strength.base import Question, Strengths
+from bayesfatigue.strength.calibration import Calibration, PartNotch
 from bayesfatigue.strength.evaluation import other_life_findings
-from bayesfatigue.strength.notched import NotchedStrength
+from bayesfatigue.strength.notched import NotchedStrength, StrengthTable
+
+_NODES_IN_A_DECADE = 6
+_DECADES_OUTSIDE = np.array([1 / 6, 1 / 3, 2 / 3, 1, 2, 3])
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What the tests of all series have in common."""
+
+    lives: tuple[float, float] | None  # None unless each has an S-N curve
+    groups: tuple[str, ...] = ()  # of any series
+    mean_stress: LoadRatio | None = None  # about the load ratio at which the length is found
 
 
 @dataclass
 class Notches(Strengths):
+    """`summary` needs only the labels of its `lengths` and `predictions`."""
+
     summary: Row
-    predictions: dict[str, np.ndarray]  # (draw, case, part), with the cases of `summary["lengths"]`
-    curves: list[FatigueTests]  # the series that have lives
+    coverage: Coverage
+    table_of: Callable[[Case], StrengthTable]
+    fitted_exponents: np.ndarray | None = None  # Walker's, where a series has several load ratios
+    _made: dict[Case, NotchedStrength] = field(default_factory=dict)
 
     standing_dimensions = ("part", "method", "source")
-    to_curve = (
-        "The study knows the length at one life only. Give it raw S-N tests and several lives, as "
-        "in cycles = [1e5, 1e6]."
-    )
+    to_curve = "The study knows the length at one life only. Give each series raw S-N tests."
 
     def __post_init__(self) -> None:
-        summary, ratio = self.summary, self.summary["load_ratio"]
-        self.measure, self.unit = summary["stress"], "MPa"
-        self.lives = np.array(sorted({row["cycles"] or np.nan for row in summary["lengths"]}))
-        self.has_curve, self.tested_ratios = len(self.lives) > 1, [] if ratio is None else [ratio]
-        self.mean_stress = (
-            None if ratio is None else LoadRatio(ratio, self.measure, ratio, ratio, False)
-        )
-        self.mean_has_a_sign = summary["loading"] == "axial" or abs(ratio or 0) > 1
-        self._parts = list(dict.fromkeys(row["name"] for row in summary["predictions"]))
+        summary, rule = self.summary, self.coverage.mean_stress
+        self.measure, self.unit, self.mean_stress = summary["stress"], "MPa", rule
+        self.has_curve = self.coverage.lives is not None
+        self.tested_ratios = list(dict.fromkeys([rule.lowest, rule.highest])) if rule else []
+        self.mean_has_a_sign = summary["loading"] == "axial" or abs(summary["load_ratio"] or 0) > 1
 
     @property
     def lead(self) -> Case:
@@ -48,16 +60,23 @@ class Notches(Strengths):
         )
 
     def choices(self, asked: Case) -> dict[str, list[Any]]:
-        if not self._parts:
+        """With groups, a part is of an untested one unless another is asked for."""
+        parts = list(dict.fromkeys(row["name"] for row in self.summary["predictions"]))
+        if not parts:
             raise InputError("predict: this study predicts no notch. Add a [[predict]] table.")
-        found: dict[str, list[Any]] = {"part": self._parts}
-        for name in ("method", "source"):
-            found[name] = sorted({row[name] for row in self.summary["lengths"]})
-        for name in asked.keys() - {*found, "load_ratio"}:
-            raise InputError(f"{name}: this notch study has no choice of it. Leave it out.")
-        for name in asked.keys() & found.keys():
-            require_choice(name, asked[name], found[name])
-            found[name] = [asked[name]]
+        known: dict[str, list[Any]] = {"part": parts}
+        known |= {
+            name: sorted({row[name] for row in self.summary["lengths"]})
+            for name in ("method", "source")
+        }
+        found = dict(known)
+        if groups := self.coverage.groups:
+            known["group"], found["group"] = [*groups, NEW], [NEW]
+        for name in asked.keys() - {"load_ratio"}:
+            if name not in known:
+                raise InputError(f"{name}: this notch study has no choice of it. Leave it out.")
+            require_choice(name, str(asked[name]), known[name])
+            found[name] = [str(asked[name])]
         return found | {"load_ratio": [self._checked_ratio(asked["load_ratio"])]}
 
     def _checked_ratio(self, ratio: Any) -> float | None:
@@ -76,43 +95,44 @@ class Notches(Strengths):
             )
         return ratio
 
-    def _arrays(self, case: Case) -> list[np.ndarray]:
-        rows = [
-            number
-            for number, row in enumerate(self.summary["lengths"])
-            if (row["method"], row["source"]) == (case["method"], case["source"])
-        ]
-        names, part = (
-            ("median_strength", "variation", "model_error"),
-            self._parts.index(case["part"]),
-        )
-        return [self.predictions[name][:, rows, part].T for name in names]
+    @cached_property
+    def _lives(self) -> tuple[float, float]:
+        return self.coverage.lives or (self.summary["lengths"][0]["cycles"] or np.nan,) * 2
 
     def strength(self, case: Case) -> NotchedStrength:
-        median, variation, errors = self._arrays(case)
-        exponents = EXPONENT.centre + EXPONENT.spread * normal_scores(median.shape[1], 100)
-        rule, shift = self.mean_stress, 0.0
-        if rule and case["load_ratio"] not in (None, rule.reference):
-            shift = -rule.shift(exponents, rule.coordinates(case["load_ratio"]))
-        seed = self.summary["seed"]
-        return NotchedStrength(self.lives, median, variation, errors, exponents, shift, seed)
+        if case not in self._made:
+            table, rule, shift = self.table_of(case), self.mean_stress, np.zeros(1)
+            exponents = self.fitted_exponents
+            if exponents is None:
+                exponents = EXPONENT.centre + EXPONENT.spread * normal_scores(
+                    table.median.shape[1], 100
+                )
+            if rule and case["load_ratio"] not in (None, rule.reference):
+                at = rule.coordinates(case["load_ratio"])
+                shift = -rule.shift(exponents, at, beyond_the_tests(exponents))
+            self._made[case] = NotchedStrength(
+                table, self._lives, exponents, shift, self.summary["seed"]
+            )
+        return self._made[case]
 
     def support(self, case: Case) -> Support:
-        tested = [self.lives, *(tests.cycles for tests in self.curves)]
-        last = min(map(np.max, tested))
-        lives = (
-            (min(max(map(np.min, tested)), last), last) if self.has_curve else (self.lives[0],) * 2
+        """No stress is too low, and the highest is the part's strength at the shortest life."""
+        question = Question("stress", cycles=np.array(self._lives[:1]))
+        highest = (
+            np.exp(self.strength(case).estimate(question)).item() if self.has_curve else np.inf
         )
-        highest = np.median(np.exp(self.strength(case)._table(0.5)[:, 0]))
-        untested: Any = None
-        if self.mean_stress and case["load_ratio"] is not None:
-            stand_in = FatigueTests.of([], [], load_ratio=self.mean_stress.reference)
-            untested = self.mean_stress.untested(stand_in, case["load_ratio"])
-        return Support(lives, (0.0, highest), (untested,) if untested else ())
+        if (rule := self.mean_stress) is None:
+            return Support(self._lives, (0.0, highest))
+        outside = None if case["load_ratio"] is None else rule.outside_at(case["load_ratio"])
+        ratios = rule.lowest, rule.highest
+        return Support(self._lives, (0.0, highest), (outside,) if outside else (), ratios=ratios)
 
     def life_findings(self, cycles: np.ndarray) -> list[Finding]:
-        life = None if np.isnan(self.lives[0]) else self.lives[0]
-        return [] if self.has_curve else other_life_findings(cycles, life)
+        return (
+            []
+            if self.has_curve
+            else other_life_findings(cycles, self.summary["lengths"][0]["cycles"])
+        )
 
     def description(self, case: Case) -> Row:
         row = next(
@@ -124,12 +144,29 @@ class Notches(Strengths):
             self.summary["loading"],
             "with" if row["model_error"]["scale"] else "without",
         )
-        return {
-            "law": None,
-            "defects": None,
-            "part": case["part"],
-            "loading": loading,
-            "section": row["section"] or UNKNOWN,
-            "basis": f"the {METHOD_WORDS[case['method']]} under {loading} loading, "
-            f"{error} model error",
-        }
+        basis = f"the {METHOD_WORDS[case['method']]} under {loading} loading, {error} model error"
+        found = {"law": None, "defects": None, "part": case["part"], "loading": loading}
+        return found | {"section": row["section"] or UNKNOWN, "basis": basis}
+
+
+def calibrated_table(
+    calibrations: list[Calibration],
+    part: PartNotch,
+    tested: tuple[float, float] | None,
+    group: str | None,
+) -> StrengthTable:
+    """Of the calibrations at a study's rising lives. Any other life is reached from the nearest."""
+    own = lives = np.array([one.cycles or np.nan for one in calibrations])
+    if tested is not None:
+        first, last = np.log10([min(tested[0], own[0]), max(tested[1], own[-1])])
+        inner = (
+            np.arange(np.ceil(first * _NODES_IN_A_DECADE), last * _NODES_IN_A_DECADE)
+            / _NODES_IN_A_DECADE
+        )
+        grid = 10 ** np.r_[first - _DECADES_OUTSIDE[:4], inner, last + _DECADES_OUTSIDE]
+        lives = np.union1d(own, grid[np.abs(np.log(grid[:, None] / own)).min(1) > 0.05])
+    nearest = np.abs(np.log(lives[:, None] / own)).argmin(1)
+    each = [one.table(part, lives[nearest == n], group) for n, one in enumerate(calibrations)]
+    median, scatter = (np.concatenate(arrays) for arrays in zip(*each, strict=True))
+    error, start = calibrations[0].error, int(np.searchsorted(lives, own[0]))
+    return StrengthTable(lives, median, scatter, calibrations[0].errors, error, start)

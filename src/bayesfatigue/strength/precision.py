@@ -1,6 +1,7 @@
 """Where the draws are too few for a number."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ _MATTERS = {"strength": 0.02, "life": 0.10}
 _RESOLVED = 0.12
 
 
-def mean_probability(shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def mean_probability(shares: np.ndarray) -> tuple[Any, Any]:
     """The mean of each draw's probability, and whether it hangs on too few of the draws."""
     mean = shares.mean(0)
     return mean, ~(mean_error(shares) < _RESOLVED * mean)

@@ -92,7 +92,7 @@ def _from_a_fit(
     evaluation = choices.evaluation_for(model, options, ["posterior"], compare=False)
     fit, case = evaluation.main, evaluation.one_case(Case(group=group))
     findings = list(fit.tests.findings)
-    if on_a_curve or fit.family.groups or fit.coordinates(case):
+    if on_a_curve or fit.family.groups or fit.family.moved_by(case):
         posterior = fit.run_posterior(choices.sampling_for(model, options))
         findings[:0] = convergence_findings({"posterior": posterior.diagnostics})
         findings += pooling_findings(fit, residuals.expected_scores(fit, residuals.residuals(fit)))

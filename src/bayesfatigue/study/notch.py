@@ -1,23 +1,31 @@
 """Describe a notch study, then fit it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from bayesfatigue.bayes.builders import Model, PriorBuilder, named_draws
+from bayesfatigue.bayes.collapsing import sample_length
 from bayesfatigue.bayes.priors import Priors
-from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
+from bayesfatigue.bayes.sampling import Posterior, Sampling
 from bayesfatigue.bayes.series import key_of
-from bayesfatigue.fitting.notch.analysis import Reading, analyse
+from bayesfatigue.findings import joined
+from bayesfatigue.fitting.notch.analysis import Groundwork, analyse
+from bayesfatigue.fitting.notch.cases import LengthCase
+from bayesfatigue.fitting.notch.series import SeriesFit, fit_alone, staircase_findings
 from bayesfatigue.options import SamplingOptions
 from bayesfatigue.options.checking import changed, validated
 from bayesfatigue.options.declaring import options_of, taking
 from bayesfatigue.results.notch import NotchResult
+from bayesfatigue.sn.conditions.groups import NEW
 from bayesfatigue.storage.record import Record
+from bayesfatigue.strength.notches import Coverage
 from bayesfatigue.study.inputs import Inputs
 from bayesfatigue.study.model import ALTERED, StudyModel
-from bayesfatigue.study.notch_campaign import read_campaign
+from bayesfatigue.study.notch_campaign import Campaign, read_campaign
 from bayesfatigue.study.notch_schema import NotchStudy
 from bayesfatigue.study.service import read_service
 
@@ -43,6 +51,7 @@ class NotchModel(StudyModel):
         self._service = read_service(
             study.service, inputs, part=[part.name for part in self._campaign.setting.parts],
             method=list(dict.fromkeys(case.method for case in self._cases)),
+            group=[*self._campaign.groups, NEW] if self._campaign.groups else [],
         )  # fmt: skip
         self._files = inputs.checksums()
 
@@ -66,7 +75,11 @@ class NotchModel(StudyModel):
         for case in self._cases:
             builder = PriorBuilder(case.model.priors, Sampling(asked.seed).rng(), draws)
             values = named_draws(builder, case.model, (draws,))
-            each.append(xr.Dataset({name: ("draw", value) for name, value in values.items()}))
+            each.append(
+                xr.Dataset(
+                    {name: (("draw", f"{name}_0")[: v.ndim], v) for name, v in values.items()}
+                )
+            )
         labels = xr.DataArray([case.label for case in self._cases], dims="case", name="case")
         return xr.concat(each, labels, data_vars="all")
 
@@ -79,29 +92,54 @@ class NotchModel(StudyModel):
         """Sample each length. The arguments are the keys of a study's [sampling]."""
         sampling, campaign = self._sampling(seed=seed, **options), self._campaign
         altered = self._sample_if_altered(sampling)
-        posteriors = [
-            _part_of(altered, prefix) if altered else sample(model, sampling)
-            for prefix, model in self._models().items()
+        lives = sorted(set(campaign.study.cycles or []))
+        alone = {
+            name: fit_alone(series, lives, sampling)
+            for name, series in campaign.models.items()
+            if series.model.family.law.uses_lives
+        }
+        draws = {name: fit.draws for name, fit in alone.items()}
+        fitted = [
+            _as_altered(case, altered, prefix)
+            if altered
+            else (case, sample_length(case.model, draws, sampling))
+            for case, prefix in zip(self._cases, self._models(), strict=True)
         ]
         study = _described(self._study) | {"title": self._study.title or "Notch study"}
         study["sampling"] = {key: getattr(sampling, key) for key in options_of(SamplingOptions)}
-        doubts = [*([ALTERED] if altered else []), *campaign.findings]
-        tree = analyse(
-            campaign.setting, list(zip(self._cases, posteriors, strict=True)), sampling,
-            self.priors, study, Reading(doubts, campaign.weaknesses, self._files),
+        of_series = {
+            name: alone[name].findings if name in alone else staircase_findings(series)
+            for name, series in campaign.models.items()
+        }
+        ground = Groundwork(
+            study, self._files, _coverage(campaign, alone),
+            {f"the fit of '{name}'": fit.diagnostics for name, fit in alone.items()},
+            [*([ALTERED] if altered else []), *campaign.findings],
+            joined((f"'{name}'", "", one) for name, found in of_series.items() for one in found),
         )  # fmt: skip
+        tree = analyse(campaign.setting, fitted, sampling, self.priors, ground)
         models = {case.label: case.model for case in self._cases}
         return NotchResult(self._finished(Record(tree)), models)
 
 
-def _part_of(posterior: Posterior, prefix: str) -> Posterior:
-    """One case's variables, and those that the user added."""
+def _coverage(campaign: Campaign, alone: Mapping[str, SeriesFit]) -> Coverage:
+    if alone.keys() != campaign.tested.keys():
+        return Coverage(None, campaign.groups, campaign.mean_stress)
+    first, last = zip(*(fit.lives for fit in alone.values()), strict=True)
+    return Coverage((min(max(first), min(last)), min(last)), campaign.groups, campaign.mean_stress)
+
+
+def _as_altered(
+    case: LengthCase, posterior: Posterior, prefix: str
+) -> tuple[LengthCase, Posterior]:
+    """One case's variables, and those that the user added. A length that was fixed is exact."""
     values = {
         name.removeprefix(prefix): draws
         for name, draws in posterior.values.items()
         if name.startswith(prefix) or "::" not in name
     }
-    return Posterior(values, posterior.statistics, posterior)
+    case = replace(case, error_on_source=case.error_on_source and np.ptp(values["length"]) > 0)
+    return case, Posterior(values, posterior.statistics, posterior)
 
 
 def _described(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,28 +11,30 @@ from bayesfatigue.bayes.model_error import model_errors
 from bayesfatigue.bayes.notch import Joint, SingleSource, Source, default_priors
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.series import Series, key_of
-from bayesfatigue.data.specimens import SAME_RATIO
-from bayesfatigue.data.strength import range_per_stress
+from bayesfatigue.bayes.tested_series import RawSeries
+from bayesfatigue.data.specimens import SAME_RATIO, FatigueTests
+from bayesfatigue.data.strength import Strength, range_per_stress
 from bayesfatigue.errors import InputError
 from bayesfatigue.figures import figure
-from bayesfatigue.findings import Finding, of_texts, warning
-from bayesfatigue.fitting.notch.analysis import require_reach
-from bayesfatigue.fitting.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_prior
-from bayesfatigue.fitting.notch.lengths import at_means
+from bayesfatigue.findings import Finding, Placed, joined, note, warning
+from bayesfatigue.fitting.notch.cases import (
+    JOINT,
+    THRESHOLD,
+    LengthCase,
+    NamedNotch,
+    Setting,
+    radius_prior,
+)
+from bayesfatigue.fitting.notch.checks import require_reach
+from bayesfatigue.fitting.notch.series import SeriesModel
 from bayesfatigue.fitting.summary import ASSUMED_MEASURE
 from bayesfatigue.notch.threshold import require_measured_threshold
+from bayesfatigue.sn.conditions import LoadRatio
+from bayesfatigue.sn.conditions.load_ratio import mean_over_amplitude, tested_ratios
 from bayesfatigue.strength.margin import Margin
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
-from bayesfatigue.study.notch_series import (
-    Staircase,
-    Tested,
-    as_series,
-    doubts,
-    read_series,
-    tests_in,
-    weaknesses,
-)
+from bayesfatigue.study.notch_series import Staircase, Tested, read_series, tests_in
 
 PLAIN = "plain"
 
@@ -42,25 +45,79 @@ class Campaign:
     setting: Setting
     tested: dict[str, Tested]  # by name: the plain series, the notched ones, the threshold
     keys: dict[str, str]  # where each stands in the study
-    findings: list[Finding] = field(default_factory=list)  # of what may make the answer wrong
+    doubts: list[Finding] = field(default_factory=list)  # of the study as a whole
+
+    @cached_property
+    def models(self) -> dict[str, SeriesModel]:
+        """Of the series that have raw tests."""
+        found, setting = {}, self.setting
+        for name, tested in self.tested.items():
+            if (tests := tests_in(tested)) is not None:
+                tests, stairs = (
+                    replace(tests, measure=setting.measure),
+                    isinstance(tested, Staircase),
+                )
+                with within(f"{self.keys[name]}: "):
+                    found[name] = SeriesModel.of(
+                        name, tests, stairs, setting.load_ratio, self.study
+                    )
+        return found
 
     @property
-    def weaknesses(self) -> list[str]:
-        """Warnings of what only makes it uncertain."""
-        return [text for name, one in self.tested.items() for text in weaknesses(name, one)]
+    def findings(self) -> list[Finding]:
+        """All that is known before anything is sampled."""
+        setting = self.setting
+        read = {name: model.model.tests for name, model in self.models.items()}
+        placed: list[Placed] = [
+            (f"'{name}'", "", one) for name, tests in read.items() for one in tests.findings
+        ]
+        # A geometry's warnings come with its curve.
+        for name, geometry in [
+            *setting.notched.items(),
+            *((p.name, p.geometry) for p in setting.parts),
+        ]:
+            own = getattr(geometry.own_result, "findings", ())
+            placed += [(f"'{name}'", "", one) for one in own if one.severity == "note"]
+        return [*self.doubts, *joined(one for one in placed if one[2].code != "lives_unused")]
 
-    def cases(self) -> list[Case]:
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return tuple(
+            sorted({name for one in self.models.values() for name in one.model.family.groups})
+        )
+
+    @property
+    def mean_stress(self) -> LoadRatio | None:
+        """The rule about the study's load ratio. The tested ones are those that all series have."""
+        if (ratio := self.setting.load_ratio) is None:
+            return None
+        each = [tested_ratios(t) if (t := tests_in(one)) else [] for one in self.tested.values()]
+        spans = [own if len(own) > 1 else [ratio] for own in each]
+        lowest = max((own[0] for own in spans), key=mean_over_amplitude)
+        highest = min((own[-1] for own in spans), key=mean_over_amplitude)
+        fitted, credit = any(len(own) > 1 for own in each), self.study.material != "weld"
+        return LoadRatio(ratio, self.setting.measure, lowest, highest, fitted, credit)
+
+    def series(self, name: str, cycles: float | None) -> Series:
+        tested = self.tested[name]
+        return (
+            Series(name, tested, cycles)
+            if isinstance(tested, Strength)
+            else self.models[name].at(cycles)
+        )
+
+    def cases(self) -> list[LengthCase]:
         """Refuses strengths that no length fits."""
         lives: list[Any] = sorted(set(self.study.cycles or [])) or [None]
         methods = dict.fromkeys(self.study.methods)
         return [case for m in methods for life in lives for case in self.cases_at(m, life)]
 
-    def cases_at(self, method: str, cycles: float | None) -> list[Case]:
-        setting, plain = self.setting, as_series(PLAIN, self.tested[PLAIN], cycles)
+    def cases_at(self, method: str, cycles: float | None) -> list[LengthCase]:
+        setting, plain = self.setting, self.series(PLAIN, cycles)
         errors = model_errors(method, setting.loading, self.study.design.model_error)
         sources = []
         for name in list(self.tested)[1:]:
-            series, geometry = as_series(name, self.tested[name], cycles), setting.notched.get(name)
+            series, geometry = self.series(name, cycles), setting.notched.get(name)
             with within(f"{self.keys[name]}: "):
                 curve = setting.measured_curve(geometry, method)
             if geometry is None:
@@ -71,35 +128,39 @@ class Campaign:
                 self._require_a_length(method, plain, sources[-1])
         for number, part in enumerate(setting.parts, start=1):
             with within(f"predict[{number}].geometry: "):
-                require_reach(setting, part, method, max(at_means(plain, s) for s in sources))
-        positive = [length for source in sources if (length := at_means(plain, source)) > 0]
+                require_reach(setting, part, method, max(s.rough_length(plain) for s in sources))
+        positive = [length for source in sources if (length := source.rough_length(plain)) > 0]
         rough = float(np.exp(np.mean(np.log(positive)))) if positive else 0.01
         priors = default_priors(plain, sources, rough).overridden(self.study.priors)
 
-        def own(source: Source) -> Case:
+        def own(source: Source) -> LengthCase:
             names = [*plain.priors(), *source.priors()]
-            model = SingleSource(plain, source, Priors({name: priors[name] for name in names}))
+            model = SingleSource(plain, [source], Priors({name: priors[name] for name in names}))
             if (name := source.series.name) == THRESHOLD:
-                return Case(method, name, cycles, model, errors[THRESHOLD])
+                return LengthCase(method, name, cycles, model, errors[THRESHOLD])
             # An error that was given or assumed is that of the whole prediction.
             on_both = errors[JOINT].basis == "measured"
-            return Case(method, name, cycles, model, errors[JOINT], error_on_source=on_both)
+            return LengthCase(method, name, cycles, model, errors[JOINT], error_on_source=on_both)
 
-        joint = Case(method, JOINT, cycles, Joint(plain, sources, priors), errors[JOINT])
+        joint = LengthCase(method, JOINT, cycles, Joint(plain, sources, priors), errors[JOINT])
         return [*map(own, sources), *([joint] if len(sources) > 1 else [])]
 
     def _require_a_length(self, method: str, plain: Series, source: Source) -> None:
         series = source.series
-        key = f"{self.keys[series.name]}.{'mean' if series.tests is None else 'file'}"
-        life = f" at {figure(series.cycles)} cycles" if series.tests and series.cycles else ""
+        key = f"{self.keys[series.name]}.{'file' if isinstance(series, RawSeries) else 'mean'}"
+        life = (
+            f" at {figure(series.cycles)} cycles"
+            if isinstance(series, RawSeries) and series.cycles
+            else ""
+        )
         ratio, geometry = (
-            plain.strength.mean / series.strength.mean,
+            plain.rough_mean / series.rough_mean,
             self.setting.notched[series.name],
         )
         if ratio <= 1:
             raise InputError(
-                f"{key}: the notched strength{life}, {figure(series.strength.mean)} MPa, is not "
-                f"below the plain one, {figure(plain.strength.mean)} MPa. Check that they are not "
+                f"{key}: the notched strength{life}, {figure(series.rough_mean)} MPa, is not "
+                f"below the plain one, {figure(plain.rough_mean)} MPa. Check that they are not "
                 "swapped, and that both are nominal stresses in the same measure."
             )
         variance = plain.relative_error**2 + series.relative_error**2
@@ -113,20 +174,20 @@ class Campaign:
                 '(if it is gross, say nominal = "gross" in the geometry).'
             )
         with within(f"{self.keys[series.name]}.geometry: "):
-            length = at_means(plain, source)
+            length = source.rough_length(plain)
             if geometry.field is not None and length > source.curve.valid[1]:
                 raise InputError(
                     f"the measured Kf, {ratio:.2f}, is below any that the {source.curve.origin} "
                     f"gives, {source.curve.factors[-1]:.2f} at the least. Check nominal_stress, "
                     "and `exclude` any support that is more stressed than the notch."
                 )
-            require_reach(self.setting, Part(series.name, geometry), method, length)
+            require_reach(self.setting, NamedNotch(series.name, geometry), method, length)
 
 
 def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     tables: dict[str, schema.Summary] = {PLAIN: study.plain}
     keys, notched = {PLAIN: PLAIN, THRESHOLD: THRESHOLD}, {}
-    parts: list[Part] = []
+    parts: list[NamedNotch] = []
     sections = {}
     for number, table in enumerate(study.notched, start=1):
         name, key = table.name or f"notched {number}", f"notched[{number}]"
@@ -141,7 +202,7 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
             raise InputError(f"predict[{number}].name: '{name}' is taken. Give it another name.")
         with within(f"predict[{number}].geometry: "):
             geometry = inputs.geometry(wanted.geometry)
-        parts.append(Part(name, geometry, wanted.applied, _section(wanted.geometry)))
+        parts.append(NamedNotch(name, geometry, wanted.applied, _section(wanted.geometry)))
     if study.threshold is not None:
         require_measured_threshold(study.loading)
         tables[THRESHOLD] = study.threshold
@@ -152,14 +213,9 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     raw = {f"{keys[k]} ({t.source})": t for k, one in tested.items() if (t := tests_in(one))}
     measure = _agreed("stress", study.stress, {key: t.measure for key, t in raw.items()})
     ratio = _agreed("load_ratio", study.load_ratio, {key: t.load_ratio for key, t in raw.items()})
+    ratio = _common_ratio(ratio, raw)
     if ratio == 1 or (measure == "maximum" and ratio is not None and ratio > 1):
         raise InputError("load_ratio: give minimum over maximum stress, below 1, such as 0.1.")
-    if study.loading == "axial" and study.plain.diameter:
-        notes = [
-            "plain.diameter has no effect under axial load, where a plain bar has no gradient."
-        ]
-    else:
-        notes = []
     convertible = measure != "maximum" or ratio is not None or THRESHOLD in tables
     with within("design."):
         margin = Margin(study.design.reliability, study.design.confidence)
@@ -170,31 +226,50 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
         notched, parts, margin, ratio, sections,
     )  # fmt: skip
     campaign = Campaign(study, setting, tested, keys)
-    warnings = [*_borrowed(campaign, measure, ratio), *_warnings(campaign)]
+    assumed = [ASSUMED_MEASURE] if measure is None else []
     return replace(
-        campaign,
-        findings=[
-            *([ASSUMED_MEASURE] if measure is None else []),
-            *of_texts("notch", notes + _notes(campaign), warnings),
-        ],
+        campaign, doubts=[*assumed, *_borrowed(campaign, measure, ratio), *_of_the_study(campaign)]
     )
 
 
-def _borrowed(campaign: Campaign, measure: str | None, ratio: float | None) -> list[str]:
+def _common_ratio(stated: float | None, raw: dict[str, FatigueTests]) -> float | None:
+    """The length is found at one load ratio. Unless it is stated, that is the most tested one."""
+    several = {key: tests.ratio for key, tests in raw.items() if not np.isnan(tests.ratio).all()}
+    if not several:
+        return stated
+    ratios, counts = np.unique(np.concatenate(list(several.values())), return_counts=True)
+    spans = [mean_over_amplitude(own) for own in several.values()]
+    candidates = ratios[np.argsort(-counts, kind="stable")] if stated is None else [stated]
+    for ratio in candidates:
+        if all(
+            own.min() - SAME_RATIO <= mean_over_amplitude(ratio) <= own.max() + SAME_RATIO
+            for own in spans
+        ):
+            return float(ratio)
+    raise InputError(
+        f"load_ratio: the series have none in common; see those of {', '.join(several)}. A length "
+        "needs tests of one kind."
+    )
+
+
+def _borrowed(campaign: Campaign, measure: str | None, ratio: float | None) -> list[Finding]:
     """What a table does not say, and was taken from another series' table."""
     found = []
     for key, own, value in (("stress", "measure", measure), ("load_ratio", "load_ratio", ratio)):
         silent = [
             f"'{name}'"
             for name, one in campaign.tested.items()
-            if (tests := tests_in(one)) is not None and getattr(tests, own) is None
+            if (tests := tests_in(one)) is not None
+            and getattr(tests, own) is None
+            and (own == "measure" or not tested_ratios(tests))
         ]
         if silent and value is not None and getattr(campaign.study, key) is None:
-            found.append(
+            text = (
                 f"The tests of {', '.join(silent)} do not state their {own.replace('_', ' ')}, "
                 f"and were given that of another series: {value}. If theirs differs, the length "
                 f"is wrong. Confirm it with the key `{key}`."
             )
+            found.append(warning("borrowed_condition", text))
     return found
 
 
@@ -238,37 +313,36 @@ def _agreed(key: str, stated: Any, found: dict[str, Any]) -> Any:
     return next(iter(said.values()), None)
 
 
-def _notes(campaign: Campaign) -> list[str]:
-    setting, found = campaign.setting, []
-    for name, tested in campaign.tested.items():
-        found += [f"'{name}': {note}" for note in getattr(tests_in(tested), "notes", ())]
-    for name, geometry in [
-        *setting.notched.items(),
-        *((p.name, p.geometry) for p in setting.parts),
-    ]:
-        found += [f"'{name}': {note}" for note in getattr(geometry.own_result, "notes", ())]
+def _of_the_study(campaign: Campaign) -> list[Finding]:
+    study, setting = campaign.study, campaign.setting
     stairs = [one for one in campaign.tested.values() if isinstance(one, Staircase)]
-    if any(one.stopping_life is None for one in stairs):
-        found.append("A staircase has no lives: all series are taken to be stopped at one life.")
-    if setting.range_per_stress is None:
-        found.append("No threshold is predicted: maximum stresses need a `load_ratio` for that.")
-    if setting.loading == "torsion" and campaign.study.design.model_error is None:
-        found.append("The notch database has no torsion tests: a model error of 10 % is assumed.")
-    return found
-
-
-def _warnings(campaign: Campaign) -> list[str]:
-    setting, found = campaign.setting, []
+    curves = any(isinstance(one, FatigueTests) for one in campaign.tested.values())
+    found = []
     if setting.loading != "axial" and setting.plain_diameter is None:
-        found.append(
+        text = (
             f"The plain bar's own gradient in {setting.loading} is not corrected for. Give its "
             "`diameter` under [plain]."
         )
-    if campaign.study.design.model_error == 0 and setting.parts:
-        found.append(
+        found.append(warning("plain_gradient", text))
+    if study.design.model_error == 0 and setting.parts:
+        text = (
             "model_error = 0 leaves the method's own error out, which is unsafe to design to. "
             "Remove the key for a design."
         )
-    for name, tested in campaign.tested.items():
-        found += doubts(name, tested, campaign.study.cycles or [])
+        found.append(warning("no_model_error", text))
+    if setting.loading == "axial" and study.plain.diameter:
+        text = "plain.diameter has no effect under axial load, where a plain bar has no gradient."
+        found.append(note("diameter_unused", text))
+    if (study.law != "auto" or study.material) and not curves:
+        text = "`law` and the priors of `material` are for raw S-N tests, and this study has none."
+        found.append(note("law_unused", text))
+    if any(one.stopping_life is None for one in stairs):
+        text = "A staircase has no lives: all series are taken to be stopped at one life."
+        found.append(note("unknown_life", text))
+    if setting.range_per_stress is None:
+        text = "No threshold is predicted: maximum stresses need a `load_ratio` for that."
+        found.append(note("no_threshold", text))
+    if setting.loading == "torsion" and study.design.model_error is None:
+        text = "The notch database has no torsion tests: a model error of 10 % is assumed."
+        found.append(note("assumed_error", text))
     return found

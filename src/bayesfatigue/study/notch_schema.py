@@ -44,6 +44,7 @@ class FieldKeys(Keys):
 
     array: Text | None = None
     step: Count | None = None
+    components: Annotated[list[Text], Listed] = []
     length_unit: Text | None = None
     stress_unit: Text | None = None
     exclude: Annotated[list[Text], Listed, Field(max_length=MOST_SERIES)] = []
@@ -82,6 +83,8 @@ class NotchStudy(_Stresses):
     priors: dict[str, Any] = {}
     loading: Literal["axial", "bending", "torsion"] = "axial"
     poisson: float = 0.3
+    law: Literal["auto", "flexible", "linear"] = "auto"  # of the raw S-N series
+    material: Literal["metal", "weld", "composite"] | None = None
     methods: Annotated[
         list[Literal["point", "line", "area", "sed"]], Listed, Field(min_length=1)
     ] = ["line"]

@@ -1,27 +1,21 @@
 """One series of a notch study: a summary, raw S-N tests, or a staircase."""
 
+import contextlib
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayesfatigue.bayes.series import Series, StaircaseSeries
-from bayesfatigue.classical.regression import strength_at
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.strength import Strength
 from bayesfatigue.errors import InputError
 from bayesfatigue.figures import figure
 from bayesfatigue.findings import Finding
-from bayesfatigue.fitting.outcomes import counted_at
-from bayesfatigue.fitting.residuals import better_laws
-from bayesfatigue.fitting.screening import require_enough
-from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.laws import LAWS
-from bayesfatigue.sn.life import LIVES
-from bayesfatigue.sn.staircase import SAME_LIFE, is_staircase, stopping_life
+from bayesfatigue.fitting.outcomes import all_staircases, counted_at
+from bayesfatigue.options import SeriesOptions, StressOptions
+from bayesfatigue.options.declaring import options_of
+from bayesfatigue.sn.staircase import SAME_LIFE, stopping_life
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
-
-_FEWEST_FAILURES, _FEWEST_STEPS = 6, 10
 
 
 @dataclass(frozen=True)
@@ -62,7 +56,7 @@ class Staircase:
     def at(self, cycles: float) -> "Staircase":
         """The outcomes had the tests been stopped at this life."""
         if obstacle := self.obstacle(cycles):
-            remedy = "or say staircase = false to fit an S-N line"
+            remedy = "or say staircase = false to fit an S-N curve"
             if np.isnan(self.tests.cycles).any():
                 remedy = "if every series reached it. A shorter life needs the failures' lives"
             raise InputError(
@@ -79,17 +73,6 @@ def tests_in(tested: Tested) -> FatigueTests | None:
     if isinstance(tested, Staircase):
         return tested.tests
     return tested if isinstance(tested, FatigueTests) else None
-
-
-def as_series(name: str, tested: Tested, cycles: float | None) -> Series:
-    if isinstance(tested, Strength):
-        return Series(name, tested, cycles=cycles)
-    if isinstance(tested, Staircase):
-        return StaircaseSeries.of(name, tested.tests, cycles)
-    assert cycles is not None
-    mean, sd = strength_at(tested, cycles)
-    strength = Strength(mean, max(sd, 1e-6 * mean), int(tested.failed.sum()))
-    return Series(name, strength, tested, cycles)
 
 
 def read_series(
@@ -115,20 +98,16 @@ def _from_file(
         if getattr(table, name) is not None:
             raise InputError(f"{key}.{name}: give either `file`, or mean, sd and n. Not both.")
     with within(f"{key}: "):
-        read = inputs.tests(table.file, table, study)
-        if read.unit != "MPa" or not np.isnan(read.ratio).all():
-            fault = "stresses in MPa" if read.unit != "MPa" else "one load ratio"
+        tests = _read(table, study, inputs)
+        if tests.unit != "MPa":
             raise InputError(
-                f"{read.source}: a notch study needs tests with {fault}. Choose them with `column` "
-                "or `where`."
+                f"{tests.source}: a notch study needs tests with stresses in MPa. Choose them with "
+                "`column` or `where`."
             )
-        tests = FatigueTests.of(
-            read.stress, read.cycles, read.runout, specimen=read.specimen,
-            measure=read.measure, load_ratio=read.load_ratio, source=read.source,
-            findings=read.findings,
-        )  # fmt: skip
         several = len(set(study.cycles or [])) > 1
-        stairs = not several and is_staircase(tests) if table.staircase is None else table.staircase
+        stairs = (
+            not several and all_staircases(tests) if table.staircase is None else table.staircase
+        )
         if stairs or np.isnan(tests.cycles).any():
             note = "Evaluated as a staircase, by the outcomes alone."
             found = Staircase(
@@ -138,7 +117,7 @@ def _from_file(
             if not obstacle or table.staircase or np.isnan(tests.cycles).any():
                 return found
             doubt = (
-                f"The tests look like a staircase that {obstacle}. So a line was fitted to their "
+                f"The tests look like a staircase that {obstacle}. So a curve was fitted to their "
                 "lives, whose slope is poorly known. Design at the stopping life if you can."
             )
             tests = replace(
@@ -149,14 +128,24 @@ def _from_file(
             f"cycles: missing. {key}.file needs the life at which to take the strength. Add it "
             f"above the first table, as in cycles = 1e6, or say staircase = true under {key}."
         )
-    with within(f"{key}: "):
-        require_enough(tests, LAWS["linear"])
     return tests
+
+
+def _read(table: schema.SeriesKeys, study: schema.NotchStudy, inputs: Inputs) -> FatigueTests:
+    """The study's `load_ratio` is the one of the length. A table may hold others beside it."""
+    try:
+        return inputs.tests(table.file, table, study)
+    except InputError:
+        with contextlib.suppress(InputError):
+            tests = inputs.tests(table.file, table, StressOptions(study.stress))
+            if not np.isnan(tests.ratio).all():
+                return tests
+        raise
 
 
 def _from_summary(table: schema.Summary, key: str) -> Strength:
     given = {name for name, value in table if value not in (None, {})}
-    for name in given & {"column", "where", "sheet", "runout_at", "staircase"}:
+    for name in given & {*options_of(SeriesOptions), "staircase"}:
         raise InputError(f"{key}.{name}: applies to a `file`, and there is none. Remove it.")
     if table.mean is None or table.sd is None or table.n is None:
         name = next(name for name in schema.Summary.model_fields if name not in given)
@@ -170,41 +159,3 @@ def _from_summary(table: schema.Summary, key: str) -> Strength:
             "strength can be. Give the standard deviation, in the unit of the mean."
         )
     return Strength(table.mean, table.sd, table.n)
-
-
-def doubts(name: str, tested: Tested, lives: list[float]) -> list[str]:
-    """What may make this series' strength wrong."""
-    if (tests := tests_in(tested)) is None:
-        return []
-    found = [f"'{name}': {warning}" for warning in tests.warnings]
-    if isinstance(tested, Staircase):
-        return found
-    low, high = tests.cycles.min(), tests.cycles.max()
-    if outside := [figure(life) for life in lives if not low <= life <= high]:
-        found.append(
-            f"'{name}' was tested from {figure(low)} to {figure(high)} cycles: its strength at "
-            f"{', '.join(outside)} cycles is extrapolated. Test at that life, or design within "
-            "the tested ones."
-        )
-    if laws := better_laws(Family.around(tests, LAWS["linear"], LIVES["lognormal"]), tests):
-        found.append(
-            f"'{name}': a straight S-N line fits these tests badly, and the law '{laws[0]}' "
-            "clearly better. Keep only the tests on the straight part around the life in question, "
-            "or evaluate those at the fatigue limit with staircase = true."
-        )
-    return found
-
-
-def weaknesses(name: str, tested: Tested) -> list[str]:
-    """What makes it uncertain, which the margin allows for."""
-    if isinstance(tested, Staircase) and (count := len(tested.tests)) < _FEWEST_STEPS:
-        return [
-            f"'{name}' is a staircase of only {count} tests, so its scatter is the prior's. Test "
-            "more specimens."
-        ]
-    if isinstance(tested, FatigueTests) and (count := int(tested.failed.sum())) < _FEWEST_FAILURES:
-        return [
-            f"'{name}' has only {count} failures, so its S-N curve is barely known. Test more "
-            "specimens."
-        ]
-    return []

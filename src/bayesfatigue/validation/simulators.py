@@ -140,7 +140,7 @@ def _notch(kind: str, rng: np.random.Generator) -> Simulated:
         raise InputError("The prior is held to positive lengths.")
     if isinstance(case.model, Joint):
         truth = with_true_means(case, truth, rng)
-    every = (case.model.plain, *(source.series for source in case.sources))
+    every = case.model.series
     tested = {one.name: retested(one, truth, None, rng) for one in every}
     return replace(study, tested=tested).cases()[-1].model, truth
 

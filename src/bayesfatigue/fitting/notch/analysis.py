@@ -1,196 +1,217 @@
 """Gather all that the report and the tables show of a notch study."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.bayes.diagnostics import Diagnostics
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Posterior, Sampling
-from bayesfatigue.bayes.sensitivity import LEANING
-from bayesfatigue.bayes.series import StaircaseSeries
+from bayesfatigue.bayes.series import Series
+from bayesfatigue.bayes.tested_series import RawSeries, prefixed
 from bayesfatigue.compute.draws import distribution
-from bayesfatigue.errors import InputError
 from bayesfatigue.figures import Row
-from bayesfatigue.findings import Finding, of_texts
-from bayesfatigue.fitting.notch import drawings, fields, lengths, margins
-from bayesfatigue.fitting.notch.cases import JOINT, THRESHOLD, Case, Part, Setting
+from bayesfatigue.findings import Finding, Placed, joined
+from bayesfatigue.fitting.notch import checks, drawings, fields, lengths, margins
+from bayesfatigue.fitting.notch.cases import JOINT, LengthCase, NamedNotch, Setting
 from bayesfatigue.fitting.notch.lengths import Draws
-from bayesfatigue.fitting.notch.margins import Strengths
 from bayesfatigue.fitting.summary import summary_head
 from bayesfatigue.notch.hot_spots.checks import hot_spot_rows
+from bayesfatigue.sn.conditions import Case
+from bayesfatigue.sn.conditions.groups import NEW
+from bayesfatigue.sn.conditions.load_ratio import EXPONENT
 from bayesfatigue.storage.datasets import draws_dataset, tests_dataset
+from bayesfatigue.storage.notch import described_models
 from bayesfatigue.storage.record import assemble
+from bayesfatigue.strength.calibration import Calibration
+from bayesfatigue.strength.notched import StrengthTable
+from bayesfatigue.strength.notches import Coverage, Notches, calibrated_table
 
-_LIFTED = 0.1  # a rise in ln strength from the latent length's prior that earns a warning
+Sampled = list[tuple[LengthCase, Posterior]]
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What came of reading a study."""
+class Groundwork:
+    """What came of reading a study, and of fitting its series alone."""
 
-    findings: list[Finding]  # of what may make the answer wrong
-    weaknesses: list[str]  # of what makes it uncertain
-    files: list[dict[str, str]]
+    study: Row  # its validated keys
+    files: list[Row]
+    coverage: Coverage
+    diagnostics: dict[str, Diagnostics]
+    doubts: list[Finding]  # of what may make the answer wrong
+    weaknesses: list[Finding]  # of what makes it uncertain
 
 
 def analyse(
-    setting: Setting,
-    fitted: list[tuple[Case, Posterior]],
-    sampling: Sampling,
-    priors: Priors,
-    study: dict[str, Any],
-    reading: Reading,
+    setting: Setting, fitted: Sampled, sampling: Sampling, priors: Priors, ground: Groundwork
 ) -> xr.DataTree:
-    """`study` is the validated description."""
     cases = [case for case, _ in fitted]
+    leading = JOINT if any(case.source == JOINT for case in cases) else cases[0].source
     rows: dict[str, list[Row]] = {
         name: [] for name in ("lengths", "predictions", "thresholds", "hot_spots")
     }
-    of_parts: list[str] = []
-    of_sources: list[str] = []
-    of_margins: list[str] = []
+    keys = {
+        "stress": setting.measure,
+        "unit": "MPa",
+        "loading": setting.loading,
+        **vars(setting.margin),
+    }
+    keys |= {"load_ratio": setting.load_ratio, "inputs": ground.files, "leading_source": leading}
+    of_parts: list[Placed] = []
+    of_sources: list[Placed] = []
+    of_margins: list[Placed] = []
     spreads: dict[str, Draws] = {}
-    predicted: list[list[Draws]] = []
-    leading = JOINT if any(case.source == JOINT for case in cases) else cases[0].source
     for case, posterior in fitted:
         draws = posterior.flat()
-        label = {"method": case.method, "source": case.source, "cycles": case.cycles}
         row, spreads[case.label] = lengths.length_row(setting, case, draws, sampling.rng(1))
-        rows["lengths"].append(label | row)
-        of_sources += lengths.source_warnings(setting, case, row, draws["length"])
+        rows["lengths"].append(case.labels | row)
+        of_sources += checks.of_source(setting, case, draws["length"])
         if setting.range_per_stress:
             threshold = setting.range_per_stress * _threshold(setting, case, draws)
-            rows["thresholds"].append(label | {"threshold": distribution(threshold)})
-        latent = margins.latent_lengths(case, draws, sampling.rng(3)) if setting.parts else None
-        predicted.append([])
+            rows["thresholds"].append(case.labels | {"threshold": distribution(threshold)})
+    of_sources += checks.of_sources_together(cases, [p.values["length"].ravel() for _, p in fitted])
+    calibrations = [
+        margins.calibration_of(case, posterior.flat(), sampling.rng(3))
+        for case, posterior in fitted
+        if setting.parts
+    ]
+    notches = _notches(
+        setting, cases, calibrations, ground.coverage, keys | rows | {"seed": sampling.seed}
+    )
+    behind: list[Draws] = []
+    for number, (case, posterior) in enumerate(fitted):
+        length = posterior.values["length"].ravel()
         for part in setting.parts:
-            assert latent is not None
-            require_reach(setting, part, case.method, float(np.median(draws["length"])))
-            row, behind = margins.predict(setting, case, part, draws, latent, sampling.rng(2))
-            rows["predictions"].append({"name": part.name, **label, **row})
-            predicted[-1].append(behind)
+            calibration = calibrations[number]
+            checks.require_reach(setting, part, case.method, float(np.median(length)))
+            behind.append(margins.draws_behind(setting, case, part, calibration))
+            strength = notches.strength(_case_of(part, case, ground.coverage))
+            row = margins.prediction_row(
+                setting, case, part, calibration.draws, behind[-1], strength
+            )
+            about = {
+                "name": part.name,
+                **case.labels,
+                "group": NEW if ground.coverage.groups else None,
+            }
+            outside = notches.support(_case_of(part, case, ground.coverage)).lacks_life(
+                np.float64(case.cycles or np.nan)
+            )
+            rows["predictions"].append(about | row | {"extrapolated": outside})
             if case.source == leading:
-                of_parts += _doubts(setting, case, part, draws["length"], latent, behind)
-                of_margins += _weaknesses(case, part, row)
-                rows["hot_spots"] += _hot_spots(part, "predicted", label, draws["length"], latent)
+                of_parts += checks.doubts_of_part(setting, case, part, calibration, behind[-1])
+                of_margins += checks.weaknesses_of_part(case, part, row)
+                rows["hot_spots"] += _hot_spots(part, "predicted", case, length, calibration.latent)
         if geometry := setting.notched.get(case.source):
-            series = Part(case.source, geometry, section=setting.sections[case.source])
-            rows["hot_spots"] += _hot_spots(series, "tested", label, *[draws["length"]] * 2)
+            series = NamedNotch(case.source, geometry, section=setting.sections[case.source])
+            rows["hot_spots"] += _hot_spots(series, "tested", case, length, length)
     # First what may make the answer unsafe, and last what has only made it low.
-    warnings = [
-        *of_parts, *of_sources,
-        *lengths.disagreements(cases, [p.values["length"].ravel() for _, p in fitted]),
+    findings = [
+        *ground.doubts, *joined(of_parts + of_sources), *setting.margin.findings(),
+        *ground.weaknesses, *joined(of_margins),
     ]  # fmt: skip
-    diagnostics = {case.label: posterior.diagnostics for case, posterior in fitted}
-    findings = [*reading.findings, *of_texts("notch", [], warnings), *setting.margin.findings()]
-    findings += of_texts("notch", [], [*reading.weaknesses, *of_margins])
-    summary = summary_head("notch", study["title"], sampling, priors, diagnostics, findings)
-    summary |= {"stress": setting.measure, "loading": setting.loading, **asdict(setting.margin)}
-    summary |= {"load_ratio": setting.load_ratio, "inputs": reading.files, "unit": "MPa"}
-    summary |= {"leading_source": leading, **rows}
-    groups = _posterior_groups(setting, fitted)
-    groups |= drawings.groups(setting, fitted, rows["hot_spots"])
-    groups["spread"] = _spread_group(spreads)
+    diagnostics = {
+        case.label: posterior.diagnostics for case, posterior in fitted
+    } | ground.diagnostics
+    summary = summary_head("notch", ground.study["title"], sampling, priors, diagnostics, findings)
+    series_by_life = {(one.name, one.cycles): one for case in cases for one in case.model.series}
+    groups = _posterior_groups(fitted) | _series_groups(setting, list(series_by_life.values()))
+    groups |= drawings.groups(setting, fitted, rows["hot_spots"]) | {
+        "spread": _spread_group(spreads)
+    }
     if setting.parts:
-        groups["predictions"] = _prediction_group(setting, cases, predicted, sampling)
-        groups |= _surface_groups(setting, fitted, predicted, leading)
-    return assemble(groups, summary, study)
+        groups["predictions"] = _prediction_group(
+            setting, cases, behind, calibrations, notches, sampling
+        )
+        groups |= _surface_groups(setting, fitted, notches, leading)
+    widest = {case.method: case for case in cases}  # the last of each method has all the sources
+    models = described_models(
+        series_by_life.values(),
+        {method: case.model.sources for method, case in widest.items()},
+        {
+            method: {part.name: setting.part_notch(part, method) for part in setting.parts}
+            for method in widest
+        },
+        ground.coverage,
+    )
+    return assemble(groups, summary | keys | rows, ground.study | {"models": models})
+
+
+def _case_of(part: NamedNotch, case: LengthCase, coverage: Coverage) -> Case:
+    return Case(
+        part=part.name,
+        method=case.method,
+        source=case.source,
+        group=NEW if coverage.groups else None,
+    )
+
+
+def _notches(
+    setting: Setting,
+    cases: list[LengthCase],
+    calibrations: list[Calibration],
+    coverage: Coverage,
+    summary: Row,
+) -> Notches:
+    def table_of(asked: Case) -> StrengthTable:
+        part = next(part for part in setting.parts if part.name == asked["part"])
+        own = [
+            calibration
+            for case, calibration in zip(cases, calibrations, strict=True)
+            if (case.method, case.source) == (asked["method"], asked["source"])
+        ]
+        return calibrated_table(
+            own, setting.part_notch(part, asked["method"]), coverage.lives, asked["group"]
+        )
+
+    # A part takes Walker's exponent from a notched series if it can, and else from the plain one.
+    names = [prefixed(series.key, EXPONENT.name) for series in cases[-1].model.series]
+    drawn = calibrations[-1].draws if calibrations else {}
+    exponents = next((drawn[name] for name in [*names[1:], names[0]] if name in drawn), None)
+    return Notches(summary, coverage, table_of, exponents)
 
 
 def _hot_spots(
-    part: Part, role: str, label: Row, length: np.ndarray, latent: np.ndarray
+    part: NamedNotch, role: str, case: LengthCase, length: np.ndarray, latent: np.ndarray
 ) -> list[Row]:
     """Kf is at the median `length`, and the chance of being critical over the `latent` ones."""
     field, nominal = part.geometry.field, part.geometry.nominal_stress
     if field is None or nominal is None:
         return []
-    found = hot_spot_rows(field, nominal, label["method"], float(np.median(length)), latent)
-    return [{"name": part.name, "role": role, "section": part.section, **label} | r for r in found]
+    found = hot_spot_rows(field, nominal, case.method, float(np.median(length)), latent)
+    return [
+        {"name": part.name, "role": role, "section": part.section, **case.labels} | r for r in found
+    ]
 
 
 def _surface_groups(
-    setting: Setting,
-    fitted: list[tuple[Case, Posterior]],
-    predicted: list[list[Draws]],
-    leading: str,
+    setting: Setting, fitted: Sampled, notches: Notches, leading: str
 ) -> dict[str, xr.Dataset]:
     """For the headline's case: the first method, and the longest life."""
-    own = [number for number, (case, _) in enumerate(fitted) if case.source == leading]
-    chosen = max(own, key=lambda number: fitted[number][0].cycles or 0)
-    (case, posterior), found = fitted[chosen], {}
+    own = [entry for entry in fitted if entry[0].source == leading]
+    (case, posterior), found = max(own, key=lambda entry: entry[0].cycles or 0), {}
     length = float(np.median(posterior.values["length"]))
-    for number, (part, draws) in enumerate(zip(setting.parts, predicted[chosen], strict=True), 1):
+    for number, part in enumerate(setting.parts, 1):
         field, nominal = part.geometry.field, part.geometry.nominal_stress
         if field is not None and nominal is not None:
-            strengths = Strengths(*(draws[name] for name in Strengths.__dataclass_fields__))
-            applied = part.applied or nominal
+            strength, applied = (
+                notches.strength(_case_of(part, case, notches.coverage)),
+                part.applied or nominal,
+            )
             found[f"surface_{number}"] = fields.surface_map(
-                field, nominal, applied, case.method, length, strengths, setting.margin
+                field, nominal, applied, case, length, strength, setting.margin
             ).assign_attrs(name=part.name, applied=applied, method=case.method, length=length)
     return found
 
 
-def require_reach(setting: Setting, part: Part, method: str, length: float) -> None:
-    """A stress path is not extrapolated."""
-    reach, path = setting.curve(part.geometry, method).valid[1], part.geometry.path
-    if path is not None and length > reach:
-        needed = length * (2 if method == "line" else 0.5)
-        raise InputError(
-            f"{path.source}: the path of '{part.name}' is too short. The {method} method needs a "
-            f"stress that keeps falling for about {needed:.3g} mm from the root, and this path "
-            f"serves lengths up to {reach:.3g} mm only. Export a longer path."
-        )
-
-
-def _threshold(setting: Setting, case: Case, draws: Draws) -> np.ndarray:
+def _threshold(setting: Setting, case: LengthCase, draws: Draws) -> np.ndarray:
     """In the study's own measure of stress, not yet as a range."""
     plain = draws["plain_mean"] * setting.plain_factor(case.method, draws["length"])
-    crack = setting.curve(None, case.method).kf(draws["length"])
-    return plain / crack
+    return plain / setting.curve(None, case.method).kf(draws["length"])
 
 
-def _doubts(
-    setting: Setting, case: Case, part: Part, length: np.ndarray, latent: np.ndarray, drawn: Draws
-) -> list[str]:
-    """What may make this part's strength too high."""
-    found = lengths.curve_warnings(setting, part.name, part.geometry, case.method, length, latent)
-    factors = setting.curve(part.geometry, case.method).kf(length)
-    if (held := np.mean(factors < margins.least_kf(setting, case, part, length))) > 0.1:
-        found.append(
-            f"'{part.name}' ({case.label}): the length is too long for this section. In "
-            f"{100 * held:.0f} % of the posterior the method makes the notch stronger than the "
-            "plain bar, so the plain strength is taken instead. Confirm it by tests of the part."
-        )
-    if case.error_on_source and (lift := np.median(drawn["model_error"])) > _LIFTED:
-        found.append(
-            f"'{part.name}' ({case.label}): the calibrating notch says little of the length, and "
-            f"the usual length of metals raises this strength by {100 * np.expm1(lift):.0f} %. "
-            "That is unsafe for a very notch-sensitive material. Test a sharper notch."
-        )
-    return found
-
-
-def _weaknesses(case: Case, part: Part, row: Row) -> list[str]:
-    found = []
-    if row["design_strength"] < 0.3 * row["median_strength"]["q50"]:
-        found.append(
-            f"'{part.name}' ({case.label}): the scatter is so large, or so little known, that "
-            "almost no design strength is left. Test more specimens."
-        )
-    elif abs(row["prior_shift"]) > LEANING:
-        found.append(
-            f"'{part.name}' ({case.label}): the design strength rests partly on the prior. Giving "
-            f"it twice the weight moves the strength by {100 * row['prior_shift']:+.1f} %. Test "
-            "more specimens, or check that the priors suit your material."
-        )
-    return found
-
-
-def _posterior_groups(
-    setting: Setting, fitted: list[tuple[Case, Posterior]]
-) -> dict[str, xr.Dataset]:
+def _posterior_groups(fitted: Sampled) -> dict[str, xr.Dataset]:
     """A parameter that only some cases have gets a dimension of its own."""
     parts = []
     for name in dict.fromkeys(name for _, posterior in fitted for name in posterior.values):
@@ -199,31 +220,30 @@ def _posterior_groups(
         stacked = draws_dataset({name: np.stack(list(having.values()), 2)}, dim)
         parts.append(stacked.assign_coords({dim: list(having)}))
     diverging = np.any([posterior.statistics["diverging"] for _, posterior in fitted], axis=0)
-    observed = {
-        (series.name, series.cycles): series
-        for case, _ in fitted
-        for series in (case.model.plain, *(source.series for source in case.sources))
-    }
-    columns = {
-        key: ("series", [getattr(series.strength, key) for series in observed.values()])
-        for key in ("mean", "sd", "n")
-    }
-    sections = [setting.sections.get(name, "") or "" for name, _ in observed]
-    lives = ("series", [np.nan if cycles is None else cycles for _, cycles in observed])
-    names = ("series", [name for name, _ in observed])
     return {
         "posterior": xr.merge(parts, compat="equals", join="exact"),
         "sample_stats": draws_dataset({"diverging": diverging}),
-        "observed_data": xr.Dataset(
-            columns, coords={"name": names, "cycles": lives, "section": ("series", sections)}
-        ),
-        **{
-            f"tests_{series.key}": tests_dataset(series.tests).assign_attrs(
-                name=series.name, staircase=int(isinstance(series, StaircaseSeries))
-            )
-            for series in observed.values()
-            if series.tests is not None and series.name != THRESHOLD
-        },
+    }
+
+
+def _series_groups(setting: Setting, series: list[Series]) -> dict[str, xr.Dataset]:
+    """`series` has each one at each life."""
+    raw = {one.key: one for one in series if isinstance(one, RawSeries)}
+    columns = {key: [getattr(one.strength, key) for one in series] for key in ("mean", "sd")}
+    columns["n"] = [len(raw[one.key].tests) if one.key in raw else one.strength.n for one in series]
+    labels = {
+        "name": [one.name for one in series],
+        "cycles": [one.cycles or np.nan for one in series],
+        "section": [setting.sections.get(one.name) or "" for one in series],
+    }
+    along = (
+        {key: ("series", values) for key, values in each.items()} for each in (columns, labels)
+    )
+    return {"observed_data": xr.Dataset(*along)} | {
+        f"tests_{key}": tests_dataset(one.tests).assign_attrs(
+            name=one.name, staircase=int(not one.has_curve)
+        )
+        for key, one in raw.items()
     }
 
 
@@ -237,13 +257,23 @@ def _spread_group(spreads: dict[str, Draws]) -> xr.Dataset:
 
 
 def _prediction_group(
-    setting: Setting, cases: list[Case], predicted: list[list[Draws]], sampling: Sampling
+    setting: Setting,
+    cases: list[LengthCase],
+    behind: list[Draws],
+    calibrations: list[Calibration],
+    notches: Notches,
+    sampling: Sampling,
 ) -> xr.Dataset:
-    shape = (sampling.chains, sampling.draws, len(cases), len(setting.parts))
+    chains = sampling.chains, sampling.draws
     arrays = {
-        name: np.stack([draws[name] for row in predicted for draws in row], -1).reshape(shape)
-        for name in predicted[0][0]
+        name: np.stack([draws[name] for draws in behind], -1).reshape(*chains, len(cases), -1)
+        for name in behind[0]
     }
-    return draws_dataset(arrays, "case", "part").assign_coords(
+    data = draws_dataset(arrays, "case", "part")
+    latent = np.stack([one.latent for one in calibrations], -1).reshape(*chains, -1)
+    data["latent_length"] = ("chain", "draw", "case"), latent
+    if notches.fitted_exponents is not None:
+        data[EXPONENT.name] = ("chain", "draw"), notches.fitted_exponents.reshape(chains)
+    return data.assign_coords(
         case=[case.label for case in cases], part=[part.name for part in setting.parts]
     )

@@ -4,19 +4,20 @@ from dataclasses import dataclass
 
 from bayesfatigue.bayes.distributions import LogNormal
 from bayesfatigue.bayes.model_error import ModelError
-from bayesfatigue.bayes.notch import Joint, SingleSource, Source
-from bayesfatigue.figures import figure
+from bayesfatigue.bayes.notch import Joint, SingleSource
+from bayesfatigue.figures import Row, figure
 from bayesfatigue.notch.curve import Curve, plain_factor
 from bayesfatigue.notch.curves import inverse_curve, kf_curve
 from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.notch.threshold import threshold_curve
+from bayesfatigue.strength.calibration import PartNotch
 from bayesfatigue.strength.margin import Margin
 
 JOINT, THRESHOLD = "joint", "threshold"
 
 
 @dataclass(frozen=True)
-class Part:
+class NamedNotch:
     """A notch that was tested, or whose strength is to be predicted."""
 
     name: str
@@ -26,7 +27,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Case:
+class LengthCase:
     """One posterior: the length by one method, from one source or all, at one life."""
 
     method: str
@@ -42,8 +43,13 @@ class Case:
         return f"{self.method}, {self.source}{life}"
 
     @property
-    def sources(self) -> list[Source]:
-        return self.model.sources if isinstance(self.model, Joint) else [self.model.source]
+    def labels(self) -> Row:
+        return {"method": self.method, "source": self.source, "cycles": self.cycles}
+
+    @property
+    def place(self) -> str:
+        """What a finding says that it holds for."""
+        return self.method + (f", {figure(self.cycles)} cycles" if self.cycles else "")
 
 
 @dataclass(frozen=True)
@@ -56,10 +62,10 @@ class Setting:
     poisson: float
     plain_diameter: float | None  # where the plain bar's own gradient is corrected for
     notched: dict[str, Geometry]  # by the series' name
-    parts: list[Part]
+    parts: list[NamedNotch]
     margin: Margin
     load_ratio: float | None
-    sections: dict[str, str | None]  # of the notched series, as for a `Part`
+    sections: dict[str, str | None]  # of the notched series, as for a `NamedNotch`
 
     def curve(self, geometry: Geometry | None, method: str) -> Curve:
         """Kf; no geometry means the crack."""
@@ -77,6 +83,14 @@ class Setting:
         """The ratio of the plain bar's nominal strength to the other's."""
         curve = self.inverse_curve(geometry, method)
         return curve.over_plain_bar(method, self.plain_diameter) if self.plain_diameter else curve
+
+    def part_notch(self, part: NamedNotch, method: str) -> PartNotch:
+        geometry, radius = part.geometry, radius_prior(part.geometry)
+        unnotched = geometry.unnotched_kf(self.loading) if geometry.own_result is None else 0.0
+        curve = self.curve(geometry, method)
+        return PartNotch(
+            curve, method, self.plain_diameter, unnotched, radius.log_sd if radius else 0.0
+        )
 
     def plain_factor(self, method: str, length: object) -> float:
         """The material's strength per unit of the plain bar's."""

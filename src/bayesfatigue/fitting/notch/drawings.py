@@ -9,13 +9,13 @@ from bayesfatigue.bayes.sampling import Posterior
 from bayesfatigue.errors import InputError
 from bayesfatigue.figures import Row
 from bayesfatigue.fitting.notch import fields
-from bayesfatigue.fitting.notch.cases import Case, Setting
+from bayesfatigue.fitting.notch.cases import LengthCase, Setting
 from bayesfatigue.notch import fe
 from bayesfatigue.notch.specimen import Geometry
 
 
 def groups(
-    setting: Setting, fitted: list[tuple[Case, Posterior]], hot_spots: list[Row]
+    setting: Setting, fitted: list[tuple[LengthCase, Posterior]], hot_spots: list[Row]
 ) -> dict[str, xr.Dataset]:
     methods = list(dict.fromkeys(case.method for case, _ in fitted))
     longest = max(np.quantile(posterior.values["length"], 0.95) for _, posterior in fitted)

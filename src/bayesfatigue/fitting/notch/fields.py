@@ -1,6 +1,5 @@
 """What a result keeps of a whole field: its hot spots, their paths, and a map of its surface."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +8,11 @@ import xarray as xr
 from bayesfatigue.data.fields import StressField
 from bayesfatigue.data.fields.formats import library
 from bayesfatigue.data.fields.record import principal
-from bayesfatigue.fitting.notch.margins import Strengths
+from bayesfatigue.fitting.notch.cases import LengthCase
 from bayesfatigue.notch.hot_spots.everywhere import effective_stress
 from bayesfatigue.notch.hot_spots.surface import skin_of
 from bayesfatigue.notch.hot_spots.survey import survey
+from bayesfatigue.strength.base import Question, Strength
 from bayesfatigue.strength.margin import Margin
 
 Variables = dict[str, tuple[str | tuple[str, ...], np.ndarray]]
@@ -48,26 +48,24 @@ def surface_map(
     field: StressField,
     nominal_stress: float,
     applied: float,
-    method: str,
+    case: LengthCase,
     length: float,
-    strengths: Strengths,
+    strength: Strength,
     margin: Margin,
 ) -> xr.Dataset:
     """Each node is as much stronger than the part as its effective stress at `length` is lower."""
-    surface, effective = survey(field).surface, effective_stress(field, method, length)
+    surface, effective = survey(field).surface, effective_stress(field, case.method, length)
     use = np.maximum(effective / np.nanmax(effective), 0.0)
     # Tabulated, since every node against every draw would not fit in memory.
-    levels = np.linspace(0, 1, 201)[1:]
-    thinned = replace(
-        strengths, **{k: v[:: len(v) // 8000 + 1] for k, v in vars(strengths).items()}
-    )
-    failing = [thinned.failure_probability(applied * level) for level in levels]
-    safety = float(strengths.design(margin)) / applied / np.maximum(use, 1e-9)
+    levels, lives = np.r_[0.005, 0.02, np.linspace(0, 1, 26)[1:]], np.array([case.cycles or np.nan])
+    failing = strength.estimate(Question(None, stress=applied * levels, cycles=lives))
+    design = strength.bound(Question("stress", margin.reliability, cycles=lives), margin.confidence)
+    safety = np.exp(design).item() / applied / np.maximum(use, 1e-9)
     maps = (
         surface.stress * applied / nominal_stress,
         effective * applied / nominal_stress,
         np.minimum(safety, HIGHEST_SAFETY_FACTOR),
-        np.exp(np.interp(use, levels, np.log(np.maximum(failing, 1e-30)))),
+        np.exp(np.interp(use, levels, np.maximum(failing, -69))),
     )
     return xr.Dataset(
         {

@@ -1,146 +1,113 @@
-"""From a posterior length to the stress to design a notch to."""
-
-from dataclasses import dataclass
+"""What a notch study says of each predicted part, and where its uncertainty comes from."""
 
 import numpy as np
 from scipy import special
 
 from bayesfatigue.bayes.model_error import LENGTHS, even_shares
 from bayesfatigue.bayes.sensitivity import prior_shift
-from bayesfatigue.compute.draws import distribution
+from bayesfatigue.compute.draws import distribution, quantile_error
 from bayesfatigue.figures import Row
-from bayesfatigue.fitting.notch.cases import JOINT, THRESHOLD, Case, Part, Setting, radius_prior
+from bayesfatigue.fitting.notch.cases import JOINT, THRESHOLD, LengthCase, NamedNotch, Setting
 from bayesfatigue.fitting.notch.lengths import Draws, log_prior
 from bayesfatigue.notch.curves import elastic_kt
-from bayesfatigue.strength.margin import Margin
+from bayesfatigue.strength.base import Question, Strength
+from bayesfatigue.strength.calibration import Calibration
+from bayesfatigue.strength.precision import mean_probability
 
 
-@dataclass(frozen=True)
-class Strengths:
-    """For each posterior draw along the last axis: parts' strengths are normal about a median."""
-
-    median_strength: np.ndarray  # without model error
-    variation: np.ndarray  # sd over median
-    model_error: np.ndarray  # ln(true / predicted strength)
-
-    def exceeded_by(self, reliability: float | np.ndarray) -> np.ndarray:
-        """The strength that this share of parts exceeds."""
-        share = np.maximum(1 - special.ndtri(reliability) * self.variation, 0.0)
-        return self.median_strength * np.exp(self.model_error) * share
-
-    def design(self, margin: Margin) -> np.ndarray:
-        return np.quantile(self.exceeded_by(margin.reliability), 1 - margin.confidence, axis=-1)
-
-    def failure_probability(self, applied: float) -> np.ndarray:
-        use = applied / self.median_strength * np.exp(-self.model_error)
-        return special.ndtr((use - 1) / self.variation).mean(-1)
+def calibration_of(case: LengthCase, draws: Draws, rng: np.random.Generator) -> Calibration:
+    latent = _latent_lengths(case, draws, rng)
+    return Calibration(case.cycles, case.model.plain, case.model.sources, draws, latent, case.error)
 
 
-def least_kf(setting: Setting, case: Case, part: Part, lengths: np.ndarray) -> np.ndarray | float:
-    """Where the length is long beside the section, the methods make a notch stronger than none.
-
-    So its net section is held to the plain bar's strength. The section of a user's own result is
-    not known.
-    """
-    if part.geometry.own_result is not None:
-        return 0.0
-    return part.geometry.unnotched_kf(setting.loading) * setting.plain_factor(case.method, lengths)
-
-
-def _factors(
-    setting: Setting, case: Case, part: Part, lengths: np.ndarray, shift: np.ndarray
-) -> np.ndarray:
-    factors = setting.curve(part.geometry, case.method).kf(lengths, shift)
-    return np.maximum(factors, least_kf(setting, case, part, lengths))
-
-
-def latent_lengths(case: Case, draws: Draws, rng: np.random.Generator) -> np.ndarray:
+def _latent_lengths(case: LengthCase, draws: Draws, rng: np.random.Generator) -> np.ndarray:
     """The material's length for each draw, allowing that the method errs on the calibrating notch.
 
-    Given the latent strengths it has one dimension, so it is drawn from a table.
+    Given the inverse search's length it has one dimension, so it is drawn from a table.
     """
     if not case.error_on_source:
         return draws["length"]
-    (source,), count = case.sources, len(draws["length"])
-    ratios = draws[f"{source.series.key}_mean"] / draws["plain_mean"]
+    (source,), count = case.model.sources, len(draws["length"])
     shares, shift, found = even_shares(rng, count), source.shift(draws), []
+    measured = source.curve.kf(draws["length"], shift)
     for rows in np.array_split(np.arange(count), count // 4000 + 1):
         factors = source.curve.kf(LENGTHS, shift[rows, None] if np.ndim(shift) else shift)
-        below = case.error.length_weights(np.log(ratios[rows, None] * factors)).cumsum(1)
+        below = case.error.length_weights(np.log(factors / measured[rows, None])).cumsum(1)
         found.append(LENGTHS[np.argmax(below >= shares[rows, None] * below[:, -1:], axis=1)])
     return np.concatenate(found)
 
 
-def part_strengths(
+def draws_behind(
+    setting: Setting, case: LengthCase, part: NamedNotch, calibration: Calibration
+) -> Draws:
+    """A part's strength at the case's own life, for the average group."""
+    notch, lives = setting.part_notch(part, case.method), np.array([case.cycles or np.nan])
+    (median,), (scatter,) = calibration.table(notch, lives)
+    by_the_method = calibration.by_the_method(notch)
+    return {
+        "kf": notch.kf(calibration.draws["length"]),
+        "median_strength": np.exp(by_the_method),
+        "variation": scatter,
+        "model_error": calibration.errors + median - by_the_method,
+    }
+
+
+def prediction_row(
     setting: Setting,
-    case: Case,
-    part: Part,
+    case: LengthCase,
+    part: NamedNotch,
     draws: Draws,
-    latent: np.ndarray,
-    rng: np.random.Generator,
-) -> tuple[np.ndarray, Strengths]:
-    """ln(the part's root radius / nominal), and its strengths, for each draw.
-
-    Each length keeps the plain strength that it was computed from. What the `latent` length
-    changes is the calibrating notch's part of the model error.
-    """
-    lengths, radius = draws["length"], radius_prior(part.geometry)
-    shift = rng.standard_normal(len(lengths)) * (radius.log_sd if radius else 0.0)
-
-    def median(at: np.ndarray) -> np.ndarray:
-        plain = draws["plain_mean"] * np.maximum(setting.plain_factor(case.method, at), 0.05)
-        return plain / _factors(setting, case, part, at, shift)
-
-    keys = ["plain", *(s.series.key for s in case.sources if s.series.name != THRESHOLD)]
-    variation = np.max([draws[f"{key}_sd"] / draws[f"{key}_mean"] for key in keys], axis=0)
-    error = case.error.draw(rng, len(lengths)) + np.log(median(latent) / median(lengths))
-    return shift, Strengths(median(lengths), variation, error)
-
-
-def predict(
-    setting: Setting,
-    case: Case,
-    part: Part,
-    draws: Draws,
-    latent: np.ndarray,
-    rng: np.random.Generator,
-) -> tuple[Row, Draws]:
-    """The summary's entry, and the draws behind it."""
-    lengths, margin = draws["length"], setting.margin
-    shift, strengths = part_strengths(setting, case, part, draws, latent, rng)
+    behind: Draws,
+    strength: Strength,
+) -> Row:
+    margin, applied, lives = setting.margin, part.applied, np.array([case.cycles or np.nan])
     curve = setting.curve(part.geometry, case.method)
-    factors = _factors(setting, case, part, lengths, shift)
-    design, applied = float(strengths.design(margin)), part.applied
-    exceeded = strengths.exceeded_by(margin.reliability)
-    row = {
+    designed = Question("stress", margin.reliability, cycles=lives)
+    design, probability, unresolved = (
+        np.exp(strength.bound(designed, margin.confidence)).item(),
+        None,
+        False,
+    )
+    if applied:
+        shares = strength.failure_shares(Question(None, stress=applied, cycles=lives))
+        probability, unresolved = mean_probability(shares[:, 0])
+    method = (
+        np.log(behind["median_strength"]) - special.ndtri(margin.reliability) * behind["variation"]
+    )
+    exceeded = np.exp(method + behind["model_error"])
+    return {
         "section": part.section,
         "kt": elastic_kt(part.geometry, setting.loading, setting.poisson),
-        "kf": distribution(factors),
-        "median_strength": distribution(strengths.median_strength),
+        "kf": distribution(behind["kf"]),
+        "median_strength": distribution(behind["median_strength"] * np.exp(case.error.bias)),
+        "median": np.exp(strength.estimate(Question("stress", cycles=lives))).item(),
         "design_strength": design,
+        "monte_carlo_error": quantile_error(
+            np.log(exceeded)[:, None], 1 - margin.confidence
+        ).item(),
         "applied": applied,
-        "failure_probability": applied and strengths.failure_probability(applied),
+        "failure_probability": probability,
+        "unresolved": unresolved,
         "safety_factor": applied and design / applied,
         "curve": curve.origin,
-        "out_of_range": np.mean(~curve.holds(lengths)),
+        "out_of_range": np.mean(~curve.holds(draws["length"])),
         "model_error": vars(case.error) | {"on_calibrating_notch": case.error_on_source},
         "prior_shift": prior_shift(exceeded, log_prior(case, draws), 1 - margin.confidence),
-        "variance_shares": _variance_shares(case, draws, shift, strengths, margin),
+        "variance_shares": _variance_shares(case, draws, method, behind["model_error"]),
     }
-    return row, {"kf": factors, **vars(strengths)}
 
 
 def _variance_shares(
-    case: Case, draws: Draws, shift: np.ndarray, strengths: Strengths, margin: Margin
+    case: LengthCase, draws: Draws, target: np.ndarray, errors: np.ndarray
 ) -> dict[str, float]:
-    """Of the log design quantity, by regressing it on each group's parameters.
+    """Of the log design quantity, by regressing the `target` on each group's parameters.
 
     What the groups leave unexplained in the joint model is the sources' own model error.
     """
     groups: dict[str, list[np.ndarray]] = {
-        "plain_tests": [], "notched_tests": [], "threshold": [], "root_radius": [shift]
+        "plain_tests": [], "notched_tests": [], "threshold": [], "root_radius": []
     }  # fmt: skip
-    for series in (case.model.plain, *(source.series for source in case.sources)):
+    for series in case.model.series:
         group = {"plain": "plain_tests", THRESHOLD: THRESHOLD}.get(series.name, "notched_tests")
         mean, sd = draws[f"{series.key}_mean"], draws[f"{series.key}_sd"]
         groups[group] += [np.log(mean), sd / mean, np.log(sd / mean)]
@@ -148,14 +115,11 @@ def _variance_shares(
             groups["root_radius"].append(np.log(radius))
     columns = np.column_stack([column for group in groups.values() for column in group])
     owner = np.repeat(list(groups), [len(group) for group in groups.values()])
-    exceeded = np.maximum(strengths.exceeded_by(margin.reliability), 1e-300)
-    floor = np.log(strengths.median_strength / 20)  # a few draws with no strength left would rule
-    target = np.maximum(np.log(exceeded) - strengths.model_error, floor)
     target, columns = target - target.mean(), columns - columns.mean(0)
     parts = columns * np.linalg.lstsq(columns, target, rcond=1e-8)[0]
     variances = {name: parts[:, owner == name].sum(1).var() for name in groups}
     unexplained = (target - parts.sum(1)).var() if case.source == JOINT and case.error.scale else 0
-    variances["model_error"] = strengths.model_error.var() + unexplained
+    variances["model_error"] = errors.var() + unexplained
     total = sum(variances.values())
     return {name: float(value / total) if total else 0.0 for name, value in variances.items()}
 

@@ -2,7 +2,14 @@
 
 import xarray as xr
 
-from bayesfatigue.figures import MEASURE_WORDS, METHOD_WORDS, Row, figure
+from bayesfatigue.figures import (
+    MEASURE_WORDS,
+    METHOD_WORDS,
+    Row,
+    design_figure,
+    figure,
+    probability,
+)
 from bayesfatigue.notch.hot_spots.checks import place
 from bayesfatigue.report.sentences import notch_conditions as conditions
 
@@ -15,12 +22,14 @@ def answer(summary: Row) -> list[str]:
     source = summary["leading_source"]
     origin = "all sources together" if source == "joint" else f"'{source}'"
     designs = [
-        f"{_at_life(row)}design '{row['name']}' to {figure(row['design_strength'])} MPa "
+        f"{_at_life(row)}design '{row['name']}'{_of_group(row)} to "
+        f"{design_figure(row['design_strength'], row['monte_carlo_error'])} MPa "
         f"{MEASURE_WORDS[summary['stress']]} ({conditions.margin(summary)}; "
         f"{conditions.section(row.get('section'))}, {_loading(summary, row)}; "
         f"{METHOD_WORDS[row['method']]}, "
-        f"{'with' if row['model_error']['scale'] else 'without'} model error). Its median "
-        f"strength is {figure(row['median_strength']['q50'])} MPa{_verdict(row)}."
+        f"{'with' if row['model_error']['scale'] else 'without'} model error"
+        f"{'; extrapolated' if row['extrapolated'] else ''}). Its median "
+        f"strength is {figure(row['median'])} MPa{_verdict(row)}."
         f"{_critical_place(summary, row)}"
         for row in _longest_life_first(summary["predictions"])
         if row["source"] == source
@@ -75,6 +84,10 @@ def _longest_life_first(rows: list[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: -(row["cycles"] or 0))
 
 
+def _of_group(row: Row) -> str:
+    return " of an untested group" if row["group"] else ""
+
+
 def _at_life(row: Row) -> str:
     return f"at {figure(row['cycles'])} cycles, " if row["cycles"] else ""
 
@@ -85,6 +98,6 @@ def _verdict(row: Row) -> str:
     short = ", so the margin is not met" if row["safety_factor"] < 1 else ""
     return (
         f". At the applied {row['applied']:g} MPa the failure probability is "
-        f"{figure(100 * row['failure_probability'], 2)} % and the safety factor "
+        f"{probability(row['failure_probability'], row['unresolved'])} and the safety factor "
         f"{row['safety_factor']:.2f}{short}"
     )

@@ -11,7 +11,7 @@ ratios the exponent is less sure than the tests make it, and a lower mean is nev
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -150,8 +150,11 @@ class LoadRatio(Trend):
 
     def untested(self, tests: FatigueTests, value: Any) -> Finding | None:
         ratios = tested_ratios(tests)
+        return replace(self, lowest=ratios[0], highest=ratios[-1]).outside_at(value)
+
+    def outside_at(self, ratio: float) -> Finding | None:
         return self.outside(
-            ratios[0], ratios[-1], mean_over_amplitude(value), f"The load ratio {value:g} lies"
+            self.lowest, self.highest, mean_over_amplitude(ratio), f"The load ratio {ratio:g} lies"
         )
 
     def outside(self, lowest: float, highest: float, means: Any, subject: str) -> Finding | None:

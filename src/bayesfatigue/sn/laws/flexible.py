@@ -233,7 +233,7 @@ def _evened(p: Values, life: Value) -> tuple[Value, Value]:
 def _unevened(p: Values, evened: Value) -> Value:
     lean = _lean(p)
     lifted, room = evened + lean * DECADE, 1.0 - lean * lean
-    return (lifted - lean * np.sqrt(lifted * lifted + room * DECADE**2)) / room
+    return (lifted - lean * ops.sqrt(lifted * lifted + room * DECADE**2)) / room
 
 
 def _median(p: Values, stress: Value) -> Value:

@@ -57,4 +57,4 @@ class Staircase(ParallelLaw):
         return np.where(self.excess(p, stress, None) > excess, 0.0, np.inf)
 
     def stress_at(self, p: Values, cycles: Value, excess: Value) -> Value:
-        return np.log(p["strength"]) + excess + np.zeros(1 if cycles is None else np.shape(cycles))
+        return ops.log(p["strength"]) + excess + np.zeros(1 if cycles is None else np.shape(cycles))

@@ -6,19 +6,19 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
+from bayesfatigue.bayes.collapsing import sample_length
 from bayesfatigue.bayes.notch import Joint
-from bayesfatigue.bayes.sampling import Sampling, sample
-from bayesfatigue.bayes.series import Series, StaircaseSeries
+from bayesfatigue.bayes.predictive import PredictiveBuilder
+from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
+from bayesfatigue.bayes.series import Series
+from bayesfatigue.bayes.tested_series import RawSeries
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.data.strength import Strength
 from bayesfatigue.errors import InputError
 from bayesfatigue.fitting.notch import lengths, margins
-from bayesfatigue.fitting.notch.cases import Case
-from bayesfatigue.fitting.screening import require_enough
-from bayesfatigue.sn.family import Family
-from bayesfatigue.sn.laws import LAWS
-from bayesfatigue.sn.life import LIVES
+from bayesfatigue.fitting.notch.cases import LengthCase, NamedNotch, Setting
 from bayesfatigue.sn.simulate import campaign
 from bayesfatigue.study.notch_campaign import Campaign
 from bayesfatigue.study.notch_series import Staircase, Tested, tests_in
@@ -29,10 +29,10 @@ _INTERVAL = 0.9
 _POSSIBLE_ERRORS = 500  # of which one is the true model error of a replicate
 
 
-def with_true_means(case: Case, truth: Truth, rng: np.random.Generator) -> Truth:
+def with_true_means(case: LengthCase, truth: Truth, rng: np.random.Generator) -> Truth:
     """Each source's mean from the plain strength and the length; in the joint model, with error."""
     truth = dict(truth)
-    for source in case.sources:
+    for source in case.model.sources:
         mean = (
             source.scale
             * truth["plain_mean"]
@@ -49,20 +49,15 @@ def retested(
 ) -> Tested:
     """A simulated repeat of a series, with `count` specimens unless its sd is taken as known."""
     mean, sd = truth[f"{series.key}_mean"], truth[f"{series.key}_sd"]
-    if isinstance(series, StaircaseSeries) and series.tests is not None:
-        return _restaired(series.tests, mean, truth[f"{series.key}_scatter"], count, rng)
-    if series.tests is not None:
-        slope = truth[f"{series.key}_slope"]
-        p = {
-            "reference_stress": mean,
-            "life": series.cycles,
-            "slope": slope,
-            "life_scatter": slope * sd / mean,
-        }
+    if isinstance(series, RawSeries):
+        known = PredictiveBuilder(
+            {name: np.array([value]) for name, value in truth.items()}, rng, False
+        )
+        p = {name: np.ravel(value)[0] for name, value in series.parameters(known, mean).items()}
+        if not series.has_curve:
+            return _restaired(series.tests, mean, p["strength_scatter"], count, rng)
         template = series.tests.take(trial.resized(series.tests.stress, count))
-        tests = campaign(Family(LAWS["linear"], LIVES["lognormal"], {}), p, template, rng)
-        require_enough(tests, LAWS["linear"])
-        return tests
+        return campaign(series.model.family, p, template, rng)
     if series.strength.n == 1:
         return Strength(abs(rng.normal(mean, sd)), sd, 1)
     count = count or series.strength.n
@@ -92,7 +87,7 @@ class NotchExperiment:
     """
 
     campaign: Campaign
-    cases: list[Case]
+    cases: list[LengthCase]
     truths: list[Truth]
     specimens: int | None
     sampling: Sampling
@@ -100,7 +95,7 @@ class NotchExperiment:
     def claims(self) -> list[trial.Claim]:
         return [claim for case in self.cases for claim in self._claims(case)]
 
-    def _claims(self, case: Case) -> list[trial.Claim]:
+    def _claims(self, case: LengthCase) -> list[trial.Claim]:
         setting, origin = self.campaign.setting, f"{case.method}, {case.source}"
         methods = ["posterior"] if isinstance(case.model, Joint) else ["posterior", "monte_carlo"]
         return [
@@ -142,20 +137,20 @@ class NotchExperiment:
         return verdicts
 
     def _try(
-        self, case: Case, truth: Truth, sampling: Sampling, rng: np.random.Generator
+        self, case: LengthCase, truth: Truth, sampling: Sampling, rng: np.random.Generator
     ) -> list[dict[str, Any]]:
         setting, truth = self.campaign.setting, dict(truth)
-        for source in case.sources:
+        for source in case.model.sources:
             if source.radius is not None:
                 truth[f"{source.series.key}_root_radius"] = float(source.radius.draw(rng, (), True))
         truth = with_true_means(case, truth, rng)
-        every = (case.model.plain, *(source.series for source in case.sources))
+        every = case.model.series
         tested = {series.name: retested(series, truth, self.specimens, rng) for series in every}
         repeated = replace(self.campaign, tested={**self.campaign.tested, **tested})
         refit = next(
             c for c in repeated.cases_at(case.method, case.cycles) if c.source == case.source
         )
-        posterior = sample(refit.model, sampling)
+        posterior = _sampled(refit, sampling)
         draws, converged = posterior.flat(), posterior.diagnostics.converged
         spreads = [draws["length"]]
         if not isinstance(refit.model, Joint):
@@ -166,21 +161,42 @@ class NotchExperiment:
         point = {name: np.full(_POSSIBLE_ERRORS, value) for name, value in truth.items()}
         for part in setting.parts:
             true, found = (
-                margins.part_strengths(setting, c, part, d, margins.latent_lengths(c, d, rng), rng)[
-                    1
-                ]
-                for c, d in ((case, point), (refit, draws))
+                _exceeded(setting, c, part, d, rng) for c, d in ((case, point), (refit, draws))
             )
-            exceeded = float(rng.choice(true.exceeded_by(setting.margin.reliability)))
-            verdicts.append(
-                trial.verdict(exceeded, float(found.design(setting.margin)), None, converged)
-            )
+            design = float(np.quantile(found, 1 - setting.margin.confidence))
+            verdicts.append(trial.verdict(float(rng.choice(true)), design, None, converged))
         return verdicts
+
+
+def _sampled(case: LengthCase, sampling: Sampling) -> Posterior:
+    curves = [one for one in case.model.series if isinstance(one, RawSeries) and one.has_curve]
+    alone = {
+        one.name: sample(one.model, sampling).flat() for one in curves if not one.scatter_as_sd
+    }
+    return sample_length(case.model, alone, sampling)
+
+
+def _exceeded(
+    setting: Setting,
+    case: LengthCase,
+    part: NamedNotch,
+    draws: lengths.Draws,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """For each draw, the strength that the study's share of parts exceeds."""
+    own = margins.draws_behind(setting, case, part, margins.calibration_of(case, draws, rng))
+    fall = special.ndtri(setting.margin.reliability) * own["variation"]
+    return own["median_strength"] * np.exp(own["model_error"] - fall)
 
 
 def notch_experiment(
     campaign: Campaign, sampling: Sampling, specimens: int | None
 ) -> NotchExperiment:
+    if any(one.model.family.shifting for one in campaign.models.values()):
+        raise InputError(
+            "by: coverage is measured for series of one group and one load ratio. Choose them "
+            "with `where`."
+        )
     cases = campaign.cases()
-    truths = [trial.medians(sample(case.model, sampling)) for case in cases]
+    truths = [trial.medians(_sampled(case, sampling)) for case in cases]
     return NotchExperiment(campaign, cases, truths, specimens, sampling)

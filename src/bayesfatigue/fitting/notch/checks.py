@@ -1,0 +1,155 @@
+"""What is weak about a notch study. Each finding has its subject and its place, to be joined by."""
+
+from itertools import combinations
+
+import numpy as np
+
+from bayesfatigue.bayes.sensitivity import LEANING
+from bayesfatigue.errors import InputError
+from bayesfatigue.figures import Row, figure
+from bayesfatigue.findings import Finding, Placed, note, warning
+from bayesfatigue.fitting.notch.cases import JOINT, THRESHOLD, LengthCase, NamedNotch, Setting
+from bayesfatigue.fitting.notch.lengths import Draws
+from bayesfatigue.notch.curves import beyond_the_range, length_findings
+from bayesfatigue.notch.specimen import Geometry
+from bayesfatigue.strength.calibration import Calibration
+from bayesfatigue.strength.precision import noise_findings, unresolved_findings
+
+_USUAL_LENGTHS = (0.002, 6.0)  # mm: from hardened steel to grey iron, with room to spare
+_ILL_POSED = 6.0  # per cent of length for each per cent of Kf
+_LIFTED = 0.1  # a rise in ln strength from the latent length's prior that earns a warning
+
+
+def require_reach(setting: Setting, part: NamedNotch, method: str, length: float) -> None:
+    """A stress path is not extrapolated."""
+    reach, path = setting.curve(part.geometry, method).valid[1], part.geometry.path
+    if path is not None and length > reach:
+        needed = length * (2 if method == "line" else 0.5)
+        raise InputError(
+            f"{path.source}: the path of '{part.name}' is too short. The {method} method needs a "
+            f"stress that keeps falling for about {needed:.3g} mm from the root, and this path "
+            f"serves lengths up to {reach:.3g} mm only. Export a longer path."
+        )
+
+
+def _placed(name: str, case: LengthCase, findings: list[Finding]) -> list[Placed]:
+    return [(f"'{name}'", case.place, finding) for finding in findings]
+
+
+def _of_curve(
+    setting: Setting,
+    geometry: Geometry,
+    method: str,
+    lengths: np.ndarray,
+    latent: np.ndarray | None = None,
+) -> list[Finding]:
+    """Why this geometry's curve is not to be trusted at these lengths.
+
+    The wider `latent` lengths decide which hot spots of a field are checked.
+    """
+    curve, middle = setting.curve(geometry, method), float(np.median(lengths))
+    found = [
+        *curve.findings,
+        *length_findings(geometry, curve, method, setting.loading, middle, latent),
+    ]
+    outside = np.mean(~curve.holds(lengths))
+    if geometry.field is None and curve.holds(middle) and outside > 0.1:
+        text = (
+            f"{100 * outside:.0f} % of the posterior lies outside the valid range ({curve.origin}),"
+            f" where the curve is extrapolated. {beyond_the_range(geometry, curve)}"
+        )
+        found.append(warning("length_outside_range", text))
+    return found
+
+
+def of_source(setting: Setting, case: LengthCase, lengths: np.ndarray) -> list[Placed]:
+    found, middle = [], float(np.median(lengths))
+    if (geometry := setting.notched.get(case.source)) is None:
+        text = (
+            f"It gives a length of {figure(middle)} mm, far from those of metals. Check that the "
+            "threshold is a range in MPa·√m, not in MPa·√mm, and that stresses are in MPa."
+        )
+        usual = case.source == JOINT or _USUAL_LENGTHS[0] < middle < _USUAL_LENGTHS[1]
+        return [] if usual else _placed(THRESHOLD, case, [warning("unusual_length", text)])
+    (source,) = case.model.sources
+    if source.rough_length(case.model.plain) <= 0:
+        text = (
+            "The measured Kf is above Kt, though within the scatter. No length fits the means, "
+            "and the posterior is only an upper bound. Test a sharper notch."
+        )
+        found.append(warning("kf_above_kt", text))
+    elif (sensitivity := source.curve.sensitivity(middle)) > _ILL_POSED:
+        text = (
+            f"This notch fixes the length poorly: 1 % in strength moves it by {sensitivity:.0f} %. "
+            "Predictions for sharper notches are less sure than they look. Test a sharper notch."
+        )
+        found.append(warning("blunt_calibration", text))
+    return _placed(case.source, case, found + _of_curve(setting, geometry, case.method, lengths))
+
+
+def of_sources_together(cases: list[LengthCase], lengths: list[np.ndarray]) -> list[Placed]:
+    found, each = [], list(zip(cases, lengths, strict=True))
+    for pair in combinations([entry for entry in each if entry[0].source != JOINT], 2):
+        (one, short), (other, long) = sorted(pair, key=lambda entry: np.median(entry[1]))
+        ratio = np.median(long) / np.median(short)
+        if one.place == other.place and ratio > 1.3 and np.mean(long > short[::-1]) > 0.99:
+            text = (
+                f"'{other.source}' gives {ratio:.1f} times the length of '{one.source}', more than "
+                "their scatter explains. The joint length is a compromise; prefer the source that "
+                "is most like your part."
+            )
+            found.append(("The sources disagree", one.place, warning("sources_disagree", text)))
+    for case, joint in (entry for entry in each if entry[0].source == JOINT):
+        biases = [source.error.bias for source in case.model.sources if source.error]
+        alone = [np.median(own) for one, own in each if one.place == case.place and one is not case]
+        if any(biases) and not min(alone) <= np.median(joint) <= max(alone):
+            text = (
+                "It lies outside the lengths of all its sources. Those are shown as the inverse "
+                "search gives them, while the joint model allows for the threshold's known bias of "
+                f"{100 * max(biases, key=abs):+.1f} %."
+            )
+            found.append(("The joint length", case.place, note("joint_beyond_sources", text)))
+    return found
+
+
+def doubts_of_part(
+    setting: Setting, case: LengthCase, part: NamedNotch, calibration: Calibration, behind: Draws
+) -> list[Placed]:
+    """What may make this part's strength too high."""
+    length, notch = calibration.draws["length"], setting.part_notch(part, case.method)
+    found = _of_curve(setting, part.geometry, case.method, length, calibration.latent)
+    if (held := np.mean(notch.curve.kf(length) < notch.least_kf(length))) > 0.1:
+        text = (
+            f"The length is too long for this section. In {100 * held:.0f} % of the posterior the "
+            "method makes the notch stronger than the plain bar, so the plain strength is taken "
+            "instead. Confirm it by tests of the part."
+        )
+        found.append(warning("held_to_plain_strength", text))
+    if case.error_on_source and (lift := np.median(behind["model_error"])) > _LIFTED:
+        text = (
+            "The calibrating notch says little of the length, and the usual length of metals "
+            f"raises this strength by {100 * np.expm1(lift):.0f} %. That is unsafe for a very "
+            "notch-sensitive material. Test a sharper notch."
+        )
+        found.append(warning("usual_length_governs", text))
+    return _placed(part.name, case, found)
+
+
+def weaknesses_of_part(case: LengthCase, part: NamedNotch, row: Row) -> list[Placed]:
+    found = unresolved_findings(row["unresolved"]) + noise_findings(
+        "strength", row["monte_carlo_error"]
+    )
+    if row["design_strength"] < 0.3 * row["median"]:
+        text = (
+            "The scatter is so large, or so little known, that almost no design strength is left. "
+            "Test more specimens."
+        )
+        found.append(warning("no_useful_bound", text))
+    elif abs(row["prior_shift"]) > LEANING:
+        text = (
+            "The design strength rests partly on the prior. Giving it twice the weight moves the "
+            f"strength by {100 * row['prior_shift']:+.1f} %. Test more specimens, or check that "
+            "the priors suit your material."
+        )
+        found.append(warning("rests_on_prior", text))
+    return _placed(part.name, case, found)
