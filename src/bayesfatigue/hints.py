@@ -73,3 +73,14 @@ def _literal(value: object) -> str:
 
 def _toml_key(key: str) -> str:
     return key if key.isascii() and key.isidentifier() else json.dumps(key, ensure_ascii=False)
+
+
+def options(values: Mapping[str, object]) -> str:
+    """Several options, as the user would type them together."""
+    between = " " if way_in() == "command" else ", "
+    return between.join(option(name, value) for name, value in values.items())
+
+
+def as_arguments(values: Mapping[str, object]) -> dict[str, object]:
+    """The options by the names that Python's functions give them."""
+    return {_ARGUMENTS.get(name, name): value for name, value in values.items()}

@@ -7,6 +7,7 @@ import typer
 
 from bayesfatigue.cli.reading import By, Column, LoadRatio, RunoutAt, Sheet, Stress, Where, pairs
 from bayesfatigue.errors import InputError
+from bayesfatigue.hints import entered_by
 
 # The options that each kind of file takes, beside --column, --where and --sheet.
 OPTIONS = {"path": (), "spectrum": ("stress", "load_ratio"), "history": ()}
@@ -21,8 +22,8 @@ def check(
         bool,
         typer.Option(
             "--spectrum",
-            help="Read a load spectrum (roles: stress, cycles, cumulative, mean, minimum, "
-            "load_ratio).",
+            help="Read a load spectrum or a rainflow matrix (roles: stress, mean, cycles, from, "
+            "to and more).",
         ),
     ] = False,
     history: Annotated[
@@ -37,7 +38,7 @@ def check(
     load_ratio: LoadRatio = None,
     by: By = None,
 ) -> None:
-    """Print the tests as understood, as CSV. Each assumption goes to standard error."""
+    """Print the tests as understood, as CSV. Assumptions and mapping go to standard error."""
     from bayesfatigue.data.writing import csv_text
 
     kinds = [
@@ -51,7 +52,9 @@ def check(
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in stray)
         raise InputError(f"These options do not apply to --{kinds[0]}: {flags}. Leave them out.")
     options |= {"columns": pairs(column, "--column"), "where": pairs(where, "--where")}
-    table, extent = _read(kinds[0] if kinds else "tests", data, sheet=sheet, **options)
+    with entered_by("command"):
+        table, extent = _read(kinds[0] if kinds else "tests", data, sheet=sheet, **options)
+        stated = table.mapping.options()
     # Bytes, because a Windows pipe would use a code page that lacks some specimens' names.
     typer.echo(csv_text(table.rows()).encode(errors="replace"), nl=False)
     print(f"{table.source}: {extent}.", file=sys.stderr)
@@ -59,6 +62,7 @@ def check(
         print(f"Note: {note}", file=sys.stderr)
     for warning in table.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+    print(f"Mapping: {stated}", file=sys.stderr)
 
 
 def _read(kind: str, data: str, **options: Any) -> tuple[Any, str]:

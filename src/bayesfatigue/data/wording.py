@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from bayesfatigue.hints import Placeholder, option
+
 
 def quoted(text: object) -> str:
     """A user's text, short and free of characters that would steer a terminal."""
@@ -23,22 +25,14 @@ def rows_named(numbers: Iterable[int]) -> str:
     return f"{'row' if len(every) == 1 else 'rows'} {listed(every)}"
 
 
-def pair_option(option: str, key: str, value: str) -> str:
-    """An option that takes KEY=VALUE, as the command line and as a study spell it."""
-    key, value = quoted(key)[1:-1], quoted(value)[1:-1]
-    pair = f'"{key}={value}"' if " " in key + value else f"{key}={value}"
-    study_key = key if key.isascii() and key.isidentifier() else f'"{key}"'
-    return f'--{option} {pair} (in a study: {option} = {{ {study_key} = "{value}" }})'
+def column_option(role: str, name: str = "NAME") -> str:
+    return option("column", {role: name})
 
 
-def by_option(name: str) -> str:
-    """The option that makes a column the groups, as the command line and as a study spell it."""
-    shown = quoted(name)[1:-1]
-    argument = f'"{shown}"' if " " in shown else shown
-    return f'--by {argument} (in a study: by = "{shown}")'
+def where_option(column: str, value: str) -> str:
+    return option("where", {column: quoted(value)[1:-1]})
 
 
-STRESS = "--stress (in a study: stress)"
-LOAD_RATIO = "--load-ratio (in a study: load_ratio)"
-RUNOUT_AT = "--runout-at N (in a study: runout_at = N)"
-SHEET = '--sheet NAME (in a study: sheet = "NAME")'
+def blank_option(name: str, blank: str) -> str:
+    """An option whose value the user has to fill in."""
+    return option(name, Placeholder(blank))

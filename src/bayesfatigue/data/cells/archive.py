@@ -5,13 +5,16 @@ import re
 import zipfile
 
 from bayesfatigue.data.cells import limits
+from bayesfatigue.findings import warning
 
 MAX_PARTS = 5_000
 UNCALCULATED = (
     "The workbook has formulas that were never calculated, which are read as empty cells. "
     "Open it in a spreadsheet program, let it recalculate, and save it."
 )
-HIDDEN_ROWS = "The workbook has hidden or filtered rows. They are read like others."
+HIDDEN_ROWS = warning(
+    "hidden_rows", "The workbook has hidden or filtered rows. They are read like others."
+)
 
 
 def unpack(content: bytes, source: str) -> dict[str, bytes]:

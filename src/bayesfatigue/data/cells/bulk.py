@@ -5,6 +5,7 @@ delimiter and the decimal mark. The lines between them are read by pandas, a col
 """
 
 import io
+import re
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +23,7 @@ from bayesfatigue.errors import InputError
 
 HEAD, TAIL = 2000, 200  # lines
 MOST_ODD_CELLS = 200_000  # that pandas cannot read, and that are read one by one
+DECIMAL_COMMA = re.compile(rb",(?:\d\d?\b|\d{4}|(?<=\b0,))")  # one that cannot group thousands
 
 
 @dataclass
@@ -45,6 +47,8 @@ class Bulk:
 
         `mark` is the decimal mark, or empty if the first and last rows do not show it.
         """
+        if not mark and isinstance(self.content, bytes) and self.delimiter != ",":
+            mark = "," if b"." not in self.content and DECIMAL_COMMA.search(self.content) else ""
         frame = self._columns(columns, width, decimal=mark or ".", na_values=sorted(MISSING))
         return [self._as_numbers(frame[column], mark) for column in columns]
 

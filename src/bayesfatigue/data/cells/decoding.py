@@ -4,6 +4,7 @@ import codecs
 import re
 
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import Finding, note
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 MARKS = (
@@ -18,7 +19,7 @@ OTHER_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk",
 GREEK_SIGMA = re.compile(rb"(?<![A-Za-z\x80-\xff])\xc4?\xf3(?:a|max)?(?![A-Za-z\x80-\xff])")
 
 
-def decode(content: bytes, source: str) -> tuple[str, list[str]]:
+def decode(content: bytes, source: str) -> tuple[str, list[Finding]]:
     """The text, with line feeds for line endings, and a note if the encoding was inferred."""
     notes = []
     encoding = unicode_encoding(content)
@@ -33,7 +34,7 @@ def decode(content: bytes, source: str) -> tuple[str, list[str]]:
         content = content.removeprefix(codecs.BOM_UTF8)
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
-        notes.append(f"The text is not valid UTF-8 and was read as {encoding}.")
+        notes.append(note("encoding", f"The text is not valid UTF-8 and was read as {encoding}."))
     text = text.rstrip("\0\x1a")
     if re.search("[\0-\x08]", text):
         raise InputError(f"{source}: not a text table. Save it as CSV or .xlsx.")

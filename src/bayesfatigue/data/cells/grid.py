@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple
 
+from bayesfatigue.findings import Finding
+
 if TYPE_CHECKING:
     from bayesfatigue.data.cells.bulk import Bulk
 
@@ -33,8 +35,9 @@ class Grid:
     checksum: str | None = None  # SHA-256 of the file's bytes
     caveat: str = ""  # why a cell may be empty that does not look it
     bulk: "Bulk | None" = None  # the middle of a long record, which is not among the rows
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    preamble: list[Row] = field(default_factory=list)  # taken off the top of `rows`
+    corner: str | None = None  # the words in the corner of a matrix that was laid out as a list
+    findings: list[Finding] = field(default_factory=list)
 
 
 def as_cell(value: object) -> str:

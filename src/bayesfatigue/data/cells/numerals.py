@@ -13,12 +13,18 @@ SIGNS = str.maketrans("−–’‘´`\xa0\u202f\u2009\u2007", "--''''    ")
 RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 # Most cells look like this, and need no closer look to count as numbers.
 PLAIN = re.compile(r"-?\d{1,20}(?:[.,]\d{0,20})?(?:[eE][+-]?\d{1,3})?", re.ASCII)
+PLUS_MINUS = re.compile(r"^(?:±|\+ ?/? ?[-−]) ?")
 NUMERAL = re.compile(
     r"(?P<sign>[+-]?) ?(?:10 ?(?:\^|\*\*) ?(?P<power>[+-]?\d+)|"
     r"(?P<digits>[.,]?\d(?:[\d.,]|[ '_](?=\d))*)"
     r"(?: ?(?:[eEdD]|[x×*·⋅] ?10 ?(?:\^|\*\*)) ?(?P<exponent>[+-]? ?\d+))?)"
     r" ?(?P<unit>%|[^\W\d_][^\d]{0,15}[23]?)?",
     re.ASCII,
+)
+_BOUND = r"([+−-]?\d+(?:[.,]\d+)*(?:[eE][+-]?\d+)?)"
+CLASS = re.compile(
+    rf"[(\[\]] ?{_BOUND} ?(?:, |;|,(?=[^,]*$)) ?{_BOUND} ?[)\]\[]"
+    rf"|(?:> ?)?{_BOUND} ?(?:[-–—…~]|\.\.\.?|to|bis) ?{_BOUND}|(?:<=?|≤|up to|bis) ?{_BOUND}"
 )
 
 
@@ -82,9 +88,19 @@ def is_number(cell: str) -> bool:
     """Whether the cell holds a number, be it with a unit or with a mark such as '>' or '*'."""
     if PLAIN.fullmatch(cell):
         return True
+    cell = PLUS_MINUS.sub("", cell)
     # A short number in brackets, such as [1], is a unit or a footnote.
     found = numeral(cell.strip(MARKS if len(cell) > 4 else MARKS[2:]))
     return found is not None and (found.unit.isalpha() or found.unit.count(" ") == 0)
+
+
+def class_bounds(cell: str) -> tuple[str, str] | None:
+    """The two ends of a class such as '100-200' or '(100, 200]'. The first of '<100' is 0."""
+    found = CLASS.fullmatch(cell) if len(cell) < 60 and not PLAIN.fullmatch(cell) else None
+    if found is None:
+        return None
+    lower, upper = ["0", *filter(None, found.groups())][-2:]
+    return (lower, upper) if numeral(lower) and numeral(upper) else None
 
 
 def holds_numbers(cells: list[str], least: int = 2) -> bool:

@@ -7,7 +7,7 @@ from bayesfatigue.data.cells import limits
 from bayesfatigue.data.cells.grid import Grid, Row
 from bayesfatigue.data.cells.numerals import is_number
 from bayesfatigue.data.cells.splitting import split_text
-from bayesfatigue.data.wording import SHEET, listed, quoted
+from bayesfatigue.data.wording import blank_option, listed, quoted
 from bayesfatigue.errors import InputError
 
 Span = Sequence[int]  # of merged cells: top, left, bottom and right, each counted from 1
@@ -25,8 +25,8 @@ def choose_sheets(
     numbered = [at for at in every if str(at + 1) == text]
     if not (named or numbered):
         raise InputError(
-            f"{source}: there is no sheet {quoted(wanted)}. Choose with {SHEET} from: "
-            f"{listed(quoted(name) for name, _ in sheets)}."
+            f"{source}: there is no sheet {quoted(wanted)}. Choose with "
+            f"{blank_option('sheet', 'NAME')} from: {listed(quoted(name) for name, _ in sheets)}."
         )
     return (named or numbered)[:1]
 

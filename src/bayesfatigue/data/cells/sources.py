@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from bayesfatigue.data.cells.decoding import decode
 from bayesfatigue.data.cells.grid import Grid, Row, as_cell
 from bayesfatigue.data.cells.splitting import split_text
 from bayesfatigue.errors import InputError
+from bayesfatigue.hints import option
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 OTHER_FORMATS = {
@@ -20,6 +22,20 @@ OTHER_FORMATS = {
     b"<?xml": "XML. Save it as .xlsx or CSV",
     b"<html": "a web page. Save it as .xlsx or CSV",
     b"{\\rtf": "a text with formatting. Save it as plain text",
+}
+# What loggers and programs store measurements in, by how each begins.
+BINARY_FORMATS = {
+    rb"FORMAT[\0 ]{20}": "RPC III",
+    rb"TDS[mh]": "TDMS",
+    rb"MDF {5}|UnFinMF ": "ASAM MDF",
+    rb"\|CF,": "imc FAMOS",
+    rb"MULTI_STREAM_FILE": "Dewesoft",
+    rb"MATLAB \d\.\d MAT": "MATLAB",
+    rb"\x89HDF": "HDF5",
+    rb"CDF[\x01\x02\x05]": "netCDF",
+    rb"PAR1[\0-\x1f]": "Parquet",
+    rb"\x93NUMPY": "NumPy",
+    rb"RIFF.{4}WAVE": "WAV",
 }
 
 
@@ -37,9 +53,7 @@ def load(source: Any, sheet: str | int | None, long: bool = False) -> list[Grid]
         for grid in grids:
             grid.checksum = checksum
     if sheet is not None and grids and grids[0].sheet is None:
-        raise InputError(
-            f"{grids[0].source}: not a workbook. Leave out --sheet (in a study: sheet)."
-        )
+        raise InputError(f"{grids[0].source}: not a workbook. Leave out {option('sheet')}.")
     return grids
 
 
@@ -52,11 +66,14 @@ def _from_bytes(content: bytes, name: str, sheet: str | int | None, long: bool) 
     for start, remedy in OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(f"{name}: this is {remedy}.")
+    for pattern, kind in BINARY_FORMATS.items():
+        if re.match(pattern, content, re.DOTALL):
+            raise InputError(f"{name}: the {kind} format is not read. Export it as text or CSV.")
     content, middle = set_middle_apart(content, name) if long else (content, None)
     limits.require_within(name, len(content), limits.MAX_FILE_BYTES, "bytes")
     text, notes = decode(content, name)
     grid = split_text(text, name, single=long)
-    grid.notes += notes
+    grid.findings += notes
     if middle is not None:
         middle.attach_to(grid)
     return [grid]

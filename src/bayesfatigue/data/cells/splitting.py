@@ -101,6 +101,20 @@ def _is_worded(cells: list[str]) -> bool:
     return len(cells) > 1 and any(map(is_number, cells))
 
 
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines comes from a stray quotation mark.
+
+    It does if a line in it has numbers where the row itself has them.
+    """
+    numeric = [at for at, cell in enumerate(cells) if is_number(cell.strip())][:2]
+    for line in (line for cell in cells for line in cell.split("\n")[1:]):
+        inner = [cell.strip(' "') for cell in line.split(delimiter)]
+        alike = all(at < len(inner) and is_number(inner[at]) for at in numeric)
+        if alike and holds_numbers(inner):
+            return True
+    return False
+
+
 def _rows(lines: list[str], delimiter: str, source: str) -> Iterator[Row]:
     if delimiter == SPACES:
         for number, line in enumerate(lines, 1):
@@ -111,12 +125,8 @@ def _rows(lines: list[str], delimiter: str, source: str) -> Iterator[Row]:
     number = 1
     try:
         for cells in reader:
-            # A stray quotation mark would swallow the tests below it.
-            if reader.line_num > number:
-                spanned = (line.replace('"', "") for line in lines[number - 1 : reader.line_num])
-                tests = sum(holds_numbers(line.split(delimiter)) for line in spanned)
-                if tests > holds_numbers(cells):
-                    raise csv.Error
+            if reader.line_num > number and _swallows_rows(cells, delimiter):
+                raise csv.Error
             yield Row(number, [cell.strip() for cell in cells])
             number = reader.line_num + 1
     except csv.Error:

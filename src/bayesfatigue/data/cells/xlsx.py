@@ -40,7 +40,7 @@ def read_xlsx(parts: dict[str, bytes], source: str, sheet: str | int | None) -> 
             body = parts[page._worksheet_path]
             grids.append(grid := as_grid(source, page.title, lines, _merged(body)))
             if re.search(rb'<row [^<>]*hidden="(?:1|true)"', body):
-                grid.warnings.append(HIDDEN_ROWS)
+                grid.findings.append(HIDDEN_ROWS)
             if page._worksheet_path in uncalculated:
                 grid.caveat = UNCALCULATED
             held = sum(len(grid.rows) * len(grid.rows[0].cells) for grid in grids if grid.rows)

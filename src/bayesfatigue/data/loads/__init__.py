@@ -1,4 +1,4 @@
-"""Named columns to service loads: a spectrum, or a history that is counted into one."""
+"""A table to service loads: a spectrum, or a history that is counted into one."""
 
 from bayesfatigue.data.loads.history import read_history
 from bayesfatigue.data.loads.record import Spectrum

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import rainflow
 
-from bayesfatigue.data.tables.number_columns import Floats
+from bayesfatigue.data.layout.numbers import Floats
 
 
 class Cycles(NamedTuple):

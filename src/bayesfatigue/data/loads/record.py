@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.data.mapping import ColumnMapping
 from bayesfatigue.findings import Finding, WithFindings
 
 
@@ -20,6 +21,7 @@ class Spectrum(WithFindings):
     source: str = "spectrum"  # the file's name, for messages
     checksum: str | None = None  # SHA-256 of the file's bytes
     findings: tuple[Finding, ...] = ()  # how the file was understood, and what was assumed
+    mapping: ColumnMapping | None = None  # which column held what; None if there was no table
 
     def __len__(self) -> int:
         return len(self.amplitude)

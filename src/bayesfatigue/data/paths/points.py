@@ -4,17 +4,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from bayesfatigue.data.tables.number_columns import Floats, tidy
-from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.wording import pair_option
+from bayesfatigue.data.layout.numbers import Floats, tidy
+from bayesfatigue.data.layout.table import Table
+from bayesfatigue.data.wording import where_option
 
-SELECTION = pair_option("where", "COLUMN", "VALUE")
 FEWEST_POINTS = 3
 STRAIGHT = 0.01  # the largest offset from a line, as a share of the path's length
 AGREEMENT = 0.05  # of the peak: the most by which two elements may differ at a shared node
 
 
-def along_line(table: Table, points: Floats) -> Floats:
+def along_line(table: Table, points: Floats, columns: list[int]) -> Floats:
     """The position of each point on the straight line through all of them."""
     moving = points[:, np.ptp(points, axis=0) > 0]
     if moving.shape[1] < 2:
@@ -25,8 +24,9 @@ def along_line(table: Table, points: Floats) -> Floats:
     offsets = np.linalg.norm(centred - np.outer(along, direction), axis=1)
     if offsets.max() > STRAIGHT * np.ptp(along):
         raise table.error(
-            "the nodes do not lie on one straight line. Export those of one path from the notch "
-            f"root, or select them with {SELECTION}.",
+            f"by {table.labels(columns)}, the nodes do not lie on one straight line. Export those "
+            f"of one path from the notch root, or select them with "
+            f"{where_option('COLUMN', 'VALUE')}.",
             at=int(offsets.argmax()),
         )
     return along
@@ -46,7 +46,7 @@ def from_root(
 ) -> tuple[Floats, Floats]:
     """Rising distances from the more highly stressed end, and their stresses."""
     if np.any(np.diff(position) < 0):
-        table.notes.append("The points were sorted along the path.")
+        table.note("points_sorted", "The points were sorted along the path.")
     position, stress = _merge_repeats(table, position, stress)
     if len(position) < FEWEST_POINTS:
         raise table.error(f"a path needs at least {FEWEST_POINTS} points. Export more of them.")
@@ -54,16 +54,18 @@ def from_root(
     # A path across a whole symmetric section has a root at each end, and needs no turning.
     if abs(stress[-1]) > abs(stress[0]) + AGREEMENT * peak:
         distance, stress = position[-1] - position[::-1], stress[::-1].copy()
-        (table.warnings if is_distance else table.notes).append(
+        (table.guess if is_distance else table.note)(
+            "root_moved",
             f"The root was taken at {position[-1]:g} mm, the more highly stressed end, and "
-            "distances are measured back from there."
+            "distances are measured back from there.",
         )
     else:
         distance = position - position[0]
         if position[0] != 0:
-            (table.warnings if is_distance else table.notes).append(
+            (table.guess if is_distance else table.note)(
+                "root_moved",
                 f"The root was taken at the first point, {position[0]:g} mm, and distances are "
-                "measured from there."
+                "measured from there.",
             )
     if stress[0] <= 0:
         raise table.error(
@@ -75,12 +77,13 @@ def from_root(
     if np.count_nonzero(np.diff(large)) > 2:
         raise table.error(
             "the stress jumps up and down along the path, as if several paths were mixed. "
-            f"Select one with {SELECTION}."
+            f"Select one with {where_option('COLUMN', 'VALUE')}."
         )
     if stress[0] < (1 - AGREEMENT) * peak:
-        table.warnings.append(
+        table.warn(
+            "peak_inside",
             f"The stress peaks {distance[np.abs(stress).argmax()]:g} mm from the start. Check "
-            "that the path starts at the notch root and that the solution is elastic."
+            "that the path starts at the notch root and that the solution is elastic.",
         )
     # Taking one coordinate from another leaves noise of the size of the larger one's last bit.
     return tidy(distance.round(12)), stress
@@ -96,11 +99,12 @@ def _merge_repeats(table: Table, position: Floats, stress: Floats) -> tuple[Floa
         rows = table.rows_at(np.flatnonzero(group == group[apart.argmax()]))
         raise table.error(
             f"{rows} give different stresses at one place. Average the results at the nodes or, "
-            f"if these are several paths, select one with {SELECTION}."
+            f"if these are several paths, select one with {where_option('COLUMN', 'VALUE')}."
         )
     if counts.max() > 1:
-        (table.warnings if apart.any() else table.notes).append(
+        (table.warn if apart.any() else table.note)(
+            "points_averaged",
             "Stresses at the same place were averaged: "
-            f"{table.rows_at(np.flatnonzero(counts[group] > 1))}."
+            f"{table.rows_at(np.flatnonzero(counts[group] > 1))}.",
         )
     return position[first], means

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.data.mapping import ColumnMapping
 from bayesfatigue.findings import Finding, WithFindings
 
 
@@ -17,6 +18,7 @@ class StressPath(WithFindings):
     source: str = "path"  # the file's name, for messages
     findings: tuple[Finding, ...] = ()  # how the file was understood, and what was assumed
     nominal_stress: float | None = None  # MPa; the load that the path was solved for, if stated
+    mapping: ColumnMapping | None = None  # which column held what; None if there was no table
 
     def rows(self) -> list[dict[str, object]]:
         """One dict per point. They read back as this path."""

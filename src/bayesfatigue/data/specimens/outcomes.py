@@ -1,173 +1,153 @@
-"""Which tests ran out, by all that the table says: flags, marks, comments and the lives."""
-
-from collections.abc import Mapping
+"""Which tests ran out, by their flags, their marks, their remarks and the life that ends a test."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bayesfatigue.data.cells.numerals import is_missing
-from bayesfatigue.data.specimens.flags import Mask, Votes, either, flag_votes, says_failure
-from bayesfatigue.data.specimens.lives import Lives
-from bayesfatigue.data.specimens.marks import flag_meanings, plain, worded_outcome
-from bayesfatigue.data.specimens.remarks import stopped_early
-from bayesfatigue.data.specimens.roles import is_harmless
-from bayesfatigue.data.specimens.stopping import (
-    CLEAR,
-    OVERSHOOT,
-    doubt_failures,
-    infer_runouts,
-    is_round,
-    outlives,
-    reached_limit,
-)
-from bayesfatigue.data.tables.number_columns import Floats, rough_numbers
-from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.vocabulary.marks import RUNOUT_WORDS, SHORT_RUNOUTS
-from bayesfatigue.data.wording import pair_option, quoted
+from bayesfatigue.data.layout.numbers import Floats
+from bayesfatigue.data.layout.table import Table
+from bayesfatigue.data.lifetimes import CLEAR, OVERSHOOT, Mask, outlives
+from bayesfatigue.data.mapping import Assignment, ColumnMapping
+from bayesfatigue.data.marks import flag_meanings, plain, worded_outcome
+from bayesfatigue.data.vocabulary import marks
+from bayesfatigue.data.wording import column_option, listed, quoted
+
+# For each test: 1 for a run-out, -1 for a failure, 0 where a column says nothing.
+Votes = NDArray[np.int_]
 
 
-def read_runouts(
-    table: Table,
-    flags: Mapping[int, str],
-    named: bool,
-    others: list[int],
-    lives: Lives,
-    runout_at: float | None,
-) -> tuple[Mask, list[int]]:
-    """The run-outs, and the columns that told of them.
-
-    `flags` gives the polarity of each flag column, `named` says that the user chose them, and
-    `others` are the columns that may hold comments.
-    """
-    marked, absent = lives.marked, np.isnan(lives.cycles)
-    cycles = np.where(absent, _stand_in(lives.cycles[~absent], runout_at), lives.cycles)
-    votes: dict[int, Votes] = {}
-    # A flag without a polarity is needed only if nothing clearer speaks.
-    for column, role in sorted(flags.items(), key=lambda flag: flag[1] == "outcome"):
-        needed = role != "outcome" or not (
-            votes or marked.any() or (runout_at and not absent.any())
+def read_marks(
+    table: Table, mapping: ColumnMapping, lives: Floats, marked: Mask
+) -> tuple[Mask, Mask]:
+    """The tests that the table calls run-outs, and those that it calls failures."""
+    flags = (
+        mapping.all_of("runout", "failure") + mapping.all_of("failure_count", "runout_count")[:1]
+    )
+    votes = np.array([_votes(table, one, lives) for one in flags]).reshape(-1, len(marked))
+    runout, failed = marked | (votes > 0).any(axis=0), (votes < 0).any(axis=0)
+    for row in np.flatnonzero(runout & failed)[:1]:
+        raise _contradiction(table, mapping, flags, votes[:, row], row)
+    blank = np.flatnonzero(~runout & ~failed)
+    if blank.size and failed.any() and not (marked.any() and not (votes > 0).any()):
+        # Where only failures are marked, the blanks are the run-outs, if they have the longest lives.
+        at = flags[(votes < 0).any(axis=1).argmax()].position
+        if runout.any() or outlives(~failed, np.nan_to_num(lives, nan=_longest(lives))) < CLEAR:
+            row = blank[np.nan_to_num(lives[blank], nan=np.inf).argmin()]
+            raise table.error("the outcome is missing. Fill it in.", at, row)
+        runout = ~failed
+        table.guess(
+            "blanks_guessed",
+            f"Column {table.label(at)} marks only failures, so {table.rows_at(blank)} were taken "
+            "as run-outs. Mark them to confirm it.",
         )
-        if (vote := flag_votes(table, column, role, named, needed, cycles, marked)).any():
-            votes[column] = vote
-    for column in () if named else others:
-        if (vote := _comment_votes(table, column, cycles, decisive=not votes)).any():
-            votes[column] = vote
-    runout = np.any([marked, *(vote > 0 for vote in votes.values())], axis=0)
-    _require_agreement(table, votes, lives, runout)
-    if marked.any():
-        table.notes.append(f"Marked lives are run-outs: {table.rows_at(np.flatnonzero(marked))}.")
-    said = [vote < 0 for vote in votes.values()] + [says_failure(table, at) for at in flags]
-    failed = np.any([np.zeros_like(marked), *said], axis=0)
-    stopped, telling = stopped_early(table, others, runout, failed)
-    if absent.all() and not votes and not marked.any():
+    for column in mapping.all_of("remark"):
+        texts = list(map(plain, table.cells(column.position)))
+        runout = runout | (np.array(list(map(_says_runout, texts))) & ~failed)
+        if mapping.runout_at is not None:
+            failed |= (
+                np.array([bool(marks.FAILURE_WORDS.fullmatch(one)) for one in texts]) & ~runout
+            )
+    if np.isnan(lives).all() and not (runout | failed).any():
         raise table.error(
             "there are neither lives nor outcomes. Name the column of the lives with "
-            f"{pair_option('column', 'cycles', 'NAME')}, or write 'runout' or 'failure' in "
-            "each row."
+            f"{column_option('cycles')}, or write 'runout' or 'failure' in each row."
         )
-    if runout_at is not None and not absent.all():
+    return runout, failed
+
+
+def _longest(lives: Floats) -> float:
+    return np.nan if np.isnan(lives).all() else np.inf
+
+
+def _votes(table: Table, column: Assignment, lives: Floats) -> Votes:
+    at, cells = column.position, table.cells(column.position)
+    meanings = flag_meanings(cells, column.mark)
+    said = [meanings[cell] for cell in cells]
+    if column.mark and "true" not in said:
+        known = listed(map(quoted, dict.fromkeys(cells)))
+        raise table.error(f"no row has {quoted(column.mark)}. Choose from: {known}.", at)
+    if None in said:
+        row = said.index(None)
+        raise table.error(
+            f"{quoted(cells[row])} is not known as a run-out or a failure. Write 'runout' or "
+            "'failure', or name the word of the run-outs with "
+            f"{column_option('runout', table.key(at) + ' [WORD]')}.",
+            at,
+            row,
+        )
+    # R may stand for rupture and S for surface, unless F or B marks the failures.
+    letters = np.array([cell.casefold()[:3] for cell in cells])
+    for letter in "rscd":
+        rows = (letters == letter) & (np.array(said) == "runout")
+        if not {"f", "b"} & set(letters) and outlives(rows, lives) < 0.5:
+            raise table.error(
+                f"'{letter.upper()}' would mark a run-out, but goes with the shorter lives. Write "
+                "'runout' or 'failure'.",
+                at,
+                np.flatnonzero(rows)[lives[rows].argmin()],
+            )
+    true = 1 if column.role == "runout" else -1
+    worth = {"runout": 1, "failure": -1, "true": true, "false": -true, "": 0}
+    return np.array([worth[one or ""] for one in said])
+
+
+def _contradiction(
+    table: Table, mapping: ColumnMapping, flags: list[Assignment], votes: Votes, row: int
+) -> Exception:
+    column = flags[votes.argmin()]
+    if votes.max() > 0:
+        remedy = column_option(column.role, column.statement)
+        other = (
+            f"column {table.label(flags[votes.argmax()].position)} says that it ran out. Correct "
+            f"one, or rely on this one with {remedy}."
+        )
+    else:
+        life = quoted(table.rows[row].cells[mapping.all_of("cycles")[0].position])
+        other = f"its life, {life}, is marked as a run-out's. Correct one of them."
+    return table.error(f"this says that the test failed, but {other}", column.position, row)
+
+
+def _says_runout(text: str) -> bool:
+    worded = marks.RUNOUT_WORDS.match(text) and worded_outcome(text) == "runout"
+    return bool(worded) or text in marks.BARE_RUNOUTS
+
+
+def with_stopped(
+    table: Table, mapping: ColumnMapping, lives: Floats, runout: Mask, failed: Mask
+) -> Mask:
+    """The run-outs, with the tests that reached `runout_at` or that a remark calls stopped."""
+    if (limit := mapping.runout_at) is not None and not np.isnan(lives).all():
         # A flag that marks no run-out was never filled in, at least where a test ends on the limit.
-        failed &= runout.any() | (cycles > (1 + OVERSHOOT) * runout_at)
-        runout |= reached_limit(table, lives.cycles, failed, runout_at)
-    elif not absent.any() and not votes and not marked.any():
-        runout = infer_runouts(table, cycles)
-        findings = _doubt_missing_findings(table, others, cycles, runout)
-        _doubt_unknown_flags(table, [at for at in others if at not in telling + findings], cycles)
-    elif not absent.any():
-        doubt_failures(table, cycles, runout | stopped)
-    if (runout | stopped).all():
-        table.warnings.append("Every test is a run-out. Check that the flag is not reversed.")
-    return runout | stopped, [*votes, *telling]
-
-
-def _stand_in(known: Floats, runout_at: float | None) -> float:
-    """A test without a life outlasted the others, unless those all show one stopping life."""
-    if not known.size:
-        return np.nan
-    if known.size > 1 and np.ptp(known) == 0 and is_round(known, 2).all():
-        return known[0] / 2
-    return np.nextafter(max(known.max(), runout_at or 0), np.inf)
-
-
-def _require_agreement(table: Table, votes: dict[int, Votes], lives: Lives, runout: Mask) -> None:
-    for column, vote in votes.items():
-        for at in np.flatnonzero(runout & (vote < 0))[:1]:
-            if lives.marked[at] and lives.column is not None:
-                life = quoted(table.rows[at].cells[lives.column])
-                other = f"its life, {life}, is marked as a run-out's. Correct one of them."
-            else:
-                source = next(one for one, said in votes.items() if said[at] > 0)
-                other = (
-                    f"column {table.label(source)} says that it ran out. Correct one, or rely on "
-                    f"this one with {either(table, column)}."
-                )
-            raise table.error(f"this says that the test failed, but {other}", column, at)
-
-
-def _comment_votes(table: Table, column: int, cycles: Floats, decisive: bool) -> Votes:
-    """Run-outs that a column of free text mentions. Beside a flag, only a bare word counts."""
-    cells = table.cells(column)
-    texts = {cell: plain(cell) for cell in set(cells) if not cell[-1:].isdigit() or " " in cell}
-    mentions = {cell: text for cell, text in texts.items() if RUNOUT_WORDS.search(text)}
-    sure = {
-        cell
-        for cell, text in mentions.items()
-        if RUNOUT_WORDS.fullmatch(text)
-        or (decisive and RUNOUT_WORDS.match(text) and worded_outcome(text) == "runout")
-    }
-    if decisive:
-        sure |= {cell for cell, text in texts.items() if text in ("ro", "r/o", "dl", ">", "→")}
-    if decisive and (
-        vague := [at for at, cell in enumerate(cells) if cell in mentions and cell not in sure]
-    ):
-        table.warnings.append(
-            f"Column {table.label(column)} mentions a run-out in {table.rows_at(vague)}, too "
-            "vaguely to count as a mark. Add a 'runout' column to settle it."
+        trusted = failed & (runout.any() | (lives > (1 + OVERSHOOT) * limit))
+        reached = (lives >= limit) & ~trusted
+        table.note(
+            "limit", f"The {reached.sum()} tests that reached {limit:g} cycles are run-outs."
         )
-    if sure:
-        table.notes.append(f"Run-outs are read from the words in column {table.label(column)}.")
-    votes = np.array([cell in sure for cell in cells], int)
-    if decisive and (early := np.flatnonzero(votes & (cycles < np.median(cycles) / 2))).size:
-        table.warnings.append(
-            f"By column {table.label(column)}, the short lives in {table.rows_at(early)} are "
-            "run-outs. If these specimens broke, add a 'runout' column."
-        )
-    return votes
-
-
-def _doubt_unknown_flags(table: Table, others: list[int], cycles: Floats) -> None:
-    """Warn of a column in which one of two values, or a remark, goes with the longest lives."""
-    for column in (at for at in others if not is_harmless(table.headers[at])):
-        cells = table.cells(column)
-        mark = cells[cycles.argmax()]
-        group = np.array([cell == mark for cell in cells])
-        remark = mark[:1].isalpha() and (group.sum() > 1 or plain(mark) in SHORT_RUNOUTS)
-        two_valued = len(set(cells)) == 2 and all(
-            np.isnan(value) or value in (-1, 0, 1, 2) for value in rough_numbers(table, column)
-        )
-        if (two_valued or remark) and outlives(group, cycles) >= CLEAR:
-            worded = flag_meanings(cells)[mark] is None
-            option = pair_option("column", "runout", table.key(column))
-            table.warnings.append(
-                f"Column {table.label(column)} sets the longest lives apart, but was not "
-                f"read as a flag. If it is one, give {option if worded else either(table, column)}."
+        oddities = {
+            "marked as failures stay so, though they reached": (lives >= limit) & trusted,
+            "are run-outs at their own lives, well past": reached & (lives > 1.1 * limit),
+            "are failures, just short of": ~runout
+            & (lives < limit)
+            & (lives > (1 - OVERSHOOT) * limit),
+        }
+        for what, odd in oddities.items():
+            if odd.any():
+                rows = table.rows_at(np.flatnonzero(odd))
+                table.warn("limit_misfit", f"The tests in {rows} {what} {limit:g} cycles.")
+        runout = runout | reached
+    for column in mapping.all_of("remark"):
+        cells = table.cells(column.position)
+        stopped = np.array([_says_stopped(plain(cell)) for cell in cells]) & ~runout & ~failed
+        if stopped.any():
+            runout = runout | stopped
+            table.guess(
+                "tests_stopped",
+                f"By column {table.label(column.position)}, testing was stopped in "
+                f"{table.rows_at(np.flatnonzero(stopped))}: taken as run-outs at their lives. If "
+                "the specimen broke, add a 'runout' column.",
             )
+    return runout
 
 
-def _doubt_missing_findings(
-    table: Table, others: list[int], cycles: Floats, runout: Mask
-) -> list[int]:
-    """Warn of and return the columns that only the longest lives leave empty.
-
-    A place of fracture is one, since a run-out has none.
-    """
-    found = []
-    for column in others:
-        blank = np.array(list(map(is_missing, table.cells(column))))
-        if blank.mean() < 0.5 and (blank & ~runout).any() and outlives(blank, cycles) == 1:
-            table.warnings.append(
-                f"Column {table.label(column)} is empty only for the longest lives, in "
-                f"{table.rows_at(np.flatnonzero(blank))}. If these specimens did not break, mark "
-                "them in a column 'runout'."
-            )
-            found.append(column)
-    return found
+def _says_stopped(text: str) -> bool:
+    unbroken = worded_outcome(text) in (None, "runout") and not marks.NOT_JUST_STOPPED.search(text)
+    return unbroken and bool(marks.STOPPED.search(text))

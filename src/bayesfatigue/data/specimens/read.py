@@ -1,40 +1,47 @@
 """Fatigue tests from a table as a lab keeps it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.data import gate
 from bayesfatigue.data.cells import limits
-from bayesfatigue.data.specimens import roles
-from bayesfatigue.data.specimens.arrangement import unfold
-from bayesfatigue.data.specimens.columns import choose_columns
-from bayesfatigue.data.specimens.doubts import doubt_columns, doubt_forces, doubt_ticks
-from bayesfatigue.data.specimens.findings import read_findings
-from bayesfatigue.data.specimens.groups import read_groups
-from bayesfatigue.data.specimens.lives import complete_lives, move_stars_to_lives, read_marked_lives
+from bayesfatigue.data.layout.assembly import read_table
+from bayesfatigue.data.layout.form import TableForm
+from bayesfatigue.data.layout.matrix import list_lives
+from bayesfatigue.data.layout.numbers import known_numbers, survey_marks
+from bayesfatigue.data.layout.table import Table
+from bayesfatigue.data.mapping import UNUSED
+from bayesfatigue.data.marks import is_mark
+from bayesfatigue.data.specimens import checks, outcomes
+from bayesfatigue.data.specimens.attributes import read_attributes, read_groups
+from bayesfatigue.data.specimens.lives import complete_lives, read_lives
 from bayesfatigue.data.specimens.loading import read_loading
-from bayesfatigue.data.specimens.marks import is_mark
-from bayesfatigue.data.specimens.outcomes import read_runouts
 from bayesfatigue.data.specimens.record import FatigueTests
-from bayesfatigue.data.specimens.remarks import doubt_remarks, doubt_surroundings, leave_out_invalid
-from bayesfatigue.data.specimens.series import require_one_series
-from bayesfatigue.data.specimens.specimens import doubt_rows, drop_vacant, read_counts
-from bayesfatigue.data.stresses import MEASURES
-from bayesfatigue.data.tables.form import Form
-from bayesfatigue.data.tables.layout import read_table
-from bayesfatigue.data.tables.number_columns import survey_marks
-from bayesfatigue.data.tables.table import Table
-from bayesfatigue.data.wording import RUNOUT_AT, STRESS
+from bayesfatigue.data.specimens.rows import one_test_a_row, read_counts
+from bayesfatigue.data.stresses import MEASURES, WEIGHTS
+from bayesfatigue.data.suggest import harmless, scales
+from bayesfatigue.data.suggest import specimens as suggest
+from bayesfatigue.data.suggest.footnotes import spell_out_signs
+from bayesfatigue.data.suggest.outcomes import propose_limit, propose_outcomes
+from bayesfatigue.data.suggest.proposal import Proposal
 from bayesfatigue.errors import InputError, require_choice
-from bayesfatigue.findings import of_texts
+from bayesfatigue.hints import option
 
+ROLES = (
+    "stress", "cycles", "runout", "failure", "load_ratio", *WEIGHTS, "count", "defect_size",
+    "fga_size", "origin", "volume", "specimen", "remark", "valid", "invalid", "measure",
+    "runout_stress", "runout_cycles", "failure_count", "runout_count",
+)  # fmt: skip
+SEVERAL = ("cycles", "runout", "failure", "remark")  # the roles that several columns may share
+NUMERIC = ("stress", "cycles", "load_ratio", *WEIGHTS, *suggest.SIZES, "volume")
 FORMS = (
-    Form(roles.required_role, ("stress", "cycles"), is_mark=is_mark),
-    Form(roles.staircase_role, ("stress", "runout", "failure"), numbers=1, is_mark=is_mark),
+    TableForm(suggest.required_role, ("stress", "cycles"), is_mark=is_mark, prepare=list_lives),
+    TableForm(suggest.staircase_role, ("stress", "runout", "failure"), numbers=1, is_mark=is_mark),
 )
-NUMERIC_ROLES = ("stress", "cycles", *roles.SIZES, "volume", "load_ratio")
 
 
 def read_tests(
@@ -50,88 +57,61 @@ def read_tests(
 ) -> FatigueTests:
     """Read a text table, a workbook, standard input ("-") or a DataFrame.
 
-    `columns` names the column of a role, as in {"stress": "Sa"}, and `where` selects rows, as in
-    {"geometry": "plain"}. Unmarked tests that reached `runout_at` cycles are run-outs. `stress`
-    is "amplitude", "range" or "maximum". `by` names the column that sorts the tests into groups.
-    What was assumed is in the result's `notes` and `warnings`; what cannot be settled raises
-    `InputError`.
+    `columns` names the column of a role, as in {"stress": "Sa"} or {"stress": "Sa [ksi]"}, and
+    `where` selects rows, as in {"geometry": "plain"}. Unmarked tests that reached `runout_at`
+    cycles are run-outs. `stress` is "amplitude", "range" or "maximum". `by` names the column that
+    sorts the tests into groups. The result's `mapping` says how the table was read, and its
+    `findings` what was assumed. What cannot be settled raises `InputError`.
     """
     if stress is not None:
-        require_choice(STRESS, stress, MEASURES)
+        require_choice(option("stress"), stress, MEASURES)
     if runout_at is not None and not runout_at > 0:
-        raise InputError(f"{RUNOUT_AT} needs a number of cycles above zero, not {runout_at:g}.")
-    table = read_table(source, FORMS, columns or {}, where or {}, sheet)
-    grouping = None if by is None else table.find(str(by).strip(), "by")
-    named = table.assign(columns or {}, roles.ROLES)
-    chosen, flags = choose_columns(table, named, unfold(table, named), stress)
-    if grouping is not None and grouping in (chosen["stress"], chosen.get("cycles"), *flags):
-        raise table.error(
-            "it holds the stresses, lives or outcomes. Give --by (in a study: by) another column.",
-            grouping,
+        raise InputError(
+            f"{option('runout_at')} needs a number of cycles above zero, not {runout_at:g}."
         )
-    used = [*flags, *_leave_out_rows(table, chosen, grouping)]
-    used += [] if grouping is None else [grouping]
-    if "cycles" in chosen:
-        move_stars_to_lives(table, chosen["cycles"])
-    survey_marks(table, [chosen[role] for role in NUMERIC_ROLES if role in chosen])
-    loading = read_loading(table, chosen, stress, load_ratio)
-    others = [at for at in table.filled() if at not in (*chosen.values(), *used)]
-    require_one_series(table, others)
+    table = read_table(source, FORMS, columns or {}, where or {}, sheet)
+    by = None if by is None else str(by).strip()
+    proposal = Proposal(table, ROLES, where or {}, sheet, stress, load_ratio, runout_at, by)
+    proposal.state(columns or {}, SEVERAL)
+    load = suggest.propose_columns(proposal)
+    mapping, grouping = gate.admit(proposal), proposal.grouping
+    one_test_a_row(table, mapping, grouping)
+    spell_out_signs(proposal)
+    survey_marks(table, [one.position for one in mapping.all_of(*NUMERIC)])
+    loading = read_loading(table, mapping)
+    peak = np.abs(known_numbers(table, load.position)).max() * load.scale.factor
+    scales.review_load_unit(table, load, peak)
 
-    lives = read_marked_lives(table, chosen.get("cycles"), set(flags.values()))
-    comments = _worded_columns(table, chosen, used)
-    is_named = any(role in named for role in roles.FLAGS)
-    runout, telling = read_runouts(table, flags, is_named, comments, lives, runout_at)
-    cycles = complete_lives(table, lives, runout, runout_at)
-    findings = read_findings(table, chosen)
+    # Which way a flag counts, and where tests were stopped, shows only in the lives.
+    lives, marked = read_lives(table, mapping)
+    propose_outcomes(proposal, lives, marked)
+    runout, failed = outcomes.read_marks(table, gate.admit(proposal), lives, marked)
+    if runout_at is None and not (runout | failed).any() and not np.isnan(lives).any():
+        propose_limit(proposal, lives)
+    mapping = gate.admit(proposal)
+    runout = outcomes.with_stopped(table, mapping, lives, runout, failed)
+    cycles = complete_lives(table, mapping, lives, runout)
+    attributes = read_attributes(table, mapping)
     if grouping is not None:
-        findings["group"] = read_groups(table, grouping)
-        findings["grouped_by"] = table.names[grouping] or table.key(grouping)
-    counts = read_counts(table, chosen["count"]) if "count" in chosen else 1
+        attributes["group"] = read_groups(table, grouping)
+        attributes["grouped_by"] = table.names[grouping] or table.key(grouping)
+    counts = read_counts(table, mapping)
 
-    # Nothing below changes the tests. It accounts for what was not used.
-    unused = table.note_unused([*chosen.values(), *telling, *(set(used) - set(flags))])
-    doubt_rows(
-        table, chosen, grouping, loading.stress, cycles, runout, bool(telling or lives.marked.any())
+    # Nothing below changes the tests.
+    tests = FatigueTests.of(cycles=cycles, runout=runout, **vars(loading), **attributes)
+    checks.review(proposal, tests, is_marked=bool(marked.any() or failed.any()))
+    mapping, findings = gate.close(
+        proposal, lambda at: harmless.beside_tests(table, at, load.position, cycles, runout)
     )
-    doubt_remarks(table, [*comments, *flags], others, runout)
-    doubt_surroundings(table, runout)
-    doubt_columns(table, unused, chosen, named, cycles)
-    doubt_ticks(table, unused, runout)
-    if loading.load_ratio is None and np.isnan(loading.ratio).all():
-        doubt_forces(table, unused, loading.stress)
-    tests = FatigueTests.of(
-        cycles=cycles,
-        runout=runout,
-        **vars(loading),
-        **findings,
-        unused=_as_text(table, unused),
+    texts = [one.position for one in mapping.all_of(UNUSED, "remark")]
+    return replace(
+        tests.take(np.arange(len(tests)).repeat(counts)),
+        unused={name: cells.repeat(counts) for name, cells in _as_text(table, texts).items()},
         source=table.source,
         checksum=table.checksum,
-        findings=of_texts("reading", table.notes, table.warnings),
+        findings=findings,
+        mapping=mapping,
     )
-    return tests.take(np.arange(len(tests)).repeat(counts))
-
-
-def _leave_out_rows(table: Table, chosen: dict[str, int], grouping: int | None) -> list[int]:
-    """Drop the rows that are no tests, or no valid ones. Returns the columns that say which."""
-    if "cycles" in chosen:
-        drop_vacant(table, [chosen["stress"], chosen["cycles"]])
-    for column in (chosen["stress"], chosen.get("load_ratio"), grouping):
-        if column is not None:
-            table.fill_down(column)
-    return leave_out_invalid(table, _worded_columns(table, chosen, [grouping]))
-
-
-def _worded_columns(table: Table, chosen: dict[str, int], used: Sequence[int | None]) -> list[int]:
-    """Those that may hold a remark on a test. An operator whose initials are RO is none."""
-    taken = {*chosen.values(), *used} - {chosen.get("origin")}
-    headers = table.headers
-    return [
-        at
-        for at in table.filled()
-        if at not in taken and (headers[at].has("remark") or not headers[at].has("logistics"))
-    ]
 
 
 def _as_text(table: Table, columns: list[int]) -> dict[str, NDArray[np.str_]]:

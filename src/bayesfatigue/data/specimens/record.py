@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.data.mapping import ColumnMapping
 from bayesfatigue.findings import Finding, WithFindings
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class FatigueTests(WithFindings):
     source: str = "tests"  # the file's name, for messages
     checksum: str | None = None  # SHA-256 of the file's bytes
     findings: tuple[Finding, ...] = ()  # how the file was understood, and what was assumed
+    mapping: ColumnMapping | None = None  # which column held what; None if there was no table
 
     @classmethod
     def of(cls, stress: Any, cycles: Any, runout: Any = False, **more: Any) -> "FatigueTests":

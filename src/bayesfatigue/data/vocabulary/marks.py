@@ -30,21 +30,13 @@ SHORT_RUNOUTS = {
     "right", "rc", "bestanden", "durchl.", "interrupted", "gestoppt", "unterbrochen",
     "o.b.", "o. b.", "nr", "discontinued", ">", "→", "->", "↑",
 }  # fmt: skip
+BARE_RUNOUTS = {"ro", "r/o", "dl", "dnf", ">", "→"}  # which say enough even there
 SHORT_FAILURES = {"f", "b", "br", "br.", "surface", "internal", "exact", "observed", "event"}
 # A verdict on a test may say that it lasted, or that it was sound. The lives tell which.
 PASSED = {"p", "pass", "passed", "bestanden"}
 APPROVED = PASSED | {
-    "ok",
-    "o.k.",
-    "okay",
-    "good",
-    "gut",
-    "io",
-    "i.o.",
-    "i. o.",
-    "i.o",
-    "in ordnung",
-}
+    "ok", "o.k.", "okay", "good", "gut", "io", "i.o.", "i. o.", "i.o", "in ordnung",
+}  # fmt: skip
 REJECTED = {
     "fail", "failed", "nok", "not ok", "n.o.k.", "ng", "bad", "schlecht", "nio", "n.i.o.", "n.i.o",
     "n. i. o.", "nicht i.o.", "nicht in ordnung", "nicht bestanden", "not passed", "durchgefallen",
@@ -81,21 +73,22 @@ NOT_JUST_STOPPED = re.compile(
 )
 TROUBLE = re.compile(
     r"\b(?:grips?|gripping|clamp\w*|thread|shoulder|fixture|outside|outlier|overload\w*|buckl\w*"
-    r"|slip(?:ped|page)|misalign\w*|malfunction|fault|power|suspect|doubtful|questionable"
-    r"|rejected|einspann\w*|gewinde\w*|ausreisser|uberlast\w*|stromausfall|storung|fraglich"
-    r"|adapt[eo]r|spannzeug|vorrichtung)\b"
+    r"|slip(?:ped|page)|misalign\w*|malfunction|fault|suspect|doubtful|questionable|rejected"
+    r"|einspann\w*|gewinde\w*|ausreisser|uberlast\w*|re-?test\w*|hochgesetzt)\b"
+)
+# All that a remark may say beside the test's outcome, and still need no warning.
+HARMLESS_REMARK = re.compile(
+    r"\b(?:at|an?|in|the|from|on|of|im|am|der|test|specimen|probe|gauge|gage|section|length|cent[er]+"
+    r"|middle|mitte|messlange|pore|inclusion|defe[ck]t|einschluss|lack|fusion|(?:sub)?surface"
+    r"|intern\w*|oberfla\w*|ok|o\.k|okay|valid|good|fine|normal|i\.? ?o|gue?ltig|reached)\b"
+    r"|[\d.]+ ?percent|[ ,.;:()-]"
 )
 RETESTED = re.compile(r"\bre-?(?:test|run|use|load)\w*|hochgesetzt|wiederverwendet|erneut")
-SEVERAL = re.compile(r"(?i)\b\d\d? ?[x×](?! ?\w)|(?<!\d )\b[x×] ?\d\b|^\d\d? (?:run|durchl|spec)")
 LOAD_KIND = re.compile(
     r"schwell|wechsel|zug|druck|bieg|revers|pulsat|tensi|compr|tors|bend|axial|^[tc](?=[-/][tc]$)"
     r"|(?<=^[tc][-/])[tc]$"
 )
 RETEST_SUFFIX = re.compile(r"[ _./-]*\(?(?:re-?test\w*|rt?|[abh*'+])\)?$|[ _./-]+\(?[12]\)?$")
-FINDING = re.compile(
-    r"pore|inclusion|defect|defekt|einschluss|lack of fusion|surface|intern|oberfla"
-)
-ALL_WELL = re.compile(r"(?:test )?(?:ok|o\.k\.|okay|valid|good|fine|normal|i\.? ?o\.?|gue?ltig)\.?")
 UNBROKEN_IN_PROSE = re.compile(
     r"did not (?:fail|break)|\b(?:was|were|is|are) (?:an? )?(?:run[ -]?outs?|stopped|unbroken)"
     r"|nicht gebrochen|(?:ist|sind|war|waren) (?:ein )?durchla"

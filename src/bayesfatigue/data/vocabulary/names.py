@@ -8,8 +8,8 @@ from bayesfatigue.data.vocabulary.units import SPELLINGS
 _WORDS = {
     "": "of to the at in bis zum zur der des nominal nom applied net gross local axial bending "
     "fatigue test tested total level value values parameter equivalent eq eff von true "
-    "actual ist measured initial critical killer anzahl ertragene erreichte x anz pruf pruef "
-    "biege nenn raum",
+    "actual ist measured initial critical killer ertragene erreichte x pruf pruef "
+    "biege nenn raum or oder from nach class klasse bin bound",
     "stress": "stress stresses sigma sig tau spannung nennspannung spannungshorizont snom",
     "stress symbol": "s",
     "stress load": "load loads last lastniveau lasthorizont horizont belastung beanspruchung",
@@ -19,13 +19,14 @@ _WORDS = {
     "range": "range ranges delta schwingbreite doppelamplitude",
     "stress range": "ds sr dsigma deltas deltasigma spannungsschwingbreite stressrange "
     "nennspannungsschwingbreite",
-    "maximum": "max maximum maximal maximale peak upper",
+    "maximum": "max maximum maximal maximale peak upper obere obergrenze",
     "stress maximum": "smax sigmamax oberspannung maximalspannung maxstress",
-    "minimum": "min minimum minimal minimale lower valley trough",
+    "minimum": "min minimum minimal minimale lower untere untergrenze valley trough",
     "stress minimum": "minstress smin sigmamin unterspannung",
     "mean": "mean midrange mittel mittelwert mittellast vorlast preload",
     "stress mean": "meanstress sm smean sigmam mittelspannung vorspannung prestress",
-    "half": "half semi halbe",
+    "half": "half semi halbe halb",
+    "whole": "whole full complete closed ganze volle voll",
     "double": "double doppelte",
     "cycles": "cycles cycle cyc life lives lifetime endurance nf nb ncycles zyklen zyklenzahl "
     "schwingspielzahl schwingspiele lastspielzahl lastspiele lastwechsel lastwechselzahl lw "
@@ -34,12 +35,14 @@ _WORDS = {
     "kcycles kcycle kcyc kilocycles klw kzyklen mcycles mcycle mcyc megacycles gigacycles gcycles",
     "cycles symbol": "n",
     "cycles reversals": "reversals",
-    "count": "count counts quantity qty occurrences repeats repetitions replicates multiplicity "
-    "stuck stueck stuckzahl stueckzahl menge haufigkeit haeufigkeit stufenhaufigkeit",
+    "count": "count counts quantity qty occurrences replicates multiplicity "
+    "anzahl anz stuck stueck stuckzahl stueckzahl menge haufigkeit haeufigkeit stufenhaufigkeit",
     "cumulative": "cumulative cumulated cum accumulated exceedance exceedances exceedings "
     "exceeding exceeded kumuliert kumulierte kumulativ summenhaufigkeit summenhaeufigkeit "
     "uberschreitungen uberschreitungshaufigkeit aufsummiert summiert",
-    "repeat": "passes wiederholungen durchgange durchgaenge",
+    "cycles half": "halbzyklen halbschwingspiele",
+    "repeat": "passes multiplier wiederholungen durchgange durchgaenge multiplikator",
+    "count repeat": "repeats repetitions",
     "log": "log lg",
     "log natural": "ln",
     "cycles log": "logn lognf lgn",
@@ -69,7 +72,7 @@ _WORDS = {
     "fga": "fga oda gbf",
     "origin": "origin initiation nucleation bruchausgang rissursprung rissausgang bruchursprung",
     "site": "site location position mode crack ort",
-    "volume": "volume volumen vol risikovolumen",
+    "volume": "volume volumen vol v90 risikovolumen",
     "stressed": "risk stressed highly loaded",
     "specimen plural": "specimens samples coupons tests proben versuche",
     "specimen": "specimen sample coupon probe probennummer probennr versuch spec piece "
@@ -83,9 +86,9 @@ _WORDS = {
     "condition": "material werkstoff alloy temperature temperatur temp loading environment medium "
     "umgebung peened kugelgestrahlt",
     "group": "group batch series lot charge serie gruppe orientation condition supplier finish "
-    "heat warmebehandlung waermebehandlung schmelze",
+    "heat direction warmebehandlung waermebehandlung schmelze",
     "distance": "distance dist length depth abstand weg pfadlange lange tiefe",
-    "path": "path pfad along from",
+    "path": "path pfad along",
     "coordinate": "coord coordinate coordinates koordinate loc",
     "node": "node nodes knoten knotennummer element",
     "stress principal": "principal hauptspannung pr prin",
@@ -99,8 +102,8 @@ _WORDS = {
     "other logistics": "date datum day year operator technician tester engineer prufer pruefer "
     "bearbeiter machine maschine rig prufstand lab laboratory labor order auftrag serial station "
     "humidity hardness harte roughness rauheit width thickness breite dicke duration dauer "
-    "photo foto fractography fraktografie",
-    "other": "yield ultimate uts tensile strength limit residual "
+    "photo foto fractography fraktografie source quelle reference doi file datei",
+    "other": "yield ultimate uts rm rp0 zugfestigkeit streckgrenze tensile strength limit residual "
     "modulus intensity concentration gradient hz frequenz rate displacement predicted error sd std "
     "ramp nramp rampe target planned required soll grenzlastspielzahl grenzschwingspielzahl",
     "foreign force": "force kraft kraftamplitude moment torque drehmoment biegemoment",
@@ -127,6 +130,7 @@ PHRASES = [
     (re.compile(pattern), words)
     for pattern, words in (
         *SPELLINGS,
+        (r"(?<![a-z])u ?epsilon|(?<![a-z])um ?/ ?m(?![a-z])", "microstrain"),
         (r"(?<=area)\)? ?\^? ?\(?(?:0[.,]5|1[/⁄]2)\)?", " sqrt "),
         (r"(?<![a-z])(load|last)([^a-z].*)?[\[(_ ]n[\])]?$", r"\1\2 force"),
         (r"(?<![a-z])load[ _]cycles", "cycles"),
@@ -139,7 +143,9 @@ PHRASES = [
         (r"rapport de (?:charge|contrainte)s?", "stress ratio"),
         (r"(?<![a-z])run(?:ned)?[ _-]*out", "runout"),
         (r"(?<![a-z])log_? ?10", "log "),
-        (r"(?<![a-z])(?:no|nr)\.? of", ""),
+        (r"(?<![a-z])(?:no|nr|number)\.?[ _]of(?![a-z])", "count"),
+        (r"(?:stop|end|termination)[ _]reason|abschaltgrund|abbruchgrund", "outcome"),
+        (r"\[min\]|^(?!.*(?:stress|load|sigma|spannung|force|\bs\b))(.*)\(min\)", r"\1 minutes"),
         (r"pass(?:ed)? ?(?:/|or|_) ?fail(?:ed)?|^passed$|^bestanden$", "outcome"),
         (r"^(?:ok ?/ ?nok|b ?/ ?dl?|f ?/ ?ro?)$", "outcome"),
         (r"(?:tested|checked|run|done) by|gepruft von", "operator"),
@@ -147,9 +153,12 @@ PHRASES = [
         (r"(?<![a-z])(?:no\.|no$)|^#$", " nr "),
         (r"peak[ _-]*(?:to)?[ _-]*(?:peak|valley|trough)", "range"),
         (r"mid[ _-]range|(?:average|steady)(?=[ _](?:stress|load)(?![ _](?:range|amp)))", "mean"),
-        (r"(?<![\d.^])2[ *·]*(?=n[ _]?f?(?![a-z]))", " reversals "),
-        (r"(?<![\d.^])2[ *·]*(?=sigma|s[ _]?a(?![a-z]))", " double "),
-        (r"/ ?2(?![\d.])|(?<![\d.])(?:1[/⁄]2|0[.,]5)(?![\d.])", " half "),
+        (
+            r"(?:^|(?<=[\[(,])|(?<=reversals)|(?<=failure)|(?<=log)) *2[ *·]*(?=n[ _]?f?\b)",
+            " reversals ",
+        ),
+        (r"(?:^|(?<=[\[(,=])) *2[ *·]*(?=sigma|s[ _]?a(?![a-z]))", " double "),
+        (r"(?<=[a-z)]) ?/ ?2(?![\d.])|^(?:1[/⁄]2|0[.,]5) ?[*·x×]? ?(?=[a-z])", " half "),
         (r"(?<![a-z])(s|sig|sigma|tau|stress)[ _,{]*a(?![a-z])", r"\1 amplitude"),
         (r"(?<![a-z])(s|sigma|tau)[ _,{]*r(?![a-z])", r"\1 range"),
         (r"(?<![a-z])(s|sigma|tau)[ _,{]*m(?![a-z])", r"\1 mean"),
@@ -161,14 +170,33 @@ PHRASES = [
 ]
 # A stress over a strength, such as S/Su, which is a pure number.
 QUOTIENT = re.compile(r"(?:s|sigma|stress)[ _a-z]* ?/ ?(?:s[ _]?[uy]|sigma|uts|rm|f[ _']?c|ult)")
-ELEMENTS = {"n", "nb", "s"}  # symbols of a life or a stress, and of a chemical element
+ELEMENTS = {  # as a table of compositions has them
+    "Al", "B", "C", "Co", "Cr", "Cu", "Fe", "H", "Mg", "Mn", "Mo", "N", "Nb", "Ni", "O", "P", "S",
+    "Si", "Ti", "V", "W", "Zn",
+}  # fmt: skip
+INSPECTED = "last intact uncracked previous before inspection inspected lower letzte"
+LOWER_BOUND = "min minimum lower from von untere untergrenze start"
+UPPER_BOUND = "max maximum upper to bis nach obere obergrenze end target"
+# The columns of a spectrum that only name a block, or say what follows from it.
+BLOCK_LABELS = (
+    "block level step stufe event ereignis case lastfall description beschreibung mission "
+    "manoeuvre maneuver index sample row line no"
+)
+BLOCK_RESULTS = "allowable zulassige damage schadigung"
 TEMPERATURE = {"temperature", "temperatur", "temp"}
 RATIO_WORDS = re.compile(r"r?(?:value|ratio|wert|factor)?\d?")  # as in R1, R.1 and R-value1
-RATIO_IN_NAME = re.compile(r"(?<![a-z])r ?= ?([+-]?\d+(?:[.,]\d+)?)")
+RATIO_IN_NAME = re.compile(
+    r"(?<![a-z])(?:(?:(?:stress|load)[ _]ratio|r[ -](?:ratio|value|wert)|spannungsverhaltnis)"
+    r"(?: r)? ?[=:]?|r ?=) ?([+-]?\d+(?:[.,]\d+)?)(?![\d.,]*\d)(?!$(?<=[a-z]\d))"
+)
 RADIUS_IN_TEXT = re.compile(r"(?:radius|notch|kerb\w*)\W+r ?=|(?<![a-z])r ?= ?[\d.,]+ ?[mu]m\b")
-# What a name may say in passing: a load ratio, or a legend such as '(1 = yes)'.
+# What a name may say in passing: a load ratio, a frequency, the life at which tests were stopped,
+# or a legend such as '(1 = yes)'.
 ASIDES = (
-    RATIO_IN_NAME,
+    re.compile(rf"(?<=.){RATIO_IN_NAME.pattern}|^r ?= ?[+-]?[\d.,]+"),
+    re.compile(r"(?:\bf ?= ?)?[\d.,]+ ?k?hz\b|\[1\]"),
+    re.compile(r"[\[(](?:run[ -]?outs?|max\w*\.?|limit|stopped) ?(?:at|[=:>])? ?\d[^\])]*[\])]"),
+    re.compile(r"[\[(][\d.,e^ ]{3,12}= ?run[ -]?out[\])]"),
     re.compile(r"[\[(][^\[(]*(?:[01] ?=|= ?[01]|0/1|1/0|y/n|j/n)[^\])]*[\])]|\b[yj]/n\b"),
 )
 # The meanings that the first line of a name on two lines may have, and those of a title.

@@ -22,6 +22,14 @@ STRESS = re.compile(
 )
 LARGEST_PRINCIPAL = {"s1", "ps1", "sigma1", "sigma 1", "sp1", "sp1gp"}
 EQUIVALENT = {"mises", "seqv", "vergleichsspannung", "vmis", "misesgp"}
+# The stresses that cannot show a reversal of the load.
+UNSIGNED = " ".join(
+    [*EQUIVALENT, "equivalent eqv tresca intensity abs absolute magnitude resultant rms"]
+)
+# What else the names of positions and stresses say.
+WORDS = re.compile(
+    r"[xyzrd]|[0-3]|arc|absc|curv|coor[123]?|coord[123]|points|solid|first|st|normal|opening"
+)
 COMPONENT = re.compile(
     r"(?:solid |s |stress )?(?:s|si|sig|sigma|stress) ?(?P<axes>[xyz]{1,2}|[123]{2})"
     r"|prin (?P<principal>[123])"  # Code_Aster counts these from the smallest

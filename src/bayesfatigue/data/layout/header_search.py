@@ -7,8 +7,8 @@ from itertools import zip_longest
 from bayesfatigue.data.cells.grid import SPACES, Grid, Row
 from bayesfatigue.data.cells.numerals import holds_numbers, is_number
 from bayesfatigue.data.cells.spacing import fit_to_header, header_splits
-from bayesfatigue.data.tables.form import Form
-from bayesfatigue.data.tables.headers import Header, parse_header
+from bayesfatigue.data.layout.form import TableForm
+from bayesfatigue.data.layout.headers import Header, parse_header
 from bayesfatigue.data.vocabulary.names import OFTEN_EMPTY, QUALIFIERS, SUBJECTS
 from bayesfatigue.data.vocabulary.units import KNOWN_UNITS, OTHER_UNITS
 
@@ -26,7 +26,7 @@ class Heading:
     dropped: tuple[str, ...] = ()  # numbers in its row of units, such as a limit or a set value
 
 
-def find_headings(grid: Grid, form: Form) -> list[Heading]:
+def find_headings(grid: Grid, form: TableForm) -> list[Heading]:
     """Each header that names the essential columns and has rows of numbers below it."""
     headings: list[Heading] = []
     pending: Heading | None = None
@@ -46,12 +46,12 @@ def find_headings(grid: Grid, form: Form) -> list[Heading]:
             pending.names, pending.end = _joined(pending.names, _cells(grid, row, pending)), at + 1
         elif pending and is_comment(row) and not is_comment(grid.rows[pending.first]):
             continue  # a comment below the header may mention stress and cycles too
-        elif names := _names(grid, at, form):
+        elif names := names_in(grid, at, form):
             pending = _with_row_above(Heading(at, at + 1, names, row.line), grid)
     return headings or ([pending] if pending else [])
 
 
-def unknown_heading(grid: Grid, form: Form) -> Heading:
+def unknown_heading(grid: Grid, form: TableForm) -> Heading:
     """The header of a table whose names are not known: the words above its first numbers."""
     rows = grid.rows
     first = next(
@@ -98,7 +98,7 @@ def _splits(grid: Grid, row: Row) -> list[list[str]]:
     return [[first or row.cells[0], *row.cells[1:]]]
 
 
-def _names(grid: Grid, at: int, form: Form) -> list[str] | None:
+def names_in(grid: Grid, at: int, form: TableForm) -> list[str] | None:
     row = grid.rows[at]
     splits = [
         names
@@ -125,7 +125,7 @@ def _cells(grid: Grid, row: Row, heading: Heading) -> list[str]:
     return fit_to_header(row.line.lstrip("#"), heading.line, len(heading.names))
 
 
-def _continues(heading: Heading, grid: Grid, row: Row, form: Form) -> bool:
+def _continues(heading: Heading, grid: Grid, row: Row, form: TableForm) -> bool:
     """Whether the row holds the units, or the second line, of the names above it."""
     cells = _cells(grid, row, heading)
     if any(is_number(cell) and not parse_header(cell).power for cell in cells):
@@ -133,7 +133,7 @@ def _continues(heading: Heading, grid: Grid, row: Row, form: Form) -> bool:
     if form.numbers == 1 and any(map(form.is_mark, cells)):
         return False  # a row of data that lacks its only number
     filled = [parse_header(cell.lstrip("# ")) for cell in cells[:100] if cell]
-    if all(map(_is_unit, filled)):
+    if all(map(is_unit, filled)):
         return True
     pairs = [
         (role, cell)
@@ -149,7 +149,7 @@ def _continues(heading: Heading, grid: Grid, row: Row, form: Form) -> bool:
     return any(BRACKETED.fullmatch(cell) or not parse_header(cell).unknown for _, cell in pairs)
 
 
-def _has_units_and_settings(heading: Heading, row: Row, form: Form) -> bool:
+def _has_units_and_settings(heading: Heading, row: Row, form: TableForm) -> bool:
     """Whether a row of units also has numbers, such as a limit under the name that it limits."""
     if row.line or not any(is_number(cell) and not parse_header(cell).power for cell in row.cells):
         return False
@@ -161,10 +161,10 @@ def _has_units_and_settings(heading: Heading, row: Row, form: Form) -> bool:
     essential = [
         one for at, one in words.items() if at < len(heading.names) and form.role(heading.names[at])
     ]
-    return any(one.units(KNOWN_UNITS) and _is_unit(one) for one in essential)
+    return any(one.units(KNOWN_UNITS) and is_unit(one) for one in essential)
 
 
-def _is_unit(header: Header) -> bool:
+def is_unit(header: Header) -> bool:
     if BRACKETED.fullmatch(header.name) or header.name in OTHER_UNITS:
         return True
     return header.only("") and bool(header.words)

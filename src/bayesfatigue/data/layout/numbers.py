@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.cells.numerals import MARKS, Numeral, is_missing, numeral
-from bayesfatigue.data.tables.headers import parse_header
-from bayesfatigue.data.tables.table import Table
+from bayesfatigue.data.cells.numerals import MARKS, PLUS_MINUS, Numeral, is_missing, numeral
+from bayesfatigue.data.layout.headers import parse_header
+from bayesfatigue.data.layout.table import Table
 from bayesfatigue.data.wording import quoted
 
 Floats = NDArray[np.float64]
@@ -77,9 +77,10 @@ def read_numbers(
             )
         mark = table.settled_marks[column] = settled
         if mark == "," or "," in cells[at]:
-            table.notes.append(
+            table.note(
+                "decimal_mark",
                 f"In column {table.label(column)} the decimal mark is a {MARK_NAMES[mark]}: "
-                f"{quoted(cells[at])} is {readings.values[mark]:g}."
+                f"{quoted(cells[at])} is {readings.values[mark]:g}.",
             )
     elif len(shown := _marks(numerals)) == 1:
         table.settled_marks[column] = shown.pop()
@@ -93,13 +94,19 @@ def rough_numbers(table: Table, column: int, counts: bool = False) -> Floats:
     A cell such as 1.234 is taken as the larger number if the column `counts` something.
     """
     cells, pick = table.cells(column), max if counts else min
-    numerals = {cell: numeral(cell.strip(MARKS)) for cell in set(cells)}
+    numerals = {cell: numeral(PLUS_MINUS.sub("", cell).strip(MARKS)) for cell in set(cells)}
     values = {
         cell: pick(found.values.values(), key=abs) if found else math.nan
         for cell, found in numerals.items()
     }
     rough = np.array([values[cell] for cell in cells])
     return np.where(np.abs(rough) < 1e100, rough, np.nan)
+
+
+def known_numbers(table: Table, column: int, counts: bool = False) -> Floats:
+    """The `rough_numbers` of the cells that have one."""
+    values = rough_numbers(table, column, counts)
+    return values[~np.isnan(values)]
 
 
 def tidy(values: Floats) -> Floats:
@@ -154,12 +161,13 @@ def _mark_of_counts(table: Table, column: int, numerals: list[Numeral]) -> str |
         return None
     if not shown:
         closed = [found for found in numerals if not found.ambiguous and not found.scientific]
-        # Beside a bare 900, nobody writes nine as 9.000.
-        telling = closed and all(min(found.values.values()) % 1 == 0 for found in open_ones)
-        if (len(open_ones) < 3 and not telling) or any(_value(one, ".") >= 1000 for one in closed):
+        # Beside a bare 900, 9.000 is not nine.
+        if (len(open_ones) < 3 and not closed) or any(_value(one, ".") >= 1000 for one in closed):
             return None
-        table.warnings.append(
+        table.guess(
+            "thousands_separator",
             f"Numbers in column {table.label(column)} end in a mark and three digits, which was "
-            "read as a thousands separator."
+            "read as a thousands separator. If they are decimals, write them with other than three "
+            "places.",
         )
     return grouping.pop()

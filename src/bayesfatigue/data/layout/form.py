@@ -1,15 +1,15 @@
 """What a reader tells the search for its table. The search itself knows no subject."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from bayesfatigue.data.tables.headers import Header, parse_header
-from bayesfatigue.data.tables.table import UNIT_AT_END, matching
+from bayesfatigue.data.cells.grid import Grid
+from bayesfatigue.data.layout.headers import Header, parse_header
+from bayesfatigue.data.layout.table import UNIT_AT_END, matching
 
 
 @dataclass(frozen=True)
-class Form:
+class TableForm:
     """How one kind of table is known."""
 
     role_of: Callable[[Header], str | None]  # the essential role that a name stands for, if any
@@ -17,7 +17,8 @@ class Form:
     names: int = 2  # a header has at least this many of them
     numbers: int = 2  # and a row of data at least this many numbers
     is_mark: Callable[[str], bool] = lambda cell: False  # a word that may stand for a number
-    banner: re.Pattern[str] | None = None  # what starts a new page of a printed listing
+    # Puts the grid in order first, as by taking the banners out of a printed listing.
+    prepare: Callable[[Grid, "TableForm"], None] = lambda grid, form: None
     divisible: bool = False  # the reader can tell apart the tables that share one header
     long: bool = False  # a record whose middle is read in bulk; the reader selects its rows
     named: Mapping[str, str] = field(default_factory=dict)  # the user's columns, by role

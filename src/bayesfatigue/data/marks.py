@@ -1,9 +1,10 @@
 """The words and signs by which labs tell a run-out from a failure."""
 
 import re
+from collections.abc import Collection
 
 from bayesfatigue.data.cells.numerals import is_missing, is_number, numeral
-from bayesfatigue.data.tables.headers import fold
+from bayesfatigue.data.layout.headers import fold
 from bayesfatigue.data.vocabulary.marks import (
     APPROVED,
     CROSSES,
@@ -36,9 +37,16 @@ def worded_outcome(text: str) -> str | None:
     return "runout" if ran_out else "failure" if failed else None
 
 
-def flag_meanings(cells: list[str]) -> dict[str, str | None]:
-    """For each distinct cell: runout, failure, true, false, '' if empty, or None if unknown."""
+def flag_meanings(cells: list[str], mark: str = "") -> dict[str, str | None]:
+    """For each distinct cell: runout, failure, true, false, '' if empty, or None if unknown.
+
+    A `mark` is the one cell that is true. Of verdicts such as OK and NOK, those that approve are.
+    """
     texts = {cell: plain(cell) for cell in set(cells)}
+    chosen = verdicts(cells) if not mark or plain(mark) in APPROVED else set()
+    chosen |= {cell for cell in texts if mark and texts[cell] == plain(mark)}
+    if mark or chosen:
+        return {cell: "true" if cell in chosen else "false" for cell in texts}
     present = set(texts.values())
     true, false = TRUE | TICKS, set(FALSE)
     # Some signs take their meaning from their company: F is false beside T, else a failure.
@@ -71,7 +79,7 @@ def flag_meanings(cells: list[str]) -> dict[str, str | None]:
     return meanings
 
 
-def verdicts(cells: list[str]) -> set[str]:
+def verdicts(cells: Collection[str]) -> set[str]:
     """The cells that approve a test, if every cell approves or rejects one and both occur."""
     texts = {cell: plain(cell) for cell in set(cells)}
     approved = {cell for cell, text in texts.items() if text in APPROVED}
@@ -82,10 +90,11 @@ def verdicts(cells: list[str]) -> set[str]:
 
 def tells_outcomes(cells: list[str]) -> bool:
     """Whether the words leave no doubt that a column holds outcomes, whatever its name."""
-    distinct = set(cells)
-    if len(distinct) > 6 or not any(FAILURE_WORDS.fullmatch(plain(cell)) for cell in distinct):
+    if len(set(cells)) > 6:
         return False
-    return bool(verdicts(cells)) or set(flag_meanings(cells).values()) == {"runout", "failure"}
+    worded = any(FAILURE_WORDS.fullmatch(plain(cell)) for cell in set(cells))
+    both = worded and set(flag_meanings(cells).values()) == {"runout", "failure"}
+    return both or bool(verdicts(cells))
 
 
 def split_life(cell: str) -> tuple[str, bool]:

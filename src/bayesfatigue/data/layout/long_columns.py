@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.tables.number_columns import Floats
-from bayesfatigue.data.tables.table import Table, matching, same_value
-from bayesfatigue.data.wording import listed, quoted
+from bayesfatigue.data.layout.numbers import Floats
+from bayesfatigue.data.layout.table import Table, matching, same_value
+from bayesfatigue.data.wording import quoted
 
 
 def read_long(
@@ -64,12 +64,9 @@ def _matches(
         matches[middle] = np.array([same_value(cell, wanted) for cell in distinct])[codes]
         cells += distinct
     if not matches.any():
-        raise table.error(
-            f"no row has {quoted(wanted)}. Give --where (in a study: where) one of: "
-            f"{listed(map(quoted, dict.fromkeys(cells)))}.",
-            column,
-        )
-    table.notes.append(
-        f"Kept the {matches.sum():,} rows in which {table.label(column)} is {quoted(wanted)}."
+        raise table.unmatched(column, wanted, cells)
+    table.note(
+        "selection",
+        f"Kept the {matches.sum():,} rows in which {table.label(column)} is {quoted(wanted)}.",
     )
     return matches

@@ -10,19 +10,19 @@ from bayesfatigue.data.cells.grid import SPACES, Grid, Row
 from bayesfatigue.data.cells.numerals import holds_numbers, is_missing, is_number
 from bayesfatigue.data.cells.sources import load
 from bayesfatigue.data.cells.spacing import fit_to_header
-from bayesfatigue.data.tables.form import Form
-from bayesfatigue.data.tables.header_search import (
+from bayesfatigue.data.layout.form import TableForm
+from bayesfatigue.data.layout.header_search import (
     Heading,
     find_headings,
     is_comment,
     unknown_heading,
 )
-from bayesfatigue.data.tables.headers import fold
-from bayesfatigue.data.tables.pages import join_pages
-from bayesfatigue.data.tables.table import Table, matching
+from bayesfatigue.data.layout.headers import fold
+from bayesfatigue.data.layout.table import Table, matching
 from bayesfatigue.data.vocabulary.names import SUMMARY
-from bayesfatigue.data.wording import SHEET, listed, pair_option, quoted, rows_named
+from bayesfatigue.data.wording import blank_option, listed, quoted, rows_named, where_option
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import note
 
 RULE = re.compile(r"[-=_+*:|─ ]*[-=_*─]{3}[-=_+*:|─ ]*")
 LABEL = re.compile(r".*[:=]")
@@ -30,7 +30,7 @@ LABEL = re.compile(r".*[:=]")
 
 def read_table(
     source: Any,
-    forms: Sequence[Form],
+    forms: Sequence[TableForm],
     columns: Mapping[str, str],
     where: Mapping[str, object],
     sheet: str | int | None,
@@ -39,8 +39,8 @@ def read_table(
     forms = [replace(form, named=columns) for form in forms]
     grids = load(source, sheet, forms[0].long)
     for grid in grids:
-        if forms[0].banner:
-            join_pages(grid, forms[0].banner)
+        if grid.rows:
+            forms[0].prepare(grid, forms[0])
     grid, headings, form = _choose_sheet(grids, forms)
     where = dict(where)
     has_column = any(matching(heading.names, "table") for heading in headings)
@@ -48,13 +48,14 @@ def read_table(
     left_to_caller = form.divisible and chosen is not None and len(headings) == 1
     table = _assemble(grid, headings, None if left_to_caller else chosen, form)
     table.part = str(chosen) if left_to_caller else None
-    table.checksum, table.bulk = grid.checksum, grid.bulk
     if not form.long:
         table.select(where)
     return table
 
 
-def _choose_sheet(grids: list[Grid], forms: list[Form]) -> tuple[Grid, list[Heading], Form]:
+def _choose_sheet(
+    grids: list[Grid], forms: list[TableForm]
+) -> tuple[Grid, list[Heading], TableForm]:
     filled = [grid for grid in grids if grid.rows]
     if not filled:
         name = grids[0].source if grids else "The workbook"
@@ -73,50 +74,55 @@ def _choose_sheet(grids: list[Grid], forms: list[Form]) -> tuple[Grid, list[Head
     if len(candidates) > 1:
         raise InputError(
             f"{filled[0].source}: the table could be on any of the sheets "
-            f"{listed(quoted(grid.sheet) for grid, _ in candidates)}. Choose with {SHEET}."
+            f"{listed(quoted(grid.sheet) for grid, _ in candidates)}. Choose with "
+            f"{blank_option('sheet', 'NAME')}."
         )
     grid, headings = candidates[0]
     if grid.sheet is not None:
         others = listed(quoted(other.sheet) for other in filled if other is not grid)
-        grid.notes.append(f"Read sheet {quoted(grid.sheet)}{others and ', not ' + others}.")
+        text = f"Read sheet {quoted(grid.sheet)}{others and ', not ' + others}."
+        grid.findings.append(note("sheet", text))
     return grid, headings or [unknown_heading(grid, form)], form
 
 
-def _headings(grid: Grid, form: Form) -> list[Heading]:
+def _headings(grid: Grid, form: TableForm) -> list[Heading]:
     return [Heading(0, 1, grid.rows[0].cells)] if grid.labelled else find_headings(grid, form)
 
 
-def _assemble(grid: Grid, headings: list[Heading], chosen: object, form: Form) -> Table:
+def _assemble(grid: Grid, headings: list[Heading], chosen: object, form: TableForm) -> Table:
     ends = [heading.first for heading in headings[1:]] + [len(grid.rows)]
     blocks = list(zip(headings, ends, strict=True))
     starts = rows_named(grid.rows[heading.first].number for heading in headings)
-    choice = pair_option("where", "table", "1")
-    above = grid.rows[: headings[0].first]
+    choice = where_option("table", "1")
+    above = sorted([*grid.preamble, *grid.rows[: headings[0].first]])
+    table = Table(
+        grid.source, [], [], grid.delimiter, grid.findings, grid.checksum, grid.caveat, grid.bulk
+    )
+    table.corner = grid.corner
     if chosen is not None:
         blocks = [block for number, block in enumerate(blocks, 1) if str(number) == str(chosen)]
         if not blocks:
-            raise InputError(
-                f"{grid.source}: there is no table {quoted(chosen)}. Give --where table= "
-                f"(in a study: where) a number from 1 to {len(headings)}."
+            raise table.error(
+                f"there is no table {quoted(chosen)}. Give a number from 1 to {len(headings)}, as "
+                f"in {choice}."
             )
-        grid.notes.append(f"Read table {chosen} of the {len(headings)} that start in {starts}.")
+        table.note("table", f"Read table {chosen} of the {len(headings)} that start in {starts}.")
     elif any(heading.names != headings[0].names for heading in headings):
-        raise InputError(
-            f"{grid.source}: several tables start in {starts}. Choose one with {choice}."
-        )
+        raise table.error(f"several tables start in {starts}. Choose one with {choice}.")
     elif len(headings) > 1:
-        grid.warnings.append(
+        table.guess(
+            "tables_pooled",
             f"The header stands in {starts}, and the rows under each were pooled. "
-            f"If they are different series, choose one with {choice}."
+            f"If they are different series, choose one with {choice}.",
         )
     heading = blocks[0][0]
-    names = [" ".join(name.split()) for name in heading.names]
-    table = Table(grid.source, names, [], grid.delimiter, "", grid.notes, grid.warnings)
-    table.caveat = grid.caveat
-    table.warnings += filter(None, [grid.caveat])
+    table.names = names = [" ".join(name.split()) for name in heading.names]
+    if grid.caveat:
+        table.warn("formulas_uncalculated", grid.caveat)
     if heading.dropped:
-        table.notes.append(f"Numbers among the units are not used: {listed(heading.dropped)}.")
-    _set_aside(table, above, "above the table", doubtful=any(map(_is_data, above)))
+        dropped = listed(heading.dropped)
+        table.note("numbers_among_units", f"Numbers among the units are not used: {dropped}.")
+    _set_aside(table, above, "above the table", doubtful=any(_is_data(row, form) for row in above))
     body = [row for heading, end in blocks for row in grid.rows[heading.end : end]]
     if grid.delimiter == SPACES and names:
         body = [
@@ -127,14 +133,18 @@ def _assemble(grid: Grid, headings: list[Heading], chosen: object, form: Form) -
     return table
 
 
-def _is_data(row: Row) -> bool:
+def _is_data(row: Row, form: TableForm) -> bool:
     """Mostly numbers, unlike a note that mentions some."""
+    if form.long and is_number(row.cells[0]):
+        return True
     words = [word for cell in row.cells for word in re.split(r"[;|\s]+|,(?=.*,)", cell) if word]
     numbers = sum(map(is_number, words))
     return numbers > 1 and 2 * numbers > len(words)
 
 
-def _without_remarks(table: Table, body: list[Row], essential: list[int], form: Form) -> list[Row]:
+def _without_remarks(
+    table: Table, body: list[Row], essential: list[int], form: TableForm
+) -> list[Row]:
     """The rows of data. A row that may be a faulty one is kept, so that it is refused."""
     numeric = [row for row in body if holds_numbers(row.cells, form.numbers)]
     # Where every row starts with '#', it is part of the specimens' names.
@@ -157,7 +167,9 @@ def _without_remarks(table: Table, body: list[Row], essential: list[int], form: 
             aside["comment"].append(row)
         elif not is_number(first) and SUMMARY.fullmatch(fold(first)):
             aside["summary"].append(row)
-        elif (holds_numbers(cells, form.numbers) and not (texts and detached)) or _is_data(row):
+        elif (holds_numbers(cells, form.numbers) and not (texts and detached)) or _is_data(
+            row, form
+        ):
             kept.append(row)
         elif row.number >= last and texts and (detached or LABEL.fullmatch(first)):
             aside["text" if any(map(is_number, cells)) else "note"].append(row)
@@ -176,7 +188,7 @@ def _without_remarks(table: Table, body: list[Row], essential: list[int], form: 
         table,
         comments,
         "as comments",
-        any(holds_numbers(row.cells) or _is_data(row) for row in comments),
+        any(holds_numbers(row.cells) or _is_data(row, form) for row in comments),
     )
     # Among the tests, 'Max' may be a subtotal or a name.
     among = bool(kept) and any(row.number < kept[-1].number for row in aside["summary"])
@@ -186,7 +198,7 @@ def _without_remarks(table: Table, body: list[Row], essential: list[int], form: 
     return kept
 
 
-def _may_be_faulty(row: Row, essential: list[str], form: Form, last: int) -> bool:
+def _may_be_faulty(row: Row, essential: list[str], form: TableForm, last: int) -> bool:
     """Whether a row that lacks some of its numbers still looks like one of data."""
     marked = form.numbers == 1 and any(map(form.is_mark, essential))
     return marked or any(map(is_number, essential)) or (form.long and row.number < last)
@@ -196,9 +208,10 @@ def _set_aside(table: Table, rows: list[Row], reason: str, doubtful: bool) -> No
     if rows:
         texts = [" ".join(filter(None, row.cells)) for row in rows]
         table.remarks += "\n".join(texts) + "\n"
-        (table.warnings if doubtful else table.notes).append(
+        (table.warn if doubtful else table.note)(
+            "rows_in_doubt" if doubtful else "rows_skipped",
             f"Skipped {rows_named(row.number for row in rows)} {reason}: "
-            f"{listed(map(quoted, texts), most=3)}."
+            f"{listed(map(quoted, texts), most=3)}.",
         )
 
 

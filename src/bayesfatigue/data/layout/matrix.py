@@ -1,0 +1,100 @@
+"""Tables whose first row holds values: a rainflow matrix, or lives under their stresses."""
+
+import re
+
+from bayesfatigue.data.cells import limits
+from bayesfatigue.data.cells.grid import SPACES, Grid, Row
+from bayesfatigue.data.cells.numerals import (
+    class_bounds,
+    holds_numbers,
+    is_missing,
+    is_number,
+    numeral,
+)
+from bayesfatigue.data.layout.form import TableForm
+from bayesfatigue.data.layout.headers import fold
+from bayesfatigue.data.vocabulary.names import SUMMARY
+from bayesfatigue.data.vocabulary.units import STRESS_UNITS
+from bayesfatigue.findings import note
+
+AXES = ("rows", "columns")
+SEARCHED_ROWS = 50
+
+
+def list_matrix(grid: Grid, form: TableForm) -> None:
+    """Lay a matrix of counts out with a row for each cell, under 'rows', 'columns' and 'cycles'."""
+    for at in range(min(len(grid.rows) - 1, SEARCHED_ROWS)):
+        if _list_matrix_at(grid, at):
+            grid.delimiter = "\t" if grid.delimiter == SPACES else grid.delimiter
+            return
+        if len({form.role(cell) for cell in grid.rows[at].cells[:100]} - {None}) > 1:
+            return  # the header of a list
+
+
+def _list_matrix_at(grid: Grid, at: int) -> bool:
+    top, *body = grid.rows[at:]
+    cells = _without_total(top.cells)
+    first = next((at for at, cell in enumerate(cells) if _is_level(cell)), len(cells))
+    corner, levels = " ".join(cells[:first]).strip(), cells[first:]
+    if len(set(levels)) < max(2, len(levels)) or not all(map(_is_level, levels)):
+        return False
+    if body[1:] and not any(body[0].cells[1:]) and not _is_level(body[0].cells[0]):
+        corner = f"{body.pop(0).cells[0]} / {corner}"  # as pandas writes the names of two axes
+    # Between spaces, an empty corner shows only in rows that are one cell longer.
+    left = 1 if grid.delimiter == SPACES else first
+    counted = [row for row in body if left and _is_level("".join(row.cells[left - 1 : left]))]
+    if counted[:1] != body[:1] or len(counted[0].cells) - left < len(levels):
+        return False
+    limits.require_within(grid.source, len(counted) * len(levels), limits.MAX_ROWS, "rows")
+    unit = "".join(re.findall(r" ?[\[(][^\[(]*[\])]", corner)[:1])
+    numbers = {row.number for row in counted}
+    grid.preamble = [*grid.rows[:at], *(row for row in body if row.number not in numbers)]
+    grid.corner, grid.labelled = corner, True
+    grid.rows = [Row(top.number, [*(axis + unit for axis in AXES), "cycles"])] + [
+        Row(row.number, [row.cells[left - 1], level, count])
+        for row in counted
+        for level, count in zip(levels, row.cells[left:], strict=False)
+        if not is_missing(count)
+    ]
+    grid.findings.append(note("matrix", f"Row {top.number} heads a matrix of counts."))
+    return True
+
+
+def _is_level(cell: str) -> bool:
+    return is_number(cell) or class_bounds(cell) is not None
+
+
+def _without_total(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and (not cells[end - 1] or SUMMARY.fullmatch(fold(cells[end - 1][:40]))):
+        end -= 1
+    return cells[:end]
+
+
+def list_lives(grid: Grid, form: TableForm) -> None:
+    """Lay out a column of lives under each stress, which its unit tells from a life."""
+    start = next((at for at, row in enumerate(grid.rows) if holds_numbers(row.cells)), 0)
+    top, *below = grid.rows[start:]
+    stresses_only = all(_is_stress(cell) for cell in top.cells if cell)
+    if (
+        grid.labelled
+        or not stresses_only
+        or any(_is_stress(one) for row in below for one in row.cells)
+    ):
+        return
+    grid.preamble = grid.rows[:start]
+    rows = [
+        Row(row.number, [level, row.cells[at]])
+        for at, level in enumerate(top.cells)
+        for row in below
+        if at < len(row.cells) and not is_missing(row.cells[at])
+    ]
+    limits.require_within(grid.source, len(rows), limits.MAX_ROWS, "rows")
+    grid.rows, grid.labelled = [Row(top.number, ["stress", "cycles"]), *rows], True
+    text = f"Row {top.number} holds the stresses, with the lives at each below it."
+    grid.findings.append(note("matrix", text))
+
+
+def _is_stress(cell: str) -> bool:
+    found = numeral(cell)
+    return found is not None and fold(found.unit) in STRESS_UNITS

@@ -1,0 +1,133 @@
+"""What the values of a load history give away, whatever its column is called."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfatigue.data.layout.numbers import Floats
+from bayesfatigue.data.layout.table import Table, same_value
+from bayesfatigue.data.loads.counting import Cycles
+from bayesfatigue.data.suggest.proposal import Proposal
+from bayesfatigue.data.vocabulary.solvers import UNSIGNED
+from bayesfatigue.data.wording import rows_named
+
+LONG_PAUSE = 10  # times the usual step of an evenly sampled record
+FEWEST_POINTS = 20  # below which any pattern may be chance
+SLOPE = 5  # of a typical S-N curve, by which cycles are weighed
+NEAR_ZERO = 0.1  # of the peak
+
+
+def some_rows(numbers: NDArray[np.int_]) -> str:
+    more = f" ({len(numbers):,} in all)" if len(numbers) > 5 else ""
+    return rows_named(numbers[:5].tolist()) + more
+
+
+def review_loads(
+    table: Table, column: int | None, rows: NDArray[np.int_], loads: Floats, counted: Cycles
+) -> None:
+    name = "The history" if column is None else f"Column {table.label(column)}"
+    named_unsigned = column is not None and table.headers[column].says(UNSIGNED)
+    if _bounces_off_zero(loads, counted) or (named_unsigned and loads.min() >= 0):
+        table.warn(
+            "load_unsigned",
+            f"{name} never crosses zero, so it may have no sign, as an equivalent or a principal "
+            "stress has none. If the load reverses, each cycle is counted with half its range, and "
+            "the life is far too long. Give one stress component, or a signed stress.",
+        )
+    if len(loads) > 3 and counted.cycles.sum() == 1 and _is_sorted(loads):
+        table.warn(
+            "load_sorted",
+            f"{name} only rises or only falls, which makes one cycle. Check that it is the load, "
+            "in the order of time.",
+        )
+    if len(loads) < FEWEST_POINTS:
+        return
+    if limits := [f"{sign * top + 0:g}" for sign in (1, -1) if (top := _ceiling(sign * loads))]:
+        table.warn(
+            "load_clipped",
+            f"{name} stops short at {' and '.join(limits)} again and again, as if the sensor had "
+            "reached its limit. The largest cycles would then be cut, and the life too long.",
+        )
+    if (spike := _spike(loads, counted)) is not None:
+        table.warn(
+            "load_spike",
+            f"{name} does most of its damage with the point in row {rows[spike]}, "
+            f"{loads[spike]:g}. Check that it is a load, and no fault or number of the file's head.",
+        )
+
+
+def _bounces_off_zero(loads: Floats, counted: Cycles) -> bool:
+    """Whether the load stays on one side of zero, and large cycles keep returning to it."""
+    peak = np.abs(loads).max()
+    if min(loads.max(), -loads.min()) > 0.03 * peak:
+        return False
+    large = counted.amplitude > NEAR_ZERO * peak
+    returning = large & (np.abs(counted.mean) - counted.amplitude < NEAR_ZERO * peak)
+    return bool(counted.cycles[returning].sum() >= max(3, counted.cycles[large].sum() / 3))
+
+
+def _ceiling(loads: Floats) -> float:
+    """The highest value, if it comes far more often than those just below it; otherwise 0."""
+    top = loads.max()
+    if np.count_nonzero(loads == top) < 3:
+        return 0.0
+    counts = np.unique(loads, return_counts=True)[1]
+    return float(top) if len(counts) >= 10 and counts[-1] >= 3 * counts[-5:-1].max() else 0.0
+
+
+def _spike(loads: Floats, counted: Cycles) -> int | None:
+    """A point, or one of two, without which the cycle that does most of the damage is far smaller."""
+    damage = counted.cycles * (counted.amplitude / counted.amplitude[0]) ** SLOPE
+    if counted.cycles.sum() < 5 or damage[:2].sum() < damage.sum() / 2:
+        return None
+    outliers = 2 if len(loads) > 10 * FEWEST_POINTS else 1
+    low, high = np.partition(loads, [outliers, -1 - outliers])[[outliers, -1 - outliers]]
+    above, below = loads.max() - high, low - loads.min()
+    if max(above, below) < 0.3 * np.ptp(loads):
+        return None
+    return int(loads.argmax() if above > below else loads.argmin())
+
+
+def _is_sorted(loads: Floats) -> bool:
+    return bool(np.all(loads[1:] >= loads[:-1]) or np.all(loads[1:] <= loads[:-1]))
+
+
+def review_times(proposal: Proposal, times: Floats, rows: NDArray[np.int_]) -> None:
+    table = proposal.table
+    label = table.label(proposal.all_of("time")[0].position)
+    with np.errstate(all="ignore"):
+        steps = np.diff(times)
+    if np.any(steps <= 0):
+        _refuse_channels(proposal)
+    usual = np.median(steps[:1000]) if steps.size else 0
+    even = usual > 0 and np.mean(np.abs(steps[:1000] / usual - 1) < 0.01) > 0.9
+    in_order = "The loads were counted in the order of the rows, as one history."
+    oddities = (
+        ("time_repeats", steps == 0, "repeats", in_order),
+        ("time_goes_back", steps < 0, "goes back", in_order),
+        (
+            "time_jumps",
+            even & (steps > LONG_PAUSE * usual),
+            "jumps ahead",
+            "Loads that were not recorded are not counted.",
+        ),
+    )
+    for code, odd, what, consequence in oddities:
+        if odd.any():
+            text = f"The time in column {label} {what} in {some_rows(rows[1:][odd])}."
+            table.warn(code, f"{text} {consequence}")
+
+
+def _refuse_channels(proposal: Proposal) -> None:
+    """Refuse a column that sorts the rows into several records, in which no time repeats."""
+    table, clock = proposal.table, proposal.all_of("time")[0].position
+    wanted = list(zip(proposal.selecting, map(str, proposal.where.values()), strict=False))
+    rows = [
+        row.cells for row in table.rows if all(same_value(row.cells[at], one) for at, one in wanted)
+    ]
+    for at in proposal.free:
+        labels = {cells[at] for cells in rows}
+        distinct = len({(cells[at], cells[clock]) for cells in rows})
+        if 1 < len(labels) <= len(rows) / 3 and distinct == len(rows) > len(
+            {cells[clock] for cells in rows}
+        ):
+            raise table.mixed("histories", at)

@@ -1,0 +1,248 @@
+"""Checks of the tests as they were read. They change nothing, and may refuse."""
+
+import numpy as np
+
+from bayesfatigue.data.cells.numerals import is_missing
+from bayesfatigue.data.layout.headers import Header, fold
+from bayesfatigue.data.layout.numbers import Floats, known_numbers, rough_numbers
+from bayesfatigue.data.layout.table import Table
+from bayesfatigue.data.lifetimes import OVERSHOOT, Mask, is_round, outlives, rounded
+from bayesfatigue.data.marks import flag_meanings, plain, worded_outcome
+from bayesfatigue.data.specimens.record import FatigueTests
+from bayesfatigue.data.suggest import harmless, scales
+from bayesfatigue.data.suggest.proposal import Pick, Proposal
+from bayesfatigue.data.vocabulary import marks
+from bayesfatigue.data.vocabulary.names import INSPECTED, SUMMARY
+from bayesfatigue.data.wording import blank_option, column_option, listed, quoted, where_option
+from bayesfatigue.hints import option
+
+FEWEST_READINGS = 5  # in a log
+SAME_SIZE = 1.15  # the measured notch radii of one series differ by a smaller factor
+WIDEST_STAIRCASE = 2  # from its lowest stress to its highest, unless it climbs there step by step
+
+
+def review(proposal: Proposal, tests: FatigueTests, is_marked: bool) -> None:
+    table, life, name = proposal.table, proposal.first_of("cycles"), proposal.first_of("specimen")
+    series = _require_one_series(proposal)
+    if life is None or np.isnan(tests.cycles).all():
+        _require_staircase(table, tests)
+    elif not np.isnan(tests.cycles).any():
+        _doubt_lives(proposal, life, tests)
+        if name is None or len(set(tests.specimen)) < len(tests):
+            _refuse_log(table, life.position, tests.stress, tests.cycles, is_marked)
+    if name is not None:
+        _doubt_names(table, name.position, series, tests.stress, tests.runout)
+    for pick in proposal.all_of("remark", "runout", "failure", "valid", "invalid", "origin"):
+        _doubt_remarks(table, pick, tests)
+    _doubt_surroundings(table, tests.runout)
+
+
+def _require_one_series(proposal: Proposal) -> list[int]:
+    """Refuse mixed geometries. Returns the columns that sort the tests into series."""
+    table, grouping = proposal.table, proposal.grouping
+    series = [] if grouping is None else [grouping]
+    for at in proposal.free:
+        header = table.headers[at]
+        if at == grouping or not harmless.differs(table, at) or header.has("logistics frequency"):
+            continue
+        sizes = known_numbers(table, at)
+        measured = len(sizes) == len(table.rows) and np.any(sizes % 1)
+        if _is_geometry(header) and not (measured and sizes.max() <= SAME_SIZE * sizes.min()):
+            raise table.mixed("geometries", at)
+        if header.has("condition group") and not header.has("stress cycles"):
+            series.append(at)
+            table.note(
+                "series_pooled",
+                f"Tests of different {table.label(at)} are pooled. Select with "
+                f"{where_option(table.key(at), 'VALUE')}, or compare them with "
+                f"{option('by', table.key(at))}.",
+            )
+    return series
+
+
+def _is_geometry(header: Header) -> bool:
+    if header.has("defect fga cycles"):
+        return False
+    if header.has("stress"):
+        return header.says("concentration")
+    radius = header.has("radius") or header.words in (("r", "mm"), ("k", "t"))
+    return radius or header.has("geometry") or {"specimen", "type"} <= header.meanings
+
+
+def _require_staircase(table: Table, tests: FatigueTests) -> None:
+    """Outcomes without lives say something only near one fatigue strength."""
+    cases = np.char.add(tests.group, tests.ratio.astype(str))
+    for case in set(cases):
+        stress, runout = tests.stress[cases == case], tests.runout[cases == case]
+        steps = np.sign(np.diff(stress)) == np.where(runout[:-1], 1, -1)
+        if stress.max() > WIDEST_STAIRCASE * stress.min() and steps.mean() < 0.8:
+            raise table.error(
+                f"there are no lives, and the stresses span a factor of "
+                f"{stress.max() / stress.min():.2g}, so this is no staircase. Add a column "
+                f"'cycles', or name it with {column_option('cycles')}."
+            )
+
+
+def _doubt_lives(proposal: Proposal, life: Pick, tests: FatigueTests) -> None:
+    table, cycles, runout = proposal.table, tests.cycles, tests.runout
+    short = cycles.max() < 100 or np.any((cycles < 1000) & (cycles % 1 > 0))
+    if short and life.scale.factor == 1 and not (life.unit or life.scale.transform):
+        other = column_option("cycles", f"{table.key(life.position)} [kcycles]")
+        scales.doubt_unit(
+            table, life, f"though lives of {cycles.min():g} suggest one such as {other}"
+        )
+    flags = table.labels(pick.position for pick in proposal.all_of("runout", "failure", "remark"))
+    if runout.all() or outlives(runout, cycles) <= 0.25:
+        what = "Every test is a run-out" if runout.all() else "The run-outs have the shorter lives"
+        table.warn("runouts_short", f"{what}. Check the marks{flags and ' in ' + flags}.")
+    round_lives = rounded(cycles, 1)
+    suspect = ~runout & is_round(cycles, 1) & (cycles >= 1e6 * (1 - OVERSHOOT))
+    shared = [
+        at
+        for at in np.flatnonzero(suspect)[:1000]
+        if np.sum((suspect | runout) & (np.abs(cycles / round_lives[at] - 1) <= OVERSHOOT)) > 1
+    ]
+    if shared and not any(guess.code == "failures_guessed" for guess in table.guesses):
+        table.warn(
+            "round_failures",
+            f"The round lives in {table.rows_at(shared)} were taken as failures. If testing was "
+            f"stopped there, mark them or give {blank_option('runout_at', 'N')}.",
+        )
+    for at in proposal.free:
+        header = table.headers[at]
+        earlier = rough_numbers(table, at, counts=True)
+        if header.has("cycles") and header.says(INSPECTED) and not np.any(earlier > cycles):
+            table.warn(
+                "lives_between_inspections",
+                f"By column {table.label(at)}, each life is known only to lie between two "
+                f"inspections. The later, in {table.label(life.position)}, was used, which is the "
+                f"unsafe end. For the safe one, give {column_option('cycles', table.key(at))}.",
+            )
+
+
+def _doubt_remarks(table: Table, pick: Pick, tests: FatigueTests) -> None:
+    """Warn of each cell that says more than the outcome of its test."""
+    cells = table.cells(pick.position)
+    meanings = {} if pick.role == "remark" else flag_meanings(cells, pick.mark)
+    pairs = list(zip(cells, tests.runout.tolist(), strict=True))
+    if pick.role == "origin":
+        odd = {pair for pair in set(pairs) if marks.TROUBLE.search(plain(pair[0]))}
+    else:
+        odd = {
+            (cell, ran_out)
+            for cell, ran_out in set(pairs)
+            if meanings.get(cell) not in ("true", "false") and _says_more(plain(cell), ran_out)
+        }
+    if rows := [at for at, pair in enumerate(pairs) if pair in odd]:
+        shown = listed(dict.fromkeys(quoted(cells[at]) for at in rows), most=4)
+        table.warn(
+            "remark_ignored",
+            f"Column {table.label(pick.position)} says more in {table.rows_at(rows)} than was acted "
+            f"on: {shown}. Remove a test that is not valid, mark one that did not break as a "
+            "run-out, and give each specimen its own row.",
+        )
+
+
+def _says_more(text: str, ran_out: bool) -> bool:
+    if is_missing(text) or text in (marks.SHORT_RUNOUTS if ran_out else marks.SHORT_FAILURES):
+        return text == "?"
+    if ran_out or marks.FAILURE_CRITERION.search(text):
+        text = marks.STOPPED.sub(" ", text)
+    if ran_out:
+        text = marks.RUNOUT_WORDS.sub(" ", marks.FAILURE_CRITERION.sub(" ", text))
+    elif not marks.RUNOUT_WORDS.search(text):
+        text = marks.FAILURE_WORDS.sub(" ", text)
+    return bool(marks.HARMLESS_REMARK.sub("", text))
+
+
+def _doubt_surroundings(table: Table, runout: Mask) -> None:
+    """Warn of a note above or below the table that takes back one of its tests."""
+    for line in table.remarks.splitlines()[:1000]:
+        text = plain(line)
+        mention = worded_outcome(text) == "runout" and not marks.NO_RUNOUT_MEANT.search(text)
+        unmarked = not runout.any() and (mention or marks.UNBROKEN_IN_PROSE.search(text))
+        if marks.INVALID.search(text) or unmarked:
+            table.warn(
+                "text_ignored",
+                f"The text around the table says {quoted(line)}, which was not acted on. Remove a "
+                "test that is not valid, and mark one that did not break as a run-out.",
+            )
+            return
+
+
+def _refuse_log(
+    table: Table, column: int, stress: Floats, cycles: Floats, has_outcomes: bool
+) -> None:
+    """Refuse readings that a machine took at set cycles of one test."""
+    fresh = np.diff(cycles, prepend=0) != 0  # a peak and its valley share one count
+    stress, cycles = stress[fresh], cycles[fresh]
+    rising = np.diff(cycles) > 0
+    readings = cycles[: len(cycles) if rising.all() else int(rising.argmin()) + 1]
+    if len(readings) < FEWEST_READINGS:
+        return
+    steps, level = np.diff(readings), stress[: len(readings)]
+    early = readings[0] <= 10 and readings[2] <= 200
+    step = np.median(steps)
+    regular = np.mean(np.abs(steps / step - 1) < 0.1) >= 0.7
+    steady = np.mean(np.abs(level / np.median(level) - 1) < 0.1) >= 0.8
+    even = regular and len(readings) > FEWEST_READINGS * (1 if readings[0] < 1.5 * step else 2)
+    scheduled = even or np.mean(is_round(readings, 2)) >= 0.8
+    counter = table.headers[column].words[:1] in (("cycle",), ("zyklus",))
+    signs = sum(map(bool, (early, scheduled, steady, counter)))
+    if signs < 2 or not (early or even or signs > 2):
+        return
+    finding = (
+        f"the cycles count up from {readings[0]:g} to {readings[-1]:g}, so this looks like the "
+        "record of one test. A curve needs one row for each specimen, with its life."
+    )
+    if not has_outcomes:
+        raise table.error(f"{finding} If each row is a specimen, add a column 'runout'.", column)
+    table.warn("one_test_log", f"In column {table.label(column)}, {finding}")
+
+
+def _doubt_names(
+    table: Table, column: int, series: list[int], stress: Floats, runout: Mask
+) -> None:
+    """Warn of a summary among the specimens, and of those that stand in several rows.
+
+    Names may start again in each of the `series`.
+    """
+    names = table.cells(column)
+    summing = {name for name in set(names) if SUMMARY.fullmatch(fold(name[:40]))}
+    if sums := [at for at, name in enumerate(names) if name in summing]:
+        table.warn(
+            "summary_as_test",
+            f"The specimen {quoted(names[sums[0]])} ({table.rows_at(sums)}) was taken as a test. "
+            "If the row sums up others, remove it.",
+        )
+    keys = [
+        (name.casefold(), *(row.cells[at] for at in series))
+        for name, row in zip(names, table.rows, strict=True)
+    ]
+    ran_out = {key: stress[at] for at, key in enumerate(keys) if runout[at]}
+    rows: dict[tuple[str, ...], list[int]] = {}
+    for at, (name, *rest) in enumerate(keys):
+        stem = (marks.RETEST_SUFFIX.sub("", name), *rest)
+        key = stem if ran_out.get(stem, np.inf) < stress[at] else keys[at]
+        if not is_missing(name):
+            rows.setdefault(key, []).append(at)
+    # A specimen fails only once, so a name with many rows and several failures is a series'.
+    repeated = [
+        some for some in rows.values() if len(some) == 2 or len(some) > 2 > np.sum(~runout[some])
+    ]
+    raised = [
+        some
+        for some in repeated
+        if runout[some[int(stress[some].argmin())]] and np.ptp(stress[some]) > 0
+    ]
+    # Where most names come again, and not as run-outs that were loaded higher, they are no names.
+    if not repeated or (2 * len(repeated) > len(rows) and 2 * len(raised) <= len(repeated)):
+        return
+    table.warn(
+        "tested_twice",
+        f"By column {table.label(column)}, these specimens were tested twice or more: "
+        f"{listed(quoted(names[some[0]]) for some in repeated)} "
+        f"({table.rows_at(at for some in repeated for at in some)}). Each row was taken as a new "
+        "specimen, but an earlier test may have damaged or strengthened it. Remove the later tests "
+        "to be safe.",
+    )

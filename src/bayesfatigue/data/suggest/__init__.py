@@ -1,0 +1,4 @@
+"""Proposals of which column holds what. Nothing here reads a record or sets a guess's severity.
+
+A new role needs a name in its reader's `ROLES` and, if it is to be found unasked, in `names`.
+"""
