@@ -58,8 +58,8 @@ def close(
     if suspect:
         table.guess(
             "column_unused",
-            f"{'Columns' if suspect[1:] else 'Column'} {table.labels(suspect)} may change the answer, "
-            f"but {'are' if suspect[1:] else 'is'} not used. Give a role as in "
+            f"The answer may be wrong without {'columns' if suspect[1:] else 'column'} "
+            f"{table.labels(suspect)}, which went unused. Give a role as in "
             f"{column_option('ROLE', table.key(suspect[0]))}, select rows, or correct the table.",
             *sorted(suspect + stated),
         )

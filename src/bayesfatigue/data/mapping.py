@@ -14,7 +14,7 @@ UNUSED = "unused"
 
 @dataclass(frozen=True)
 class Scale:
-    """From the numbers of a column to its quantity: the `transform` first, and then the `factor`."""
+    """From the numbers of a column to its quantity: first the `transform`, then the `factor`."""
 
     unit: str = ""  # of the result
     factor: float = 1.0

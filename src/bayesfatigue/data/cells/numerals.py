@@ -105,4 +105,5 @@ def class_bounds(cell: str) -> tuple[str, str] | None:
 
 def holds_numbers(cells: list[str], least: int = 2) -> bool:
     """Whether a row has as many numbers as a row of data has."""
-    return next(islice(filter(is_number, cells), least - 1, None), None) is not None
+    numbers = (cell for cell in cells if is_number(cell) or class_bounds(cell))
+    return next(islice(numbers, least - 1, None), None) is not None

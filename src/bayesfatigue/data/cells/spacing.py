@@ -9,7 +9,7 @@ from bayesfatigue.data.vocabulary.names import SPACED_NAME
 WORD = re.compile(
     r'"[^"]{0,500}"'
     r"|(?:[>≥] ?)?[+-]?[\d.,]{1,30} ?(?:E ?[+−-] ?|[x×] ?10\^?)[\d⁰¹²³⁴-⁹]+(?!\S)"
-    rf"|[>≥] [^ \t]+|(?:{TWO_WORDS})(?!\S)"
+    rf"|[>≥±] [^ \t]+|(?:{TWO_WORDS})(?!\S)"
     r"|[^ \t]+",
     re.IGNORECASE,
 )

@@ -9,6 +9,7 @@ from bayesfatigue.data.cells.grid import SPACES, Grid, Row
 from bayesfatigue.data.cells.numerals import holds_numbers, is_number, numeral
 from bayesfatigue.data.cells.spacing import split_spaced
 from bayesfatigue.errors import InputError
+from bayesfatigue.findings import warning
 
 # In order of trust: a comma or a space may also stand inside a number.
 DELIMITERS = ("\t", ";", "|", ",", SPACES)
@@ -35,13 +36,13 @@ def split_text(text: str, source: str, single: bool = False) -> Grid:
     else:
         sample = [line[:2000] for line in filled[:SAMPLE_LINES]]
         delimiter = "\t" if single and _is_one_column(sample) else _delimiter(sample)
-    rows, cells = [], 0
-    for row in _rows(lines, delimiter, source):
+    grid, cells = Grid(source, [], delimiter), 0
+    for row in _rows(lines, delimiter, grid):
         if any(row.cells):
-            rows.append(row)
+            grid.rows.append(row)
             cells += len(row.cells)
             limits.require_within(source, cells, limits.MAX_CELLS, "cells")
-    return Grid(source, rows, delimiter)
+    return grid
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -102,10 +103,7 @@ def _is_worded(cells: list[str]) -> bool:
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
-    """Whether a cell of several lines comes from a stray quotation mark.
-
-    It does if a line in it has numbers where the row itself has them.
-    """
+    """Whether a cell of several lines has one with numbers where the row itself has them."""
     numeric = [at for at, cell in enumerate(cells) if is_number(cell.strip())][:2]
     for line in (line for cell in cells for line in cell.split("\n")[1:]):
         inner = [cell.strip(' "') for cell in line.split(delimiter)]
@@ -115,7 +113,7 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     return False
 
 
-def _rows(lines: list[str], delimiter: str, source: str) -> Iterator[Row]:
+def _rows(lines: list[str], delimiter: str, grid: Grid) -> Iterator[Row]:
     if delimiter == SPACES:
         for number, line in enumerate(lines, 1):
             if line:
@@ -126,11 +124,19 @@ def _rows(lines: list[str], delimiter: str, source: str) -> Iterator[Row]:
     try:
         for cells in reader:
             if reader.line_num > number and _swallows_rows(cells, delimiter):
-                raise csv.Error
+                spanned = "\n".join(lines[number - 1 : reader.line_num])
+                # A ditto mark opens a cell whose first line is empty.
+                if spanned.count('"') % 2 or any(cell.startswith("\n") for cell in cells):
+                    raise csv.Error
+                next(csv.reader([spanned], delimiter=delimiter, skipinitialspace=True, strict=True))
+                text = (
+                    f"The lines of a quoted cell in row {number} look like rows, but are not read."
+                )
+                grid.findings.append(warning("rows_in_quotes", text))
             yield Row(number, [cell.strip() for cell in cells])
             number = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            f"{source}, row {number}: a quotation mark opens and is not closed in this row. "
+            f"{grid.source}, row {number}: a quotation mark opens and is not closed in this row. "
             "Close or remove it."
         ) from None

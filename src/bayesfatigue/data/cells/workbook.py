@@ -75,7 +75,8 @@ def _read_xls(content: bytes, source: str, sheet: str | int | None) -> list[Grid
 
 def _show_xls_errors(content: bytes, pages: list[dict[str, Any]]) -> None:
     """The library gives a cell such as #REF! as an empty one."""
-    remaining, rows = iter(pages), []
+    remaining = iter(pages)
+    rows: list[list[object]] = []
     for found in XLS_SHEET_OR_ERROR.finditer(content):
         if found[1] is None:
             rows = next(remaining, {"rows": None})["rows"] or []

@@ -11,7 +11,7 @@ from bayesfatigue.data.layout.headers import parse_header
 
 STEADY = 3  # rows of one shape in succession, which no head has
 SEARCHED_ROWS = 2000
-SETTING = re.compile(r"[^\W\d].*(?:=|:(?!\d\d))")
+SETTING = re.compile(r"[^\W\d][^\[(]*(?:=|:(?!\d\d)|[,;] ?\d)")
 TERSE = re.compile(r"[^\s:=]{1,12}")
 
 
@@ -72,7 +72,7 @@ def _is_header(grid: Grid, at: int, form: TableForm, usual: tuple[str, ...]) -> 
     names = names_in(grid, at, form)
     if not names or _has_units(row, every=True) or any(map(is_number, names)):
         return False
-    return len(names) >= len(usual) and not all(map(SETTING.match, filter(None, names[:1])))
+    return len(names) >= len(usual) and not SETTING.match(names[0])
 
 
 def _has_units(row: Row, every: bool = False) -> bool:
@@ -89,7 +89,9 @@ def _describes(row: Row) -> bool:
         return False
     words = [parse_header(cell) for cell in row.cells[:100] if not is_missing(cell)]
     continues = all(header.words and not header.unknown for header in words)
-    several = len(words) > 1 or any(SETTING.match(cell) for cell in row.cells[:100])
+    several = (
+        len(words) > 1 or not row.cells[0] or any(SETTING.match(cell) for cell in row.cells[:100])
+    )
     return several and not continues
 
 

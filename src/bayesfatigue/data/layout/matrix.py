@@ -27,7 +27,7 @@ def list_matrix(grid: Grid, form: TableForm) -> None:
         if _list_matrix_at(grid, at):
             grid.delimiter = "\t" if grid.delimiter == SPACES else grid.delimiter
             return
-        if len({form.role(cell) for cell in grid.rows[at].cells[:100]} - {None}) > 1:
+        if {"stress", "cycles"} <= {form.role(cell) for cell in grid.rows[at].cells[:100]}:
             return  # the header of a list
 
 
@@ -40,15 +40,25 @@ def _list_matrix_at(grid: Grid, at: int) -> bool:
         return False
     if body[1:] and not any(body[0].cells[1:]) and not _is_level(body[0].cells[0]):
         corner = f"{body.pop(0).cells[0]} / {corner}"  # as pandas writes the names of two axes
+    elif not corner and at:
+        corner = " / ".join(dict.fromkeys(filter(None, grid.rows[at - 1].cells)))
     # Between spaces, an empty corner shows only in rows that are one cell longer.
     left = 1 if grid.delimiter == SPACES else first
     counted = [row for row in body if left and _is_level("".join(row.cells[left - 1 : left]))]
     if counted[:1] != body[:1] or len(counted[0].cells) - left < len(levels):
         return False
     limits.require_within(grid.source, len(counted) * len(levels), limits.MAX_ROWS, "rows")
-    unit = "".join(re.findall(r" ?[\[(][^\[(]*[\])]", corner)[:1])
+    # The unit stands in the corner, or above the levels.
+    around = " ".join([corner, *(grid.rows[at - 1].cells if at else [])])
+    units = re.findall(r" ?[\[(][^\[(]*[\])]", corner) or re.findall(r" ?\[[^\[]*\]", around)
+    unit = units[0] if units else ""
     numbers = {row.number for row in counted}
-    grid.preamble = [*grid.rows[:at], *(row for row in body if row.number not in numbers)]
+    below = [
+        row
+        for row in body
+        if row.number not in numbers and not any(map(_is_total, row.cells[:left]))
+    ]
+    grid.preamble = grid.rows[:at] + below
     grid.corner, grid.labelled = corner, True
     grid.rows = [Row(top.number, [*(axis + unit for axis in AXES), "cycles"])] + [
         Row(row.number, [row.cells[left - 1], level, count])
@@ -64,9 +74,13 @@ def _is_level(cell: str) -> bool:
     return is_number(cell) or class_bounds(cell) is not None
 
 
+def _is_total(cell: str) -> bool:
+    return bool(SUMMARY.fullmatch(fold(cell[:40])))
+
+
 def _without_total(cells: list[str]) -> list[str]:
     end = len(cells)
-    while end and (not cells[end - 1] or SUMMARY.fullmatch(fold(cells[end - 1][:40]))):
+    while end and (not cells[end - 1] or _is_total(cells[end - 1])):
         end -= 1
     return cells[:end]
 

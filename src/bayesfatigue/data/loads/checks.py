@@ -51,7 +51,7 @@ def review_loads(
         table.warn(
             "load_spike",
             f"{name} does most of its damage with the point in row {rows[spike]}, "
-            f"{loads[spike]:g}. Check that it is a load, and no fault or number of the file's head.",
+            f"{loads[spike]:g}. Check that it is a load, and no fault of the sensor.",
         )
 
 
@@ -75,11 +75,11 @@ def _ceiling(loads: Floats) -> float:
 
 
 def _spike(loads: Floats, counted: Cycles) -> int | None:
-    """A point, or one of two, without which the cycle that does most of the damage is far smaller."""
+    """A point, or one of two, without which the most damaging cycle is far smaller."""
     damage = counted.cycles * (counted.amplitude / counted.amplitude[0]) ** SLOPE
     if counted.cycles.sum() < 5 or damage[:2].sum() < damage.sum() / 2:
         return None
-    outliers = 2 if len(loads) > 10 * FEWEST_POINTS else 1
+    outliers = 2 if len(loads) >= 5 * FEWEST_POINTS else 1
     low, high = np.partition(loads, [outliers, -1 - outliers])[[outliers, -1 - outliers]]
     above, below = loads.max() - high, low - loads.min()
     if max(above, below) < 0.3 * np.ptp(loads):

@@ -97,6 +97,11 @@ def _columns(table: Table, mapping: ColumnMapping) -> tuple[Rows, Floats, Floats
     in_rows = {one.position: read_quantity(table, one, required=False) for one in loads}
     if clock is not None and not np.isnan(times := rough_numbers(table, clock.position)).any():
         in_rows[clock.position] = times
+    elif clock is not None and table.bulk is None:
+        # Times of day are only told apart, by the order in which they first come.
+        cells = table.cells(clock.position)
+        order = {cell: at for at, cell in enumerate(dict.fromkeys(cells))}
+        in_rows[clock.position] = np.array([order[cell] for cell in cells], float)
     factors = {one.position: one.scale.factor for one in loads}
     rows, values = read_long(table, in_rows, factors, mapping.where)
     if len(loads) == 1:
@@ -131,7 +136,7 @@ def _without_count(table: Table, rows: Rows, loads: Floats) -> tuple[Rows, Float
             or not np.isin(loads[:head], (len(rest), len(loads))).any()
         ):
             continue
-        foreign = not rest.min() <= len(rest) <= rest.max()
+        foreign = np.mean(rest % 1 > 0) > 0.5 or not rest.min() <= len(rest) <= rest.max()
         table.guess(
             "count_in_head",
             f"A number in {checks.some_rows(rows[:head])} is that of the points, and was "

@@ -211,6 +211,6 @@ def _review_the_text(table: Table, has_means: bool) -> None:
             table.warn(
                 "text_ignored",
                 f"The text around the table says {quoted(line)}, which is not used. Give a load "
-                f"ratio with {option('load_ratio')}, and means or repeats in a column of their own.",
+                f"ratio with {option('load_ratio')}, and means or repeats in columns.",
             )
             return

@@ -8,7 +8,7 @@ import numpy as np
 from bayesfatigue.data import gate
 from bayesfatigue.data.layout.assembly import read_table
 from bayesfatigue.data.layout.form import TableForm
-from bayesfatigue.data.layout.numbers import Floats, known_numbers, rough_numbers, survey_marks
+from bayesfatigue.data.layout.numbers import Floats, rough_numbers, survey_marks
 from bayesfatigue.data.layout.pages import join_pages
 from bayesfatigue.data.layout.table import Table
 from bayesfatigue.data.mapping import Assignment, ColumnMapping
@@ -54,11 +54,7 @@ def read_path(
     distance, stress = from_root(table, position[rows], stress[rows], is_distance)
     _review(table, distance[-1], axes[0], column)
     nominal = _nominal(table, mapping)
-    # A solver exports much else, which changes nothing along the path.
-    mapping, findings = gate.close(
-        proposal,
-        lambda at: not paths.is_nominal(table.headers[at]) or not known_numbers(table, at).size,
-    )
+    mapping, findings = gate.close(proposal, lambda at: paths.is_harmless(table, at))
     return StressPath(distance, stress, table.source, findings, nominal, mapping)
 
 

@@ -87,10 +87,8 @@ def _doubt_lives(proposal: Proposal, life: Pick, tests: FatigueTests) -> None:
     table, cycles, runout = proposal.table, tests.cycles, tests.runout
     short = cycles.max() < 100 or np.any((cycles < 1000) & (cycles % 1 > 0))
     if short and life.scale.factor == 1 and not (life.unit or life.scale.transform):
-        other = column_option("cycles", f"{table.key(life.position)} [kcycles]")
-        scales.doubt_unit(
-            table, life, f"though lives of {cycles.min():g} suggest one such as {other}"
-        )
+        reason = f"though lives of {cycles.min():g} may be in [kcycles] or [log cycles]"
+        scales.doubt_unit(table, life, reason)
     flags = table.labels(pick.position for pick in proposal.all_of("runout", "failure", "remark"))
     if runout.all() or outlives(runout, cycles) <= 0.25:
         what = "Every test is a run-out" if runout.all() else "The run-outs have the shorter lives"
@@ -137,8 +135,8 @@ def _doubt_remarks(table: Table, pick: Pick, tests: FatigueTests) -> None:
         shown = listed(dict.fromkeys(quoted(cells[at]) for at in rows), most=4)
         table.warn(
             "remark_ignored",
-            f"Column {table.label(pick.position)} says more in {table.rows_at(rows)} than was acted "
-            f"on: {shown}. Remove a test that is not valid, mark one that did not break as a "
+            f"Column {table.label(pick.position)} says more in {table.rows_at(rows)} than was "
+            f"acted on: {shown}. Remove a test that is not valid, mark one that did not break as a "
             "run-out, and give each specimen its own row.",
         )
 

@@ -26,7 +26,7 @@ def read_lives(table: Table, mapping: ColumnMapping) -> tuple[Floats, Mask]:
     cycles, marked = read_quantity(table, column, False, list(texts)), np.array(marks)
     require_positive(table, at, cycles, "a life")
     if not (np.isnan(cycles).all() or mapping.first_of("failure")):
-        for row in np.flatnonzero(np.isnan(cycles) & ~marked):
+        for row in np.flatnonzero(np.isnan(cycles) & ~marked).tolist():
             # Without so much as a word or a flag, the row cannot be a run-out.
             if all(
                 is_missing(one) or (is_number(one) and one[1:]) for one in table.rows[row].cells

@@ -28,7 +28,7 @@ def read_marks(
         raise _contradiction(table, mapping, flags, votes[:, row], row)
     blank = np.flatnonzero(~runout & ~failed)
     if blank.size and failed.any() and not (marked.any() and not (votes > 0).any()):
-        # Where only failures are marked, the blanks are the run-outs, if they have the longest lives.
+        # Where only failures are marked, the blanks are run-outs if their lives are the longest.
         at = flags[(votes < 0).any(axis=1).argmax()].position
         if runout.any() or outlives(~failed, np.nan_to_num(lives, nan=_longest(lives))) < CLEAR:
             row = blank[np.nan_to_num(lives[blank], nan=np.inf).argmin()]
@@ -39,7 +39,7 @@ def read_marks(
             f"Column {table.label(at)} marks only failures, so {table.rows_at(blank)} were taken "
             "as run-outs. Mark them to confirm it.",
         )
-    for column in mapping.all_of("remark"):
+    for column in mapping.all_of("remark", "origin"):
         texts = list(map(plain, table.cells(column.position)))
         runout = runout | (np.array(list(map(_says_runout, texts))) & ~failed)
         if mapping.runout_at is not None:
@@ -134,7 +134,7 @@ def with_stopped(
                 rows = table.rows_at(np.flatnonzero(odd))
                 table.warn("limit_misfit", f"The tests in {rows} {what} {limit:g} cycles.")
         runout = runout | reached
-    for column in mapping.all_of("remark"):
+    for column in mapping.all_of("remark", "origin"):
         cells = table.cells(column.position)
         stopped = np.array([_says_stopped(plain(cell)) for cell in cells]) & ~runout & ~failed
         if stopped.any():

@@ -121,7 +121,8 @@ def _implied(
     if kind is None and not several and np.any(ratios != -1):
         (table.warn if np.isnan(ratios).any() else table.note)(
             "ratio_needs_measure",
-            f"Column {label} gives the load ratio once it is filled in and {option('stress')} is given.",
+            f"Column {label} gives the load ratio once it is filled in and {option('stress')} "
+            "is given.",
         )
         return unknown
     return ratios

@@ -154,7 +154,7 @@ def _drop_invalid(table: Table, column: Assignment) -> None:
         table.warn(
             "tests_invalid",
             f"Left out {table.rows_at(rows)} as invalid, by column {table.label(column.position)}: "
-            f"{listed(map(quoted, sorted(invalid)), most=4)}. To keep such a test, clear that cell.",
+            f"{listed(map(quoted, sorted(invalid)), most=4)}. To keep one, clear that cell.",
         )
         table.rows = [row for row in table.rows if row.cells[column.position] not in invalid]
 

@@ -69,7 +69,7 @@ def _is_life(table: Table, column: int) -> bool:
 
 
 def _has_long_lives(table: Table, column: int) -> bool:
-    return known_numbers(table, column, counts=True).max(initial=0) >= 1000
+    return bool(known_numbers(table, column, counts=True).max(initial=0) >= 1000)
 
 
 def _runouts_beside(proposal: Proposal, loads: list[int], lives: list[int]) -> bool:
@@ -145,9 +145,7 @@ def _tally(proposal: Proposal) -> None:
         header = table.headers[at]
         if names.TALLY.is_exact(header) and names.polarity(header) != "outcome":
             found[f"{names.polarity(header)}_count"] = at
-        elif names.Naming("count plural", "specimen label cycles symbol").is_exact(header) or (
-            header.words in (("n",), ("total",), ("tested",))
-        ):
+        elif names.is_total(header):
             found["count"] = at
     counts = {role: rough_numbers(table, at) for role, at in found.items()}
     if len(counts) < 2 or not all(np.all((one >= 0) & (one % 1 == 0)) for one in counts.values()):

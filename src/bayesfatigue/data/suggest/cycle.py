@@ -11,13 +11,13 @@ from bayesfatigue.data.layout.headers import Header, fold
 from bayesfatigue.data.layout.numbers import known_numbers, rough_numbers
 from bayesfatigue.data.layout.table import Table
 from bayesfatigue.data.stresses import MEASURES, SAME_RATIO, WEIGHTS, independent
-from bayesfatigue.data.suggest import names, scales
+from bayesfatigue.data.suggest import harmless, names, scales
 from bayesfatigue.data.suggest.proposal import Pick, Proposal
-from bayesfatigue.data.vocabulary.names import ELEMENTS
 from bayesfatigue.data.vocabulary.units import STRESS_UNITS
 from bayesfatigue.data.wording import listed, quoted
 from bayesfatigue.hints import option
 
+KINDS_OF_STRESS = {"tau", "axial", "bending", "principal", "local", "equivalent"}
 MEASURE_IN_TEXT = re.compile(
     r"(?i)stress(?:es are)? ranges?|schwingbreite|Δσ|max\w*\.? stress|oberspannung"
 )
@@ -30,10 +30,10 @@ def choose_stress(proposal: Proposal, rank: Callable[[Header], int]) -> Pick | N
     table, wanted = proposal.table, proposal.measure
     headers = table.headers
     order = [wanted, None, *MEASURES] if wanted else [*MEASURES, None]
-    named = [at for at in proposal.free if rank(headers[at]) and not is_element(table, at)]
+    named = [at for at in proposal.free if rank(headers[at])]
     # 'Load' may head the words 'axial' and 'bending'.
     named = [at for at in named if holds_loads(table, at)] or named
-    named = [at for at in named if not numbers_rows(table, at)] or named
+    named = [at for at in named if not harmless.is_trivial(table, at)] or named
     sure = [at for at in named if rank(headers[at]) > names.PARTLY]
     sure = [at for at in sure if not any(may_be_force(table, at, other) for other in sure)] or sure
 
@@ -45,42 +45,18 @@ def choose_stress(proposal: Proposal, rank: Callable[[Header], int]) -> Pick | N
 
     pick = proposal.take_best("stress", named, merit)
     if pick is None:
-        return _stated_by_its_measure(proposal)
-    label = table.label(pick.position)
+        return None
     plain = [at for at in sure if at != pick.position and not names.measure_of(headers[at])]
     if pick.position not in sure:
-        text = f"Column {label} was taken as the stress, {names.IN_PART}."
-        table.guess("role_guessed", text, pick.position)
-    elif plain and not wanted and not pick.header.has("log"):
-        text = f"Column {label} was taken as the stress, and not {table.labels(plain)}."
-        table.guess("role_guessed", text, pick.position)
+        proposal.doubt(pick, names.IN_PART)
+    elif plain and not wanted:
+        proposal.doubt(pick, f"and not {table.labels(plain)}")
     return pick
-
-
-def _stated_by_its_measure(proposal: Proposal) -> Pick | None:
-    pick = proposal.first_of(*MEASURES)
-    if pick is not None and proposal.measure in (None, pick.role):
-        pick.role, proposal.measure = "stress", pick.role
-        return pick
-    return None
 
 
 def holds_loads(table: Table, column: int) -> bool:
     cells = {PLUS_MINUS.sub("", cell) for cell in table.cells(column) if not is_missing(cell)}
     return bool(cells) and all(numeral(cell) or class_bounds(cell) for cell in cells)
-
-
-def numbers_rows(table: Table, column: int) -> bool:
-    """Whether the cells count up from 0 or 1, as those of a 'Load level' may."""
-    values = rough_numbers(table, column)
-    return values[0] in (0, 1) and np.array_equal(values - values[0], np.arange(len(values)))
-
-
-def is_element(table: Table, column: int) -> bool:
-    """Whether a symbol such as S or Nb heads the small share of a chemical element."""
-    if table.names[column].capitalize() not in ELEMENTS:
-        return False
-    return bool(np.all(np.abs(rough_numbers(table, column)) < 0.1))
 
 
 def may_be_force(table: Table, column: int, beside: int) -> bool:
@@ -152,31 +128,31 @@ def second_stress(table: Table, column: int, load: Pick) -> tuple[str | None, st
     kind = next((one for one in ("mean", "minimum") if header.has(one)), names.measure_of(header))
     if not holds_loads(table, column):
         return None, ""
-    if re.match(r"(?:s|sigma)[ _]*u\b", fold(header.name)):
-        # Su is the German minimum stress, or else the ultimate strength, which no load exceeds.
+    if names.is_su(header):
         below = rough_numbers(table, column) < rough_numbers(table, load.position)
         german = re.match(r"(?:s|sigma)[ _]*o\b", fold(own.name))
-        doubt = "" if german else "and not as the ultimate strength"
-        return ("minimum" if below.any() else None), doubt
+        return ("minimum" if below.any() else None), "" if german else "and not as a strength"
+    if kind is None or header.has("ratio"):
+        return None, ""
     if names.is_other_load(own):
         unit = names.load_unit_in(header)
-        alike = header.has("strain") == own.has("strain") and names.is_other_load(header)
-        alike = unit == names.load_unit_in(own) if unit is not None else alike
-        fits = not header.has("ratio") and (alike or (unit is None and header.only(kind or "")))
-        return (kind if fits else None), names.IN_PART if len(header.unknown) > 1 else ""
-    beside = (
-        "stress symbol load principal" if kind in ("mean", "minimum") else names.STRESS_MEANINGS
+        alike = names.is_other_load(header) and header.has("strain") == own.has("strain")
+        fits = alike or header.only(kind) if unit is None else unit == names.load_unit_in(own)
+        return (kind if fits else None), names.IN_PART if header.unknown else ""
+    beside = names.STRESS_MEANINGS if kind in MEASURES else "stress symbol load principal"
+    exact = (
+        names.Naming(kind, beside, STRESS_UNITS).is_exact(header)
+        or names.stress_rank(header) > names.PARTLY
     )
-    naming = names.Naming(
-        f"{kind} range amplitude" if kind in MEASURES else f"{kind}", beside, STRESS_UNITS
-    )
-    if not naming.is_exact(header) or names.is_other_load(header) or not names.is_coherent(header):
-        return None, ""
-    if may_be_force(table, column, load.position):
-        return None, ""
     bare = not (header.has("stress") or header.units(STRESS_UNITS))
-    unlike = bare and (own.has("stress") or len(header.words) > 1)
-    return kind, "though its name does not say that it is a stress" if unlike else ""
+    if not exact or names.is_other_load(header) or may_be_force(table, column, load.position):
+        return None, ""
+    if bare and header.words[1:] and not header.has("amplitude range"):
+        return None, ""  # such as 'Test min'
+    kinds = {word for word in header.words if word in KINDS_OF_STRESS} - set(own.words)
+    if kinds or (own.says("tau") and header.says("sigma")):
+        return kind, f"though it may belong to another load than {table.label(load.position)}"
+    return kind, "though it is not called a stress" if bare and own.has("stress") else ""
 
 
 def choose_load_ratio(proposal: Proposal, load: Pick) -> None:

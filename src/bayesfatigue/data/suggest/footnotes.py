@@ -17,7 +17,7 @@ ONE_STAR = re.compile(r"[^*]+\*")
 
 
 def spell_out_signs(proposal: Proposal) -> None:
-    """Write a life such as '1e7*' as '>1e7' if it is a run-out's, and otherwise without its sign."""
+    """Write a life such as '1e7*' as '>1e7' if it is a run-out's, and otherwise bare."""
     table, pick = proposal.table, proposal.first_of("cycles")
     if pick is None:
         return

@@ -4,20 +4,20 @@ import re
 
 import numpy as np
 
-from bayesfatigue.data.cells.numerals import is_missing, is_number
+from bayesfatigue.data.cells.numerals import is_missing
 from bayesfatigue.data.layout.headers import Header, fold
-from bayesfatigue.data.layout.numbers import Floats, known_numbers, rough_numbers
+from bayesfatigue.data.layout.numbers import Floats, rough_numbers
 from bayesfatigue.data.layout.table import Table
 from bayesfatigue.data.lifetimes import Mask, outlives
+from bayesfatigue.data.marks import verdicts
 from bayesfatigue.data.suggest import names
-from bayesfatigue.data.vocabulary.marks import LOAD_KIND
 from bayesfatigue.data.vocabulary.names import ELEMENTS, TEMPERATURE
 from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, STRESS_UNITS
 
 SAME_TEMPERATURE = 10  # degrees, by which a laboratory drifts
 DATE_OR_TIME = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}(?:[ T].*)?|\d\d?:\d\d(?::[\d.,]+)?")
 CODE = re.compile(r"[^\W\d]{1,12}[-_ ./]?\d[\w./-]*")  # such as A7 or run_12.csv
-SIZE = "diameter area volume size radius distance"
+SIZE = "diameter area size radius distance"
 
 
 def is_aside(header: Header) -> bool:
@@ -51,56 +51,46 @@ def differs(table: Table, column: int) -> bool:
     return any(cells[1:]) and len({"" if is_missing(one) else fold(one[:200]) for one in cells}) > 1
 
 
+def is_trivial(table: Table, column: int) -> bool:
+    """Whether the cells count up from 0 or 1, or are the small share of a chemical element."""
+    values = rough_numbers(table, column)
+    if table.names[column].capitalize() in ELEMENTS and np.all(np.abs(values) < 0.1):
+        return True
+    return values[0] in (0, 1) and np.array_equal(values - values[0], np.arange(len(values)))
+
+
 def beside_tests(table: Table, column: int, load: int, lives: Floats, runout: Mask) -> bool:
     """Whether an unused column leaves these tests as they are. `load` is that of their stress."""
-    header, cells = table.headers[column], table.cells(column)
-    values, stress = rough_numbers(table, column), rough_numbers(table, load)
-    known = values[~np.isnan(values)]
-    if header.name.capitalize() in ELEMENTS and known.size and np.all(known < 100):
-        if np.ptp(known) < 0.1 * known.max() or known.max() < 0.1:
-            return True
-    if _restates_lives(table, column, lives):
+    header, cells, values = table.headers[column], table.cells(column), rough_numbers(table, column)
+    numeric = not np.isnan(values).all()
+    if (len(cells) > 2 and is_trivial(table, column)) or _restates_lives(table, column, lives):
         return True
-    if known.size and _may_have_a_role(header):
-        return _restates_stress(header, values, table.headers[load], stress) or (
-            header.has("count symbol") and counts_rows(values)
-        )
-    if not differs(table, column) or len(set(zip(cells, runout, strict=True))) == len(
-        set(cells)
-    ) == len(set(runout)):
-        return True
-    if header.has("logistics time") or only_labels_rows(table, column):
+    if numeric and _may_have_a_role(header):
+        return _restates_stress(table, column, load)
+    as_outcomes = len(set(zip(cells, runout, strict=True))) == len(set(cells)) == len(set(runout))
+    if as_outcomes or not differs(table, column) or only_labels_rows(table, column):
         return True
     blank = np.array(list(map(is_missing, cells)))
-    if not runout.any() and outlives(blank, lives) == 1 and blank.mean() < 0.5:
-        return False  # as a place of fracture is, which a run-out does not have
-    if header.says(" ".join(TEMPERATURE)):
+    if verdicts(cells) or (not runout.any() and outlives(blank, lives) == 1 and blank.mean() < 0.5):
+        return False  # a run-out leaves the cell for its place of fracture empty
+    if header.says(TEMPERATURE):
         return bool(np.ptp(values) <= SAME_TEMPERATURE)
     if header.has("frequency") or header.words == ("f",):
         return "hz" in header.name.lower() or np.mean(values == 1) < 0.5  # or else it counts
-    if names.is_other_load(header) and header.has("mean minimum") and header.has("force"):
-        return keeps_step(values, stress) or _is_negligible_force(table, column)
-    if header.has("condition ratio valid invalid outcome") or _tells_loads_apart(cells):
+    if names.is_other_load(header) and header.has("mean minimum"):
+        return keeps_step(values, rough_numbers(table, load)) or np.abs(values).max() < 0.05
+    if header.has("condition ratio valid invalid outcome") or any("=" in cell for cell in cells):
         return False
-    if (
-        is_aside(header)
-        or header.has("defect origin")
-        or re.match(r"(?:s|sigma) ?_?u\b", fold(header.name))
-    ):
-        return True
-    return len(known) == len(values) and (counts_rows(values) or keeps_step(values, values**0))
+    steady = keeps_step(values, np.ones(len(values))) or counts_rows(values)
+    return is_aside(header) or header.has("defect origin") or names.is_su(header) or steady
 
 
 def _may_have_a_role(header: Header) -> bool:
-    if header.has("other foreign") or header.says("concentration"):
+    if header.has("other foreign") or names.is_su(header):
         return False
-    if header.has("defect fga"):
-        return True
     loaded = header.has("stress amplitude range mean minimum ratio cycles count")
-    return (
-        loaded
-        and not header.units(LENGTH_UNITS)
-        and not re.match(r"(?:s|sigma) ?_?u\b", fold(header.name))
+    return header.has("defect fga volume") or (
+        loaded and not (header.has(f"{SIZE} condition") or header.units(LENGTH_UNITS))
     )
 
 
@@ -111,32 +101,16 @@ def _restates_lives(table: Table, column: int, lives: Floats) -> bool:
     return len(lives) > 1 and any(keeps_step(one, lives) for one in forms)
 
 
-def _restates_stress(header: Header, values: Floats, own: Header, stress: Floats) -> bool:
+def _restates_stress(table: Table, column: int, load: int) -> bool:
     """Whether these are the same stresses in another unit or measure, or their logarithms."""
+    header, own = table.headers[column], table.headers[load]
+    values, stress = rough_numbers(table, column), rough_numbers(table, load)
     if not names.stress_rank(header) or (header.has("load") and not own.has("load")):
         return False
     if header.has("log") or names.is_other_load(own):
         return True
-    other_form = names.measure_of(header) not in (None, names.measure_of(own)) or (
-        header.units(STRESS_UNITS) not in ([], own.units(STRESS_UNITS) or ["mpa"])
-    )
-    return keeps_step(values, stress) if other_form else np.allclose(values, stress, 0.02)
-
-
-def _is_negligible_force(table: Table, column: int) -> bool:
-    peaks = [
-        np.abs(known_numbers(table, at)).max(initial=0)
-        for at, header in enumerate(table.headers)
-        if header.has("force") and names.measure_of(header)
-    ]
-    return bool(np.abs(known_numbers(table, column)).max(initial=0) < 0.05 * max(peaks, default=0))
-
-
-def _tells_loads_apart(cells: list[str]) -> bool:
-    """Whether the cells differ in words such as 'fully reversed' and 'R = 0.1'."""
-    kinds = {
-        (*LOAD_KIND.findall(cell[:200].lower()), *names.ratios_in(cell))
-        for cell in set(cells)
-        if cell and not is_number(cell)
-    }
-    return len(kinds) > 1 and all(kinds)
+    other_measure = names.measure_of(header) not in (None, names.measure_of(own))
+    other_unit = header.units(STRESS_UNITS) not in ([], own.units(STRESS_UNITS) or ["mpa"])
+    if other_measure or other_unit:
+        return keeps_step(values, stress)
+    return np.allclose(values, stress, 0.02)

@@ -6,7 +6,7 @@ from bayesfatigue.data.cells.numerals import is_missing
 from bayesfatigue.data.layout.headers import Header
 from bayesfatigue.data.layout.numbers import known_numbers, rough_numbers
 from bayesfatigue.data.layout.table import Table
-from bayesfatigue.data.suggest import cycle, harmless, names, scales
+from bayesfatigue.data.suggest import cycle, harmless, names, scales, spectra
 from bayesfatigue.data.suggest.proposal import Pick, Proposal
 from bayesfatigue.data.vocabulary.names import BLOCK_LABELS
 from bayesfatigue.hints import option
@@ -35,12 +35,8 @@ def propose_columns(proposal: Proposal) -> list[Pick]:
         scales.scale_load(table, load, None if load is loads[0] else loads[0])
         if load.scale.transform:
             raise table.error("a history cannot be in logarithms. Give the loads.", load.position)
-    counting = [
-        at
-        for at in proposal.free_numeric
-        if headers[at].has("count cumulative") or headers[at].words in (("cycles",), ("n",))
-    ]
-    if loads[0].header.has("amplitude range") or any(not _rises(table, at) for at in counting):
+    counts = (headers[at] for at in proposal.free_numeric if not _rises(table, at))
+    if loads[0].header.has("amplitude range") or any(map(spectra.count_rank, counts)):
         table.warn(
             "spectrum_as_history",
             f"The columns ({table.labels()}) look like those of a spectrum, but were read as a "
@@ -52,31 +48,28 @@ def propose_columns(proposal: Proposal) -> list[Pick]:
 def _choose_load(proposal: Proposal) -> None:
     table, headers = proposal.table, proposal.table.headers
     numeric = [at for at in proposal.free_numeric if at not in proposal.selecting]
+    while len(numeric) > 1 and _is_counter(table, numeric[0]):
+        counter = numeric.pop(0)
+        if not proposal.first_of("time"):
+            proposal.take("time", counter)
     named = [at for at in numeric if _load_rank(headers[at])]
     pick = proposal.take_best("stress", named, lambda at: bool(names.stress_rank(headers[at])))
     if pick is not None:
         _refuse_two_extremes(proposal, pick)
         if pick.header.unknown:
-            text = f"Column {table.label(pick.position)} was taken as the load, {names.IN_PART}."
-            table.guess("role_guessed", text, pick.position)
+            proposal.doubt(pick, names.IN_PART)
         return
-    while len(numeric) > 1 and _rises(table, numeric[0]):
-        counter = numeric.pop(0)
-        if not proposal.first_of("time"):
-            proposal.take("time", counter)
     if len(numeric) == 1:
         unnamed = table.names[numeric[0]] in ("", "0")
         proposal.take("stress", numeric[0], "" if unnamed else "being the only one left")
     elif numeric and not any(table.names) and not proposal.first_of("time"):
         along = ",".join(map(table.key, numeric))
-        table.guess(
-            "rows_or_channels",
-            f"there are {len(numeric)} columns of loads without names.",
-            readings={
-                "if one history runs along the rows": {"column": {"stress": along}},
-                "to choose one channel": {"column": {"stress": "NUMBER"}},
-            },
-        )
+        ways = {
+            "if one history runs along the rows": {"column": {"stress": along}},
+            "to choose one channel": {"column": {"stress": "NUMBER"}},
+        }
+        text = f"there are {len(numeric)} columns of loads without names."
+        table.guess("rows_or_channels", text, readings=ways)
         proposal.take("stress", numeric[0])
     else:
         raise proposal.lacks("stress")
@@ -97,7 +90,13 @@ def _refuse_two_extremes(proposal: Proposal, load: Pick) -> None:
 
 
 def _rises(table: Table, column: int) -> bool:
-    return bool(np.all(np.diff(rough_numbers(table, column)) > 0))
+    return len(table.rows) > 1 and bool(np.all(np.diff(rough_numbers(table, column)) > 0))
+
+
+def _is_counter(table: Table, column: int) -> bool:
+    """A name 's' is that of seconds if the column only rises."""
+    header = table.headers[column]
+    return _rises(table, column) and (header.name == "s" or not _load_rank(header))
 
 
 def is_harmless(table: Table, column: int) -> bool:
@@ -110,4 +109,4 @@ def is_harmless(table: Table, column: int) -> bool:
     steps = np.diff(values[:1000])
     even = steps.size > 1 and steps.min() > 0 and np.ptp(steps) < 0.01 * steps.min()
     labelling = header.says(BLOCK_LABELS) or header.has("label") or not header.name
-    return names.is_time(header) or bool(even and labelling)
+    return names.is_time(header) or bool(even and labelling) or harmless.is_trivial(table, column)

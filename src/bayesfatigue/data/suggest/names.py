@@ -136,7 +136,7 @@ def load_unit_in(header: Header) -> str | None:
     if header.units(STRESS_UNITS):
         return None
     brackets = re.findall(r"[\[(]([^\[\]()=]{1,20})[\])]", header.name)
-    endings = re.findall(r"(?:[ _,/]|(?=%))([^ _,/]+)$", header.name)
+    endings = re.findall(r"(?:[ _,/]|(?=%))([µμu]m/m|[^ _,/]+)$", header.name)
     written = fold((brackets or endings or [""])[-1])
     return LOAD_UNITS.get(re.sub(r"[ .·*]|(?<=\w)-(?=\w)", "", written))
 
@@ -150,6 +150,17 @@ def is_other_load(header: Header) -> bool:
         header.has("cycles") and header.only("cycles symbol failure")
     )
     return header.has("relative") or (unit in ("N", "kN", "lbf") and not counts)
+
+
+def is_total(header: Header) -> bool:
+    """Whether this may be the number of the specimens in a row."""
+    counted = Naming("count plural", "specimen label cycles symbol").is_exact(header)
+    return counted or header.words in (("n",), ("total",), ("tested",))
+
+
+def is_su(header: Header) -> bool:
+    """Su is the German minimum stress, or else the ultimate strength."""
+    return bool(re.match(r"(?:s|sigma)[ _]*u\b", fold(header.name)))
 
 
 def is_time(header: Header) -> bool:

@@ -43,15 +43,10 @@ def _stand_in(known: Floats) -> float:
 
 def _settle_flag(table: Table, pick: Pick, cycles: Floats, needed: bool) -> bool:
     """Give a flag its sense. False if it has nothing clear to say, and need not."""
-    at, label = pick.position, table.label(pick.position)
+    at, label, cells = pick.position, table.label(pick.position), table.cells(pick.position)
     pick.mark = pick.unit
-    cells = table.cells(at)
     meanings = flag_meanings(cells, pick.mark)
-    kinds, unnamed = (
-        set(meanings.values()),
-        not (pick.stated or names.OUTCOME.is_exact(pick.header)),
-    )
-    approved = set() if pick.mark else verdicts(cells)
+    kinds = set(meanings.values())
     if not needed and not kinds <= {"runout", "failure"}:
         return False
     if None in kinds:
@@ -63,39 +58,39 @@ def _settle_flag(table: Table, pick: Pick, cycles: Floats, needed: bool) -> bool
             table.guess("sense_guessed", text, at)
         elif pick.role == "outcome" and len(meanings) == 1:
             return False  # one word for all, such as 'done', tells no test from another
-    elif kinds & {"true", "false"} and (approved or not pick.stated):
-        is_true = np.array([meanings[cell] == "true" for cell in cells])
-        sense, sure = _sense(table, pick, is_true, cycles)
-        if pick.stated:
-            sense, sure = sense or pick.role, sense in ("", pick.role)
-        if not sense and unnamed:
-            return False
-        pick.mark = min(approved, default="")
-        mark = (
-            quoted(min(cell for cell in meanings if meanings[cell] == "true"))
-            if is_true.any()
-            else "1"
-        )
-        pick.role = sense or pick.role
-        if not sense:
-            key = table.key(at) + (pick.mark and f" [{pick.mark}]")
-            table.guess(
-                "sense_open",
-                "its name and the lives do not show alike whether it marks run-outs or failures.",
-                at,
-                readings={
-                    f"if {mark} marks a run-out": {"column": {"runout": key}},
-                    "if it marks a failure": {"column": {"failure": key}},
-                },
-            )
-        elif unnamed or not sure:
-            meant = sense.replace("runout", "run-out")
-            text = f"In column {label}, {mark} was taken to mark a {meant}, by the lives."
-            table.guess("sense_guessed", text, at)
-    elif unnamed and not pick.header.has("remark"):
+    elif kinds & {"true", "false"}:
+        if not (pick.mark or (pick.stated and not verdicts(cells))):
+            return _settle_sense(table, pick, cycles)
+    elif not (
+        pick.stated or names.OUTCOME.is_exact(pick.header) or pick.header.has("remark failure")
+    ):
         table.guess("role_guessed", f"Column {label} was taken as the outcomes, by its words.", at)
     pick.role = pick.role.replace("outcome", "runout")
     return True
+
+
+def _settle_sense(table: Table, pick: Pick, cycles: Floats) -> bool:
+    """Of a flag of yes and no. False if that is open, and its name does not make it a flag."""
+    at, cells = pick.position, table.cells(pick.position)
+    true = sorted(cell for cell, said in flag_meanings(cells).items() if said == "true")
+    sense, sure = _sense(table, pick, np.isin(cells, true), cycles)
+    named, shown = pick.stated or names.OUTCOME.is_exact(pick.header), quoted([*true, 1][0])
+    if pick.stated:  # a verdict, of which the user has not said which word is meant
+        sense, sure = sense or pick.role, sense in ("", pick.role)
+    pick.role, pick.mark = sense or pick.role, min(verdicts(cells), default="")
+    if sense and not (named and sure):
+        meant = sense.replace("runout", "run-out")
+        text = f"In column {table.label(at)}, {shown} was taken to mark a {meant}, by the lives."
+        table.guess("sense_guessed", text, at)
+    elif named and not sense:
+        key = table.key(at) + (pick.mark and f" [{pick.mark}]")
+        ways = {
+            f"if {shown} marks a run-out": {"column": {"runout": key}},
+            "if it marks a failure": {"column": {"failure": key}},
+        }
+        text = "its name and the lives do not agree on whether it marks run-outs or failures."
+        table.guess("sense_open", text, at, readings=ways)
+    return bool(sense or named)
 
 
 def _sense(table: Table, pick: Pick, is_true: Mask, cycles: Floats) -> tuple[str, bool]:

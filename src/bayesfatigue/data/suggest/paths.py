@@ -87,16 +87,23 @@ def propose_columns(proposal: Proposal) -> None:
         header = table.headers[at]
         if solvers.ON_MESH.fullmatch(bare_name(header)):
             proposal.take("valid", at)
-        elif is_nominal(header) and header.only("stress symbol") and not header.units(LENGTH_UNITS):
-            if not proposal.first_of("nominal"):
-                proposal.take("nominal", at)
+        elif _is_nominal_stress(header) and not proposal.first_of("nominal"):
+            proposal.take("nominal", at)
     for pick in proposal.all_of("distance", "stress"):
         guessed = any(pick.position in guess.columns for guess in table.guesses)
         if not (pick.stated or guessed) and _unknown_words(pick.header):
-            text = f"Column {table.label(pick.position)} was taken as the {pick.role}, {names.IN_PART}."
-            table.guess("role_guessed", text, pick.position)
+            proposal.doubt(pick, names.IN_PART)
     _require_one_label(proposal)
     _choose_units(proposal)
+
+
+def _is_nominal_stress(header: Header) -> bool:
+    return is_nominal(header) and header.only("stress symbol") and not header.units(LENGTH_UNITS)
+
+
+def is_harmless(table: Table, column: int) -> bool:
+    """A solver exports much else, of which only a nominal stress would change the path."""
+    return not (is_nominal(table.headers[column]) and known_numbers(table, column).size)
 
 
 def _unknown_words(header: Header) -> list[str]:
@@ -121,32 +128,22 @@ def _choose_position(proposal: Proposal) -> None:
         raise proposal.lacks("distance")
     spans = [np.ptp(known_numbers(table, at)) for at in (pick.position, *axes)]
     others = [at for at in named if at != pick.position and bare_name(headers[at]) != "s"]
-    if others or (axes and not np.isclose(spans[0], np.linalg.norm(spans[1:]), 0.02)):
-        text = f"Column {table.label(pick.position)} was taken as the distance, and not {table.labels(others + axes)}."
-        table.guess("role_guessed", text, pick.position)
+    if others or (any(spans[1:]) and not np.isclose(spans[0], np.linalg.norm(spans[1:]), 0.02)):
+        proposal.doubt(pick, f"and not {table.labels(others + axes)}")
 
 
 def _choose_stress(proposal: Proposal) -> None:
     table, headers, free = proposal.table, proposal.table.headers, proposal.free_numeric
     named = [at for at in free if stress_rank(headers[at])]
-    tied = [
-        at
-        for at in named
-        if stress_rank(headers[at]) == max(map(stress_rank, (headers[at] for at in named)))
-    ]
+    highest = max((stress_rank(headers[at]) for at in named), default=0)
+    tied = [at for at in named if stress_rank(headers[at]) == highest]
     rest = [at for at in free if not headers[at].has("node other") and not is_nominal(headers[at])]
     position = proposal.all_of("distance")
     if len(tied) > 1 and (opening := _opening_component(table, tied)) is not None:
         proposal.take("stress", opening, "being much the largest component at the root")
     elif pick := proposal.take_best("stress", tied):
-        plain = [
-            at
-            for at in named
-            if at not in tied and bare_name(headers[at]) in ("stress", "spannung")
-        ]
-        if plain:
-            text = f"Column {table.label(pick.position)} was taken as the stress, and not {table.labels(plain)}."
-            table.guess("role_guessed", text, pick.position)
+        if plain := [at for at in named if at not in tied and headers[at].only("stress")]:
+            proposal.doubt(pick, f"and not {table.labels(plain)}")
     elif len(rest) == 1:
         proposal.take("stress", rest[0], "being the only one left")
     elif len(position) == 2 and not free and not position[1].header.units(LENGTH_UNITS):
@@ -214,13 +211,10 @@ def _choose_units(proposal: Proposal) -> None:
         for pick in position:
             scales.doubt_unit(table, pick, "which goes with Pa")
     elif said is None and stress.scale.factor != 1:
+        problem = "it has no unit, and the stresses are not in MPa."
         keys = ",".join(f"{table.key(pick.position)} [mm]" for pick in position)
-        table.guess(
-            "unit_unknown",
-            "it has no unit, and the stresses are not in MPa.",
-            position[0].position,
-            readings={"with the unit that it has": {"column": {"distance": keys}}},
-        )
+        ways = {"or its true unit": {"column": {"distance": keys}}}
+        table.guess("unit_unknown", problem, position[0].position, readings=ways)
 
 
 def _declared_unit(table: Table) -> str | None:

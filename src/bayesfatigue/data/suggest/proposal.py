@@ -83,13 +83,9 @@ class Proposal:
 
     @property
     def selecting(self) -> list[int]:
-        names = (str(name) for name in self.where)
-        table = self.table
-        return [
-            table.find(name, "where")
-            for name in names
-            if name != "table" or matching(table.names, name)
-        ]
+        has_column = bool(matching(self.table.names, "table"))
+        keys = (str(name) for name in self.where if name != "table" or has_column)
+        return [self.table.find(key, "where") for key in keys]
 
     def all_of(self, *roles: str) -> list[Pick]:
         return [pick for role in roles for pick in self.picks if pick.role == role]
@@ -101,10 +97,13 @@ class Proposal:
         """Give a column a role. A `doubt` says why that is only a guess."""
         self.picks.append(pick := Pick(role, position, self.table.headers[position]))
         if doubt:
-            label = self.table.label(position)
-            text = f"Column {label} was taken as the {role.replace('_', ' ')}, {doubt}."
-            self.table.guess("role_guessed", text, position)
+            self.doubt(pick, doubt)
         return pick
+
+    def doubt(self, pick: Pick, reason: str) -> None:
+        label, role = self.table.label(pick.position), pick.role.replace("_", " ")
+        text = f"Column {label} was taken as the {role}, {reason}."
+        self.table.guess("role_guessed", text, pick.position)
 
     def take_best(
         self, role: str, candidates: list[int], merit: Callable[[int], Any] = lambda at: 0
@@ -116,15 +115,10 @@ class Proposal:
         best = [at for at in candidates if merit(at) == most]
         if len(best) > 1:
             twins = len({fold(table.names[at]) for at in best}) == 1
-            table.guess(
-                "role_has_rivals",
-                f"columns {listed(at + 1 for at in best)} ({table.labels(best)}) "
-                f"{'are duplicates' if twins else 'could each be the ' + role}.",
-                *best,
-                readings={
-                    f"for column {at + 1}": {"column": {role: table.key(at)}} for at in best[:4]
-                },
-            )
+            what = "are duplicates" if twins else f"could each be the {role}"
+            text = f"columns {listed(at + 1 for at in best)} ({table.labels(best)}) {what}."
+            ways = {f"for column {at + 1}": {"column": {role: table.key(at)}} for at in best[:4]}
+            table.guess("role_has_rivals", text, *best, readings=ways)
         return self.take(role, best[0])
 
     def lacks(self, role: str, hint: str = "") -> InputError:

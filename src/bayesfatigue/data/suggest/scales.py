@@ -19,10 +19,12 @@ from bayesfatigue.data.wording import column_option, listed, quoted
 
 HIGHEST_STRESS = 1e4  # MPa, above the strength of any structural material
 HIGH_STRESS = 2000  # MPa, which few materials bear for long
+LARGEST_LOGARITHM = 30
 HIGHEST_STRAIN = 10  # per cent, in a fatigue test
 # What stands where a name has its unit, and is surely meant as one.
 UNIT_LIKE = re.compile(
-    r"\[([^\[\]=]+)\]|\(([^() =]*(?:/[^() =]*[\d²]|pa|si|bar))\)|[ _]([^ _()\[\]]+/[^ _()\[\]]+[2²])$",
+    r"\[([^\[\]=]+)\]|\(([^() =]*/[^() =]*[\d²]|[a-z]{1,2}(?:pa|si|bar))\)"
+    r"|[ _]([^ _()\[\]]+/[^ _()\[\]]+[2²])$",
     re.IGNORECASE,
 )
 OTHER_UNIT_IN_TEXT = r"\b(?:ksi|psi|[gk]pa|(?:kgf?|kp|dan|kn)/[cm]m|n/cm|kn|lbf|newtons?)"
@@ -55,7 +57,7 @@ def _unit(table: Table, pick: Pick, written: Written, known: Mapping[str, float]
     """The unit that is written or, failing that, that every cell carries."""
     found = written.header.units(known)
     if len({known[unit] for unit in found}) > 1:
-        _ask_for_unit(table, pick, f"it has several units ({listed(found)}).", found[-1])
+        _ask_for_factor(table, pick, f"it has several units ({listed(found)}).", found[-1])
     return found[-1] if found else None if pick.unit else _unit_in_cells(table, pick, known)
 
 
@@ -67,19 +69,23 @@ def _unit_in_cells(table: Table, pick: Pick, known: Collection[str]) -> str | No
     return endings.pop() if len(endings) == 1 and endings <= set(known) else None
 
 
-def _ask_for_unit(table: Table, pick: Pick, problem: str, unit: str) -> None:
-    statement = f"{table.key(pick.position)} [FACTOR {_shown(unit)}]"
+def _ask_for_factor(table: Table, pick: Pick, problem: str, unit: str) -> None:
     case = f"with the FACTOR that turns its numbers into {_shown(unit)}"
-    table.guess(
-        "unit_unknown", problem, pick.position, readings={case: {"column": {pick.role: statement}}}
-    )
+    ask_for_unit(table, pick, problem, {case: f"FACTOR {_shown(unit)}"})
+
+
+def ask_for_unit(table: Table, pick: Pick, problem: str, ways: Mapping[str, str]) -> None:
+    """`ways` has each unit that the column may have, by the case in which it is right."""
+    key = table.key(pick.position)
+    readings = {case: {"column": {pick.role: f"{key} [{unit}]"}} for case, unit in ways.items()}
+    table.guess("unit_unknown", problem, pick.position, readings=readings)
 
 
 def _unknown_unit(header: Header, known: Collection[str]) -> str:
     for text in map("".join, UNIT_LIKE.findall(header.name)):
         inner = parse_header(f"[{text}]")
         odd = inner.unknown or set(inner.units(units.KNOWN_UNITS)) - set(known)
-        compound = inner.units(known) and (" " not in text or text[0].isdigit())
+        compound = inner.units(known) and re.search(r"^\d|[/√*·]", text)
         if odd and (compound or not header.units(known)):
             return text
     return ""
@@ -89,12 +95,16 @@ def _settle(table: Table, pick: Pick, scale: Scale, known: Collection[str], has_
     """Give the column its scale. Words that are not known may be a unit or a factor."""
     pick.scale, written = scale, _written(table, pick).header
     if known and (odd := _unknown_unit(written, known)):
-        _ask_for_unit(table, pick, f"its unit, {quoted(odd)}, is not known.", scale.unit)
+        _ask_for_factor(table, pick, f"its unit, {quoted(odd)}, is not known.", scale.unit)
     if pick.unit:
         return
     stray = any(re.fullmatch("x?10+|0+", word) for word in pick.header.unknown)
     unclear = pick.header.unknown and written.meanings and (scale.transform or not has_unit)
-    if stray or unclear or (scale.unit == "cycles" and written.has("foreign") and written.words[1:]):
+    if (
+        stray
+        or unclear
+        or (scale.unit == "cycles" and written.has("foreign") and written.words[1:])
+    ):
         doubt_unit(table, pick, "though its name is not fully understood")
     elif not has_unit and scale.unit != "cycles":
         pick.unit_is_open = True
@@ -113,14 +123,17 @@ def _shown(unit: str, factor: float = 1.0) -> str:
     return shown if factor == 1 else f"{factor:.12g} {shown}"
 
 
-def _transform(header: Header) -> Literal["", "10^x", "e^x"]:
+def _transform(table: Table, pick: Pick) -> Literal["", "10^x", "e^x"]:
+    header = pick.header
+    if header.unknown and known_numbers(table, pick.position).max(initial=0) > LARGEST_LOGARITHM:
+        return ""  # as in 'Cycles by the log book'
     return "e^x" if header.has("natural") else "10^x" if header.has("log") else ""
 
 
 def scale_load(table: Table, pick: Pick, like: Pick | None = None) -> None:
     """To MPa for a stress. Any other load keeps its unit. Without one, it has that of `like`."""
     written = _written(table, pick)
-    unit, transform = _unit(table, pick, written, units.STRESS_UNITS), _transform(pick.header)
+    unit, transform = _unit(table, pick, written, units.STRESS_UNITS), _transform(table, pick)
     own = None if unit else _own_unit(table, pick, written.header)
     # 'Strain × 10⁻³' and 'Strain × 10³' both head a column of thousandths.
     power = -abs(written.power) if pick.header.has("strain") else written.power
@@ -139,7 +152,7 @@ def scale_load(table: Table, pick: Pick, like: Pick | None = None) -> None:
         scale = Scale("MPa", to_mpa, transform, _shown(unit or "mpa", factor))
         _settle(table, pick, scale, units.STRESS_UNITS, unit is not None)
         if power < 0:
-            _ask_for_unit(table, pick, "its power of ten can be read both ways.", "mpa")
+            _ask_for_factor(table, pick, "its power of ten can be read both ways.", "mpa")
     if like is not None:
         _require_same_unit(table, pick, like)
 
@@ -168,16 +181,9 @@ def _require_same_unit(table: Table, pick: Pick, like: Pick) -> None:
             pick.position,
         )
     if like.unit_is_open and like.scale.written == "MPa" and pick.scale.factor != 1:
-        key = table.key(like.position)
-        table.guess(
-            "units_mixed",
-            f"it has no unit, and {table.label(pick.position)} is in {pick.scale.written}.",
-            like.position,
-            readings={
-                f"if it is in {unit}": {"column": {like.role: f"{key} [{unit}]"}}
-                for unit in (pick.scale.written, "MPa")
-            },
-        )
+        other = pick.scale.written
+        problem = f"it has no unit, and {table.label(pick.position)} is in {other}."
+        ask_for_unit(table, like, problem, {f"if it is in {one}": one for one in (other, "MPa")})
 
 
 def review_load_unit(table: Table, pick: Pick, peak: float) -> None:
@@ -192,18 +198,13 @@ def review_load_unit(table: Table, pick: Pick, peak: float) -> None:
             table.warn("stress_too_high", text)
     else:
         may_be_force = header.has("load") or not header.has("stress")
-        other = f"{table.key(pick.position)} [{'N' if may_be_force else 'psi'}]"
+        other = "N" if may_be_force else "psi"
         in_text = OTHER_UNIT_IN_TEXT + r"|(?<=in )(?-i:N)\b(?!/)"
         in_text += r"|\bstrain|dehnung" if peak < HIGHEST_STRAIN else ""
         if peak > HIGHEST_STRESS:
-            table.guess(
-                "unit_unknown",
-                f"{peak:g} is too high for MPa.",
-                pick.position,
-                readings={"with the unit that it has": {"column": {pick.role: other}}},
-            )
+            ask_for_unit(table, pick, f"{peak:g} is too high for MPa.", {"or its true unit": other})
         elif may_be_force and peak > HIGH_STRESS:
-            doubt_unit(table, pick, f"though it may be a force: {column_option(pick.role, other)}")
+            doubt_unit(table, pick, "though it may be a force, in [N]")
         else:
             doubt_by_remarks(table, pick, in_text)
 
@@ -220,11 +221,11 @@ def scale_cycles(table: Table, pick: Pick) -> None:
     multiple = written.factor * max(multiples, default=1.0) * 10.0 ** abs(written.power)
     halves = pick.header.has("reversals half") or pick.role == "half_cycles"
     scale = Scale(
-        "cycles", multiple / (1 + halves), _transform(pick.header), _shown("cycles", multiple)
+        "cycles", multiple / (1 + halves), _transform(table, pick), _shown("cycles", multiple)
     )
     _settle(table, pick, scale, units.CYCLE_UNITS, False)
     if len(multiples) + bool(written.power) > 1:
-        _ask_for_unit(table, pick, "it has several factors.", "cycles")
+        _ask_for_factor(table, pick, "it has several factors.", "cycles")
     if multiple == 1:
         doubt_by_remarks(
             table, pick, r"\bk(?:ilo)?cycles|\bin (?:thousand|million|tausend|tsd|mio)"
@@ -251,8 +252,7 @@ def scale_size(table: Table, pick: Pick) -> None:
         scale = Scale("µm", factor * shape * to_microns, "", written)
     _settle(table, pick, scale, SIZE_UNITS, unit is not None)
     if unit is None and 0 < known_numbers(table, pick.position).max(initial=0) < 2:
-        other = column_option(pick.role, f"{table.key(pick.position)} [mm]")
-        doubt_unit(table, pick, f"though the sizes are so small that they may be in mm: {other}")
+        doubt_unit(table, pick, "though the sizes are so small that they may be in [mm]")
 
 
 def scale_volume(table: Table, pick: Pick) -> None:

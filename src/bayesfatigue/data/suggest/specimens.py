@@ -77,10 +77,14 @@ def _choose_load(proposal: Proposal) -> Pick:
     lone_peak = header.says("peak") and not (header.says("max maximum") or any(seconds))
     if header.has("minimum") and not header.has("maximum") and not proposal.measure:
         load.role = "minimum"
-    elif lone_peak and load.role == "stress" and not proposal.measure and np.all(known_numbers(table, load.position) < 0):
+    elif (
+        lone_peak
+        and load.role == "stress"
+        and not proposal.measure
+        and np.all(known_numbers(table, load.position) < 0)
+    ):
         load.role = "minimum"  # of the two readings, it gives the safer amplitude
-        text = f"Column {table.label(load.position)} was taken as the minimum of each cycle."
-        table.guess("measure_guessed", text, load.position)
+        proposal.doubt(load, "since it lies below zero")
     if load.role == "stress":
         _choose_measure_column(proposal)
         cycle.choose_measure(proposal, load)
@@ -118,7 +122,7 @@ def _choose_flags(proposal: Proposal) -> None:
             proposal.take(role, twins[0])
     if not named:
         for at in free:
-            if tells_outcomes(table.cells(at)) and not table.headers[at].has("logistics"):
+            if tells_outcomes(table.cells(at)):
                 proposal.take("outcome", at)
 
 
@@ -140,8 +144,7 @@ def _choose_lives(proposal: Proposal) -> None:
     pick = proposal.take_best("cycles", credible or named, lambda at: names.life_rank(headers[at]))
     if pick is not None:
         if names.life_rank(pick.header) == names.PARTLY:
-            text = f"Column {table.label(pick.position)} was taken as the lives, {names.IN_PART}."
-            table.guess("role_guessed", text, pick.position)
+            proposal.doubt(pick, names.IN_PART)
         return
     worded = [
         at
@@ -166,7 +169,7 @@ def _may_be_lives(table: Table, column: int) -> bool:
         return False
     if header.power or header.units(CYCLE_UNITS) or header.has("log"):
         return True
-    return values.max() > max(100, 2 * len(table.rows))
+    return bool(values.max() > max(100, 2 * len(table.rows)))
 
 
 def _choose_optional(proposal: Proposal) -> None:
@@ -194,38 +197,30 @@ def _choose_optional(proposal: Proposal) -> None:
     for at in proposal.free_numeric:
         header, values = headers[at], known_numbers(table, at)
         microscopic = header.only("area diameter") and header.meanings and header.says("um")
-        if microscopic and np.ptp(values) > 0.2 * values.max():
-            if not proposal.first_of("defect_size"):
-                proposal.take("defect_size", at, "though its name does not speak of a defect")
+        scattered = values.size and np.ptp(values) > 0.2 * values.max()
+        if microscopic and scattered and not proposal.first_of("defect_size"):
+            proposal.take("defect_size", at, "though its name does not speak of a defect")
 
 
 def _choose_count(proposal: Proposal, named: list[int]) -> None:
     """'Count' may also number the rows, and 'Specimens' name them."""
     table, headers = proposal.table, proposal.table.headers
-    vague = [
-        at
-        for at in proposal.free
-        if at not in named
-        and (
-            names.Naming("plural", "specimen label cycles symbol").is_exact(headers[at])
-            or headers[at].words == ("tested",)
-        )
-    ]
-    for at in [*named, *vague]:
+    vague = [at for at in proposal.free if at not in named and names.is_total(headers[at])]
+    for at in [
+        *named,
+        *(at for at in vague if headers[at].has("plural") or headers[at].says("tested")),
+    ]:
         values = known_numbers(table, at)
         distinct = len(np.unique(values)) == len(values) > 3
         worded = len(values) < sum(not is_missing(cell) for cell in table.cells(at))
-        if (
-            worded
-            or harmless.counts_rows(values)
-            or values.max(initial=0) > MOST_ALIKE
-            or (distinct and at in vague and values.min() > 1)
-        ):
+        numbering = harmless.counts_rows(values) or (distinct and at in vague)
+        if worded or numbering or values.max(initial=0) > MOST_ALIKE:
             if headers[at].has("plural") and not proposal.first_of("specimen"):
                 proposal.take("specimen", at)
         elif values.size and not proposal.first_of("count"):
-            unsure = at in vague or distinct
-            proposal.take("count", at, "of the specimens in each row" if unsure else "")
+            proposal.take(
+                "count", at, "of the specimens in each row" if at in vague or distinct else ""
+            )
 
 
 def _choose_remarks(proposal: Proposal) -> None:

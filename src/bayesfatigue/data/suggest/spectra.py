@@ -6,7 +6,9 @@ import numpy as np
 
 from bayesfatigue.data.cells.numerals import is_number
 from bayesfatigue.data.layout.headers import Header, parse_header
-from bayesfatigue.data.layout.numbers import Floats, rough_numbers
+from bayesfatigue.data.layout.matrix import AXES
+from bayesfatigue.data.layout.numbers import Floats, known_numbers, rough_numbers
+from bayesfatigue.data.mapping import Options
 from bayesfatigue.data.stresses import MEASURES, WEIGHTS
 from bayesfatigue.data.suggest import cycle, harmless, names, scales
 from bayesfatigue.data.suggest.proposal import Pick, Proposal
@@ -22,12 +24,16 @@ COUNT = names.Naming(
     CYCLE_UNITS,
 )
 REPEATS = names.Naming("repeat", "count")
+POSITIONS = "index i"  # of the turning points in their history
+BETWEEN_AXES = re.compile(r"(?i)[/\\|,;]|\bvs\b\.?|(?<=from)[ -](?=to)")
 CUMULATIVE_IN_TEXT = re.compile(r"(?i)cumul\w*|kumul\w*|exceed\w*|summenh\w*")
 
 
 def count_rank(header: Header) -> int:
     """How surely this counts cycles; 0 if it does not. A life to failure does not."""
-    lasting = header.says(f"life nf endurance hz {BLOCK_RESULTS}") or header.has("failure")
+    lasting = header.says(f"life nf endurance hz {BLOCK_RESULTS}") or (
+        header.has("failure") and not header.says("event")
+    )
     if lasting or header.units(STRESS_UNITS) or names.is_other_load(header):
         return 0
     if header.words in (("ni",), ("number",)):
@@ -47,25 +53,20 @@ def load_rank(header: Header) -> int:
 
 
 def _bound(header: Header) -> str | None:
-    if header.has("mises cycles") or header.says(LOWER_BOUND) == header.says(UPPER_BOUND):
+    lower, upper = header.says(LOWER_BOUND), header.says(UPPER_BOUND)
+    if lower == upper or header.has("mises") or header.says(POSITIONS):
         return None
-    return "lower" if header.says(LOWER_BOUND) else "upper"
+    if header.has("cycles") and names.load_unit_in(header) is None:
+        return None
+    return "lower" if lower else "upper"
 
 
 def _end(header: Header) -> str | None:
     """'from' or 'to' for the two turning points of a cycle."""
-    known = all(word in ("start", "end") for word in header.unknown)
-    if not known or header.meanings - {"stress", "symbol", "load", "foreign", "force", "cycles"}:
+    plain = header.meanings <= {"stress", "symbol", "load", "foreign", "force", "cycles"}
+    if not plain or set(header.unknown) - {"start", "end"}:
         return None
-    if header.has("cycles") and names.load_unit_in(header) is None:
-        return None
-    return (
-        "from"
-        if header.says("from von start")
-        else "to"
-        if header.says("to nach bis end")
-        else None
-    )
+    return {"lower": "from", "upper": "to"}.get(_bound(header) or "")
 
 
 def required_role(header: Header) -> str | None:
@@ -94,71 +95,55 @@ def propose_columns(proposal: Proposal) -> Pick:
 
 def _choose_axes(proposal: Proposal, corner: str) -> None:
     """The corner of a matrix names its rows first, and then its columns."""
-    bare = re.sub(r"[\[(][^\[(]*[\])]", " ", corner)
-    parts = [
-        parse_header(part)
-        for part in re.split(r"[/\\|,;]|\bvs\b\.?|(?<=from)[ -](?=to)", bare, flags=re.I)
-    ]
+    parts = map(parse_header, BETWEEN_AXES.split(re.sub(r"[\[(][^\[(]*[\])]", " ", corner)))
     kinds = [_end(one) or ("mean" if one.has("mean") else names.measure_of(one)) for one in parts]
-    rows, columns = [*kinds, None][:2]
-    if {rows, columns} - {None} and {rows, columns} <= {"from", "to", None}:
+    axes = [*kinds, None][:2]
+    if any(axes) and set(axes) <= {"from", "to", None}:
         proposal.take("from", 0)
         proposal.take("to", 1)
         return
-    load = 1 if rows == "mean" else 0
-    measure = proposal.measure or (kinds[load:][:1] and kinds[load])
-    if measure not in MEASURES or [columns, rows][load] not in ("mean", None):
-        proposal.table.guess(
-            "axes_open",
-            f"the corner of the matrix, {quoted(corner)}, does not say what its axes are.",
-            readings={
-                "for ranges in the rows": {
-                    "column": {"stress": "1", "mean": "2"},
-                    "stress": "range",
-                },
-                "for a from-to matrix": {"column": {"from": "1", "to": "2"}},
-            },
-        )
-        measure = "range"
-    proposal.measure = str(measure)
+    load = 1 if axes[0] == "mean" else 0
+    measure = proposal.measure or axes[load]
+    if measure not in MEASURES or axes[1 - load] not in ("mean", None):
+        ways: dict[str, Options] = {
+            "for ranges in the rows": {"column": {"stress": "1", "mean": "2"}, "stress": "range"},
+            "for a from-to matrix": {"column": {"from": "1", "to": "2"}},
+        }
+        text = f"the corner of the matrix, {quoted(corner)}, does not say what its axes are."
+        proposal.table.guess("axes_open", text, readings=ways)
+    proposal.measure = measure if measure in MEASURES else "range"
     proposal.take("stress", load)
     proposal.take("mean", 1 - load)
-    text = f"The {('rows', 'columns')[load]} of the matrix were taken as the {measure}s, and the other axis as the means."
+    text = f"The {AXES[load]} of the matrix were taken as {measure}s, the other axis as means."
     proposal.table.guess("axes_guessed", text, 0, 1, also={"stress": measure})
 
 
 def _choose_ends(proposal: Proposal) -> None:
     """Two turning points, unless they are the bounds of classes."""
-    table = proposal.table
-    if proposal.first_of("stress", "from", "to", *WEIGHTS):
-        return
+    table, headers = proposal.table, proposal.table.headers
     loads = [at for at in proposal.free if cycle.holds_loads(table, at)]
-    if any(names.measure_of(table.headers[at]) in ("amplitude", "range") for at in loads):
+    ends = {_bound(headers[at]): at for at in loads}
+    measured = any(headers[at].has("amplitude range") for at in loads)
+    if measured or proposal.first_of("stress", "from", "to", *WEIGHTS) or len({*ends} - {None}) < 2:
         return
-    lower, upper = (
-        [at for at in loads if _bound(table.headers[at]) == end] for end in ("lower", "upper")
-    )
-    if len(lower) != 1 or len(upper) != 1:
-        return
-    keys = {"from": table.key(lower[0]), "to": table.key(upper[0])}
-    starts, ends = (np.sort(rough_numbers(table, at)) for at in (*lower, *upper))
-    if len(starts) > 1 and starts[0] >= 0 and np.array_equal(starts[1:], ends[:-1]):
-        if proposal.measure in ("amplitude", "range"):
-            proposal.take("unused", lower[0])
-            pick = proposal.take("stress", upper[0])
-            pick.header = parse_header(f"{proposal.measure}")
-            return
-        table.guess(
-            "classes_or_cycles",
-            f"{table.labels([*lower, *upper])} join up, as the bounds of classes do.",
-            readings={
-                "for classes of ranges": {"stress": "range"},
-                "for the two ends of each cycle": {"column": keys},
+    lower, upper = ends["lower"], ends["upper"]
+    starts, stops = (np.sort(rough_numbers(table, at)) for at in (lower, upper))
+    joined = len(starts) > 1 and starts[0] >= 0 and np.array_equal(starts[1:], stops[:-1])
+    if joined and proposal.measure in ("amplitude", "range"):
+        proposal.take("unused", lower)
+        proposal.take("stress", upper)
+    elif joined or (_end(headers[lower]) and _end(headers[upper])):
+        proposal.take("from", lower)
+        proposal.take("to", upper)
+    if joined and proposal.first_of("from"):
+        ways: dict[str, Options] = {
+            "for classes of ranges": {"stress": "range"},
+            "for the ends of cycles": {
+                "column": {"from": table.key(lower), "to": table.key(upper)}
             },
-        )
-    if _end(table.headers[lower[0]]) and _end(table.headers[upper[0]]):
-        proposal.take("from", lower[0])
-        proposal.take("to", upper[0])
+        }
+        text = f"{table.labels([lower, upper])} join up, as the bounds of classes do."
+        table.guess("classes_or_cycles", text, readings=ways)
 
 
 def _choose_load(proposal: Proposal) -> Pick:
@@ -166,33 +151,24 @@ def _choose_load(proposal: Proposal) -> Pick:
     load = cycle.choose_stress(proposal, load_rank)
     if load is None:
         raise proposal.lacks("stress")
-    if (
-        load.stated
-        and proposal.measure
-        and _bound(load.header)
-        and not load.header.has("amplitude range")
-    ):
-        load.header = parse_header(proposal.measure)  # the bound of a class
-    cycle.choose_measure(proposal, load)
+    lower_unused = any(_bound(pick.header) == "lower" for pick in proposal.all_of("unused"))
+    if not (proposal.measure and lower_unused and not load.header.has("amplitude range")):
+        cycle.choose_measure(proposal, load)  # the upper bound of a class is no maximum
     if proposal.measure is None:
-        table.guess(
-            "measure_open",
-            "nothing says whether these are amplitudes, ranges or maxima.",
-            load.position,
-            readings={f"for {one} values": {"stress": one} for one in MEASURES},
-        )
-        proposal.measure = "amplitude"
+        text = "nothing says whether these are amplitudes, ranges or maxima."
+        ways = {f"for {one} values": {"stress": one} for one in MEASURES}
+        table.guess("measure_open", text, load.position, readings=ways)
     # Of the two bounds of a class, the upper is used, which is the safe one.
     for at in proposal.free:
         header = headers[at]
         of_mean = header.has("mean") and header.only("mean stress symbol load minimum maximum")
-        of_load = header.has("amplitude range") and names.measure_of(header) == proposal.measure
+        of_load = names.measure_of(header) == proposal.measure and _bound(load.header)
         if _bound(header) == "upper" and of_mean and not proposal.first_of("mean"):
             proposal.take("mean", at)
-        elif _bound(header) == "lower" and (of_mean or (of_load and _bound(load.header))):
+        elif _bound(header) == "lower" and (of_mean or of_load):
             proposal.take("unused", at)
             table.note(
-                "class_bounds", f"Each class is taken at its upper bound, not at {table.label(at)}."
+                "class_bounds", f"Classes count at their upper bound, not {table.label(at)}."
             )
     cycle.choose_second_stresses(proposal, load)
     return load
@@ -215,13 +191,7 @@ def _choose_counts(proposal: Proposal) -> None:
     elif halves and not proposal.first_of("half_cycles"):
         proposal.take("half_cycles", halves[0], "in addition to the whole ones")
     if not proposal.first_of(*COUNTS):
-        listed_singly = proposal.first_of("from") or (proposal.first_of("mean") and not proposal.free[1:])
-        if not listed_singly or any(
-            not is_harmless(proposal, at, None) for at in proposal.free_numeric
-        ):
-            raise proposal.lacks("cycles")
-        text = "No column counts the cycles, so each row was taken as one."
-        (table.note if proposal.first_of("from") else table.guess)("single_cycles", text)
+        _count_without_a_name(proposal)
     for at in proposal.free_numeric:
         if REPEATS.is_exact(headers[at]) and not proposal.first_of("repeats"):
             proposal.take("repeats", at, "which multiply the cycles of each row")
@@ -236,23 +206,26 @@ def _choose_counts(proposal: Proposal) -> None:
         scales.scale_cycles(table, pick)
 
 
-def _doubt_count(proposal: Proposal, pick: Pick) -> None:
+def _count_without_a_name(proposal: Proposal) -> None:
+    """A collective has a row for each cycle, and pandas calls a series without a name 0."""
     table = proposal.table
+    rest = [at for at in proposal.free_numeric if not is_harmless(proposal, at, None)]
+    if len(rest) == 1 and table.names[rest[0]] == "0":
+        proposal.take("cycles", rest[0], "being the only one left")
+    elif rest or not proposal.first_of("from", "mean"):
+        raise proposal.lacks("cycles")
+    else:
+        text = "No column counts the cycles, so each row was taken as one."
+        (table.note if proposal.first_of("from") else table.guess)("single_cycles", text)
+
+
+def _doubt_count(proposal: Proposal, pick: Pick) -> None:
     pick.role = "cumulative" if pick.header.has("cumulative") else "cycles"
-    mention = pick.role == "cycles" and CUMULATIVE_IN_TEXT.search(table.remarks)
-    if mention or count_rank(pick.header) == names.PARTLY:
-        doubt = (
-            f"though the text around the table says {quoted(mention[0])}"
-            if mention
-            else names.IN_PART
-        )
-        other = column_option("cumulative", table.key(pick.position))
-        text = f"Column {table.label(pick.position)} was taken as the {pick.role}, {doubt}."
-        table.guess(
-            "role_guessed",
-            text + f" For totals, give {other}." * (pick.role == "cycles"),
-            pick.position,
-        )
+    if count_rank(pick.header) == names.PARTLY:
+        proposal.doubt(pick, names.IN_PART)
+    if pick.role == "cycles" and (mention := CUMULATIVE_IN_TEXT.search(proposal.table.remarks)):
+        other = column_option("cumulative", proposal.table.key(pick.position))
+        proposal.doubt(pick, f"though the text around says {quoted(mention[0])}; see {other}")
 
 
 def is_harmless(proposal: Proposal, column: int, blocks: tuple[Floats, Floats] | None) -> bool:
@@ -260,30 +233,17 @@ def is_harmless(proposal: Proposal, column: int, blocks: tuple[Floats, Floats] |
     table = proposal.table
     header, values = table.headers[column], rough_numbers(table, column)
     labelling = header.says(BLOCK_LABELS) or header.has("label remark") or not header.name
-    if not any(map(is_number, table.cells(column))):
-        return bool(
-            labelling
-            or harmless.only_labels_rows(table, column)
-            or not harmless.differs(table, column)
-        )
-    numbering = cycle.numbers_rows(table, column)
-    if (
-        header.says(BLOCK_RESULTS)
-        or (labelling and numbering)
-        or harmless.only_labels_rows(table, column)
+    if harmless.only_labels_rows(table, column) or (
+        labelling and harmless.is_trivial(table, column)
     ):
         return True
-    if blocks is not None and COUNT.is_exact(header) and header.has("cumulative"):
-        totals = rough_numbers(table, column, counts=True)
-        return bool(np.isclose(np.nanmax(totals), blocks[1].sum()))
-    if (
-        blocks is not None
-        and names.stress_rank(header) > names.PARTLY
-        and header.has("amplitude range")
-    ):
-        return bool(
-            np.allclose(values / WEIGHTS[names.measure_of(header) or "range"][1], blocks[0], 0.02)
-        )
-    return (names.is_time(header) and not header.unknown) or (
-        header.has("frequency") and "hz" in header.name.lower()
-    )
+    if np.isnan(values).all():
+        return labelling or not harmless.differs(table, column)
+    if blocks is not None and header.has("cumulative"):
+        return bool(np.isclose(known_numbers(table, column, counts=True).max(), blocks[1].sum()))
+    if blocks is not None and names.stress_rank(header) > names.PARTLY:
+        halves = 2 if names.measure_of(header) == "range" else 1
+        return header.has("amplitude range") and np.allclose(values / halves, blocks[0], 0.02)
+    aside = header.says(f"{BLOCK_RESULTS} {POSITIONS}") or names.is_time(header)
+    plain = set(header.unknown) <= {*BLOCK_RESULTS.split(), *POSITIONS.split(), "start", "end", "t"}
+    return (aside and plain) or "hz" in header.name.lower()

@@ -84,10 +84,6 @@ HARMLESS_REMARK = re.compile(
     r"|[\d.]+ ?percent|[ ,.;:()-]"
 )
 RETESTED = re.compile(r"\bre-?(?:test|run|use|load)\w*|hochgesetzt|wiederverwendet|erneut")
-LOAD_KIND = re.compile(
-    r"schwell|wechsel|zug|druck|bieg|revers|pulsat|tensi|compr|tors|bend|axial|^[tc](?=[-/][tc]$)"
-    r"|(?<=^[tc][-/])[tc]$"
-)
 RETEST_SUFFIX = re.compile(r"[ _./-]*\(?(?:re-?test\w*|rt?|[abh*'+])\)?$|[ _./-]+\(?[12]\)?$")
 UNBROKEN_IN_PROSE = re.compile(
     r"did not (?:fail|break)|\b(?:was|were|is|are) (?:an? )?(?:run[ -]?outs?|stopped|unbroken)"

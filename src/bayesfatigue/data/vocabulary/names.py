@@ -31,6 +31,7 @@ _WORDS = {
     "cycles": "cycles cycle cyc life lives lifetime endurance nf nb ncycles zyklen zyklenzahl "
     "schwingspielzahl schwingspiele lastspielzahl lastspiele lastwechsel lastwechselzahl lw "
     "schwingspielanzahl lastspielanzahl zyklus revolutions umdrehungen "
+    "zyk zykl ssp rev revs "
     "lastzyklen bruchlastspielzahl bruchschwingspielzahl lebensdauer ssz cyclestofailure "
     "kcycles kcycle kcyc kilocycles klw kzyklen mcycles mcycle mcyc megacycles gigacycles gcycles",
     "cycles symbol": "n",
@@ -175,15 +176,15 @@ ELEMENTS = {  # as a table of compositions has them
     "Si", "Ti", "V", "W", "Zn",
 }  # fmt: skip
 INSPECTED = "last intact uncracked previous before inspection inspected lower letzte"
-LOWER_BOUND = "min minimum lower from von untere untergrenze start"
-UPPER_BOUND = "max maximum upper to bis nach obere obergrenze end target"
+LOWER_BOUND = "min minimum low lower from von untere untergrenze start"
+UPPER_BOUND = "max maximum high upper to bis nach obere obergrenze end target"
 # The columns of a spectrum that only name a block, or say what follows from it.
 BLOCK_LABELS = (
     "block level step stufe event ereignis case lastfall description beschreibung mission "
     "manoeuvre maneuver index sample row line no"
 )
 BLOCK_RESULTS = "allowable zulassige damage schadigung"
-TEMPERATURE = {"temperature", "temperatur", "temp"}
+TEMPERATURE = "temperature temperatur temp"
 RATIO_WORDS = re.compile(r"r?(?:value|ratio|wert|factor)?\d?")  # as in R1, R.1 and R-value1
 RATIO_IN_NAME = re.compile(
     r"(?<![a-z])(?:(?:(?:stress|load)[ _]ratio|r[ -](?:ratio|value|wert)|spannungsverhaltnis)"
@@ -194,7 +195,7 @@ RADIUS_IN_TEXT = re.compile(r"(?:radius|notch|kerb\w*)\W+r ?=|(?<![a-z])r ?= ?[\
 # or a legend such as '(1 = yes)'.
 ASIDES = (
     re.compile(rf"(?<=.){RATIO_IN_NAME.pattern}|^r ?= ?[+-]?[\d.,]+"),
-    re.compile(r"(?:\bf ?= ?)?[\d.,]+ ?k?hz\b|\[1\]"),
+    re.compile(r"(?:\bf ?= ?)?[\d.,]+ ?k?hz\b|\[1\]|\(avg: ?\d+ percent ?\)"),
     re.compile(r"[\[(](?:run[ -]?outs?|max\w*\.?|limit|stopped) ?(?:at|[=:>])? ?\d[^\])]*[\])]"),
     re.compile(r"[\[(][\d.,e^ ]{3,12}= ?run[ -]?out[\])]"),
     re.compile(r"[\[(][^\[(]*(?:[01] ?=|= ?[01]|0/1|1/0|y/n|j/n)[^\])]*[\])]|\b[yj]/n\b"),

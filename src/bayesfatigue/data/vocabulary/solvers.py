@@ -28,7 +28,7 @@ UNSIGNED = " ".join(
 )
 # What else the names of positions and stresses say.
 WORDS = re.compile(
-    r"[xyzrd]|[0-3]|arc|absc|curv|coor[123]?|coord[123]|points|solid|first|st|normal|opening"
+    r"[a-z]|[xyz]{2}|[123]{2}|[0-3]|arc|absc|curv|coor[123]?|coord[123]|points|solid|first|st|normal|opening"
 )
 COMPONENT = re.compile(
     r"(?:solid |s |stress )?(?:s|si|sig|sigma|stress) ?(?P<axes>[xyz]{1,2}|[123]{2})"

@@ -57,7 +57,7 @@ SHOWN_UNITS = {
 # Spellings of more than one word, reduced to those above.
 SPELLINGS = (
     (r"(?<![a-z])da n(?= ?/)", "dan"),
-    (r"(?<![a-z])(?:n ?(?:/|_|per) ?mm(?:\^?2|\?|(?![\d^]))|n[ .·*]?mm\^?-?2)", " mpa "),
+    (r"(?<![a-z])(?:n ?(?:/|_|per) ?mm(?:a?\^?2|[?\ufffd]+|(?![\d^]))|n[ .·*]?mm\^?-?2)", " mpa "),
     (r"(?<![a-z])n ?/ ?m\^?2", " pa "),
     (r"(?<![a-z])((?:da|k|m)?n|kgf?|kp) ?(?:/|_|per) ?(mm|cm|m)\^?2", r" \1per\2 "),
     (r"(?<![a-z])(?:kgf?|kp) ?/ ?mm(?![\d^])", " kgfpermm "),
