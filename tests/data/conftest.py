@@ -3,6 +3,22 @@ from pathlib import Path
 import pytest
 
 from bayesfatigue.cli import main
+from bayesfatigue.hints import entered_by
+
+
+@pytest.fixture(autouse=True)
+def options_as_flags():
+    """Messages spell their options as the command line does."""
+    with entered_by("command"):
+        yield
+
+
+@pytest.fixture
+def warned():
+    """Gives the texts of a record's warnings by their codes."""
+    return lambda record: {
+        finding.code: finding.text for finding in record.findings if finding.severity == "warning"
+    }
 
 
 @pytest.fixture

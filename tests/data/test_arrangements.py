@@ -20,7 +20,7 @@ def marked(failure, runout, name="Result", below=""):
 
 BESIDE = "420,41200,265,1e7\n420,63800,265,12e6\n310,912000,,\n"
 ACROSS = "420,41200,63800\n310,912000,\n265,>1e7,>12e6\n"
-# Each table, and words of the one warning that it gives, if any.
+# Each table, and the code of the one warning that it gives, if any.
 TABLES = {
     "beside": ("Sa,Nf,Sa run-out,N run-out\n" + BESIDE, None),
     "beside, under a banner": ("Failures,,Run-outs,\nStress,Cycles,Stress,Cycles\n" + BESIDE, None),
@@ -34,34 +34,40 @@ TABLES = {
         "N,S failure,S run-out\n41200,420,\n63800,420,\n912000,310,\n1e7,,265\n12e6,,265\n",
         None,
     ),
-    "replicates": ("Stress,N1,N2\n" + ACROSS, "different specimens"),
-    "specimens across": ("Stress [MPa],Specimen 1,Specimen 2\n" + ACROSS, "different specimens"),
-    "one name across": ("Stress,Cycles,\n" + ACROSS, "different specimens"),
+    "replicates": ("Stress,N1,N2\n" + ACROSS, "lives_across"),
+    "specimens across": ("Stress [MPa],Specimen 1,Specimen 2\n" + ACROSS, "lives_across"),
+    "one name across": ("Stress,Cycles,\n" + ACROSS, "lives_across"),
     "merged, then saved as text": (
         "S,N\n420,41200\n,63800\n310,912000\n265,>1e7\n,>12e6\n",
-        "as if the cells were merged",
+        "filled_down",
     ),
     "right": (marked("Exact", "Right", "Censoring"), None),
     "pass": (marked("fail", "pass"), None),
     "bestanden": (marked("nicht bestanden", "bestanden", "Bewertung"), None),
-    "OK for lasting": (marked("NOK", "OK"), "'OK' was taken to mark a run-out"),
-    "i.O. for breaking": (marked("i.O.", "n.i.O."), "'i.O.' was taken to mark a failure"),
-    "star": (marked("{}", "{}*", ""), "longest lives"),
-    "brackets": (marked("{}", "({})", ""), "longest lives"),
+    "OK for lasting": (marked("NOK", "OK"), "sense_guessed"),
+    "i.O. for breaking": (marked("i.O.", "n.i.O."), "sense_guessed"),
+    "OK under any name": (marked("nok", "ok", "Sichtung"), "sense_guessed"),
+    "OK under a harmless name": (marked("NOK", "OK", "Machine"), "sense_guessed"),
+    "among the origins": (marked("surface", "run-out", "Origin"), None),
+    "star": (marked("{}", "{}*", ""), "sign_guessed"),
+    "brackets": (marked("{}", "({})", ""), "sign_guessed"),
     "brackets, explained": (marked("{}", "({})", "", "\n( ) = Durchläufer\n"), None),
     "validity": (
         marked("failure,yes", "run-out,yes", "Result,Valid", "380,900,failure,no\n"),
-        "row 7 as invalid",
+        "tests_invalid",
     ),
-    "invalid without a life": (marked("failure", "run-out", below="380,,invalid\n"), "row 7"),
+    "invalid without a life": (
+        marked("failure", "run-out", below="380,,invalid\n"),
+        "tests_invalid",
+    ),
 }
 
 
 @pytest.mark.parametrize(("text", "warning"), TABLES.values(), ids=TABLES)
-def test_each_gives_the_same_tests(saved, text, warning):
+def test_each_gives_the_same_tests(saved, warned, text, warning):
     tests = read_tests(saved(text))
     assert sorted(zip(tests.stress, tests.cycles, tests.runout, strict=True)) == TESTS
-    assert [warning in said for said in tests.warnings] == ([True] if warning else [])
+    assert list(warned(tests)) == ([warning] if warning else [])
 
 
 @pytest.mark.parametrize(
@@ -95,7 +101,7 @@ def test_static_tests_before_sorted_lives_are_no_log(saved):
     [
         (marked("{}", "{}*", "", "* failed in the grip\n"), "row 2.*not clear"),
         ("S,N\n420,41200*\n310,912000\n", "row 2.*not clear"),
-        ("S,N,Result\n420,41200,OK\n380,91200,NOK\n310,912000,OK\n", "lives do not show"),
+        ("S,N,Result\n420,41200,OK\n380,91200,NOK\n310,912000,OK\n", "--column .runout=Result"),
         ("Sa,N,Sa run-out [ksi],N run-out\n" + BESIDE, "another unit"),
         ("S,N1,N2,runout\n420,41200,63800,0\n", "cannot hold for all"),
         ("S,N,quantity\n420,41200,1.5\n", "row 2, column 'quantity'"),

@@ -19,6 +19,9 @@ def test_the_table_goes_to_stdout_and_the_assumptions_to_stderr(check, inputs):
     assert (status, table) == (0, (inputs / "clean.csv").read_text())
     assert "12 tests, 9 failed, 3 ran out" in notes
     assert "Warning: No run-outs are marked" in notes
+    assert notes.endswith(
+        "Mapping: --column 'stress=stress [MPa]' --column cycles=cycles --runout-at 10000000\n"
+    )
 
 
 def test_the_output_reads_back(check, inputs, saved):

@@ -31,12 +31,19 @@ REFUSED = {
     "old workbook": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"old \.xls"),
     "broken workbook": (b"PK\x03\x04 and no more", "damaged"),
     "no header": (TWO, "--column stress=NAME"),
-    "unknown names": ("foo,bar\n" + TWO, r"'foo', 'bar'.*column = \{ stress"),
-    "force": ("Load [kN],cycles\n" + TWO, "--column stress"),
-    "force in newtons": ("Load (N),cycles\n" + TWO, "--column stress"),
-    "strain": ("Strain amplitude,cycles\n" + TWO, "--column stress"),
+    "unknown names": ("foo,bar\n" + TWO, r"'foo', 'bar'.*--column stress=NAME"),
+    "force": ("Load [kN],cycles\n" + TWO, "--column 'stress=Load"),
+    "force in newtons": ("Load (N),cycles\n" + TWO, "--column 'stress=Load"),
+    "strain": ("Strain amplitude,cycles\n" + TWO, "--column 'stress=Strain"),
     "mean stress": ("σm [MPa],cycles\n" + TWO, "--column stress"),
     "hours": ("stress,Life (hours)\n" + TWO, "--column cycles"),
+    "unknown unit": ("Stress [tsi],N\n" + TWO, "'tsi', is not known"),
+    "unknown unit in round brackets": ("Stress (hPa),N\n" + TWO, "'hPa', is not known"),
+    "unknown unit of lives": ("S,N [x50]\n" + TWO, "'x50', is not known"),
+    "a unit on one stress only": ("Sa,Sm [ksi],N\n42,4,41200\n", "'Sa': it has no unit"),
+    "unclosed quote": ('S,N,note\n420,41200,"pore\n380,118000,\n', "row 2.*quot"),
+    "RPC III": (b"FORMAT".ljust(32, b"\0") + b"BINARY_IEEE_LITTLE_END", "RPC III"),
+    "TDMS": (b"TDSm\x0e\0\0\0", "TDMS"),
     "psi unsaid": ("stress,cycles\n60916,41200\n", r"stress \[psi\]"),
     "open life": ("stress,cycles\n420,1.234\n380,56000\n", "row 2, column 'cycles'.*1234"),
     "open life in semicolons": ("S;N\n420;1.234\n380;56000\n", "row 2, column 'N'"),
@@ -86,38 +93,67 @@ def test_options_that_do_not_fit(saved, options, message):
         read_tests(saved("Δσ,N,R\n420,41200,0.1\n"), **options)
 
 
+# Each table, the code of its warning, and the column or the rows that this must name.
 WARNED = {
-    "one round life": ("S,N\n" + TWO + "265,10000000\n", "taken as run-outs"),
-    "overshoot": ("S,N\n" + TWO + "265,2000381\n250,2000012\n", "taken as run-outs"),
-    "two limits": ("S,N\n" + TWO + "280,2e6\n270,2e6\n265,1e7\n250,1e7\n", "rows 4, 5 was taken"),
-    "failures at one life": (TOP + "265,1e7,0\n250,1e7,0\n", "rows 3, 4 was taken"),
-    "one mark forgotten": ("S,N\n" + TWO + "265,>1e7\n250,1e7\n", "row 5 was taken"),
-    "stopped by hand": ("S,N\n" + TWO + "265,10043000\n250,10120000\n", "just past 1e+07"),
-    "unknown remark": ("S,N,note\n420,41200,pore\n310,91200,\n265,5123456,DNF\n", "'note'"),
-    "retested run-out": ("S,N,note\n420,9000,run-out retested\n265,1e7,run-out\n", "short lives"),
-    "hochgesetzt": ("S,N,note\n420,9000,Durchläufer hochgesetzt\n265,1e7,DL\n", "vaguely"),
-    "two temperatures": ("S,N,T [°C]\n420,41200,20\n310,91200,600\n", "pooled"),
-    "other ratio": ("S,N,Ratio\n420,41200,0.1\n310,91200,-1\n", "pooled"),
-    "mean left blank": ("Sa,N,Sm\n420,41200,\n310,91200,155\n", "'Sm' is empty in row 2"),
-    "unknown flag name": ("S,N,xyz\n420,41200,0\n310,91200,0\n265,5123456,1\n", "'xyz'"),
-    "unknown unit": ("Stress [tsi],N\n" + TWO, "not fully understood"),
-    "lost symbol": ("?? [MPa],N\n" + TWO, "not fully understood"),
-    "unit in the title": ("All stresses in ksi\nS,N\n" + TWO, "'ksi'"),
-    "range in the title": ("Stress range against life\nS,N\n" + TWO, "--stress"),
-    "fractional lives": ("S,N\n420,41.2\n310,1460\n", "kcycles"),
-    "defects in mm": ("S,N,defect size\n420,41200,0.05\n", "[mm]"),
-    "commented test": (TOP + "#380,118000,0\n" + END, "row 3"),
-    "heading between rows": (TOP + "Notched,,\n" + END, "row 3"),
-    "untested specimen": ("id,S,N\nA,420,41200\nB,,\nC,310,1460000\n", "row 3"),
-    "header twice": (TOP + TOP + END, "pooled"),
-    "materials": ("S,N,material\n420,41200,steel\n310,91200,iron\n", "--where material"),
-    "unknown origin": ("S,N,origin\n420,41200,pore\n", "'pore'"),
+    "one round life": ("S,N\n" + TWO + "265,10000000\n", "runouts_guessed", "row 4"),
+    "overshoot": ("S,N\n" + TWO + "265,2000381\n250,2000012\n", "runouts_guessed", "rows 4, 5"),
+    "two limits": (
+        "S,N\n" + TWO + "280,2e6\n270,2e6\n265,1e7\n250,1e7\n",
+        "round_failures",
+        "rows 4, 5",
+    ),
+    "failures at one life": (TOP + "265,1e7,0\n250,1e7,0\n", "round_failures", "rows 3, 4"),
+    "one mark forgotten": ("S,N\n" + TWO + "265,>1e7\n250,1e7\n", "round_failures", "row 5"),
+    "stopped by hand": (
+        "S,N\n" + TWO + "265,10043000\n250,10120000\n",
+        "failures_guessed",
+        "rows 4, 5",
+    ),
+    "unknown remark": ("S,N,note\n420,41200,pore\n265,5123456,bent\n", "remark_ignored", "row 3"),
+    "retested run-out": (
+        "S,N,note\n420,9000,run-out retested\n265,1e7,\n",
+        "runouts_short",
+        "'note'",
+    ),
+    "hochgesetzt": (
+        "S,N,note\n420,9000,Durchläufer hochgesetzt\n265,1e7,DL\n",
+        "remark_ignored",
+        "row 2",
+    ),
+    "two temperatures": ("S,N,T [°C]\n420,41200,20\n310,91200,600\n", "column_unused", "'T [°C]'"),
+    "other ratio": ("S,N,Ratio\n420,41200,0.1\n310,91200,-1\n", "column_unused", "'Ratio'"),
+    "mean left blank": ("Sa,N,Sm\n420,41200,\n310,91200,155\n", "ratio_missing", "'Sm'"),
+    "a bare mean": ("Sa,N,Mean\n420,41200,9\n310,91200,155\n", "role_guessed", "'Mean'"),
+    "another load's mean": ("Sa,N,τm\n420,41200,9\n310,91200,155\n", "role_guessed", "'τm'"),
+    "unknown flag name": (
+        "S,N,xyz\n420,41200,0\n310,91200,0\n265,5123456,1\n",
+        "column_unused",
+        "'xyz'",
+    ),
+    "no place of fracture": (
+        "S,N,Origin\n420,41200,surface\n310,91200,surface\n265,5123456,\n",
+        "remark_ignored",
+        "row 4",
+    ),
+    "unknown word": ("Stress_tsi,N\n" + TWO, "role_guessed", "'Stress_tsi'"),
+    "lost symbol": ("?? [MPa],N\n" + TWO, "role_guessed", "'?? [MPa]'"),
+    "unit in the title": ("All stresses in ksi\nS,N\n" + TWO, "unit_guessed", "'ksi'"),
+    "range in the title": ("Stress range against life\nS,N\n" + TWO, "measure_in_text", "--stress"),
+    "fractional lives": ("S,N\n420,41.2\n310,1460\n", "unit_guessed", "'N'"),
+    "defects in mm": ("S,N,defect size\n420,41200,0.05\n", "unit_guessed", "'defect size'"),
+    "commented test": (TOP + "#380,118000,0\n" + END, "rows_in_doubt", "row 3"),
+    "heading between rows": (TOP + "Notched,,\n" + END, "rows_in_doubt", "row 3"),
+    "tests in quotes": ('S,N,note\n420,41200,"a\n380,118000,b"\n', "rows_in_quotes", "row 2"),
+    "untested specimen": ("id,S,N\nA,420,41200\nB,,\nC,310,1460000\n", "rows_in_doubt", "row 3"),
+    "header twice": (TOP + TOP + END, "tables_pooled", "rows 1, 3"),
+    "materials": ("S,N,material\n420,41200,steel\n310,91200,iron\n", "column_unused", "'material'"),
+    "unknown origin": ("S,N,origin\n420,41200,pore\n", "origin_unknown", "'pore'"),
 }
 
 
-@pytest.mark.parametrize(("text", "message"), WARNED.values(), ids=WARNED)
-def test_assumptions_are_warned_of(saved, text, message):
-    assert message in " ".join(read_tests(saved(text)).warnings)
+@pytest.mark.parametrize(("text", "code", "named"), WARNED.values(), ids=WARNED)
+def test_assumptions_are_warned_of(saved, warned, text, code, named):
+    assert named in warned(read_tests(saved(text)))[code]
 
 
 def test_runout_at_settles_unmarked_tests(saved):
@@ -155,11 +191,11 @@ def test_an_origin_that_is_not_at_the_surface_is_never_read_as_it(saved):
     assert read_tests(path).origin.tolist() == ["internal"] * 3 + ["", "surface"]
 
 
-def test_formulas_without_values_are_warned_of(tmp_path):
+def test_formulas_without_values_are_warned_of(tmp_path, warned):
     import openpyxl
 
     book = openpyxl.Workbook()
     for row in (["S", "N", "Runout"], [420, 41200, "=B2>5e6"], [265, 5123456, "=B3>5e6"]):
         book.active.append(row)
     book.save(tmp_path / "lab.xlsx")
-    assert "never calculated" in " ".join(read_tests(tmp_path / "lab.xlsx").warnings)
+    assert "formulas_uncalculated" in warned(read_tests(tmp_path / "lab.xlsx"))

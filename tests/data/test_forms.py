@@ -64,7 +64,7 @@ LAYOUTS = {
     "lakhs": 'S,N\n420,"41,200"\n342.5,"3,87,000"\n310,"14,60,000"\n265,">1,00,00,000"\n',
     "reversals": "S,2Nf\n420,82400\n342.5,774000\n310,2920000\n265,>2e7\n",
     "mark without a header": "stress,cycles\n420,41200\n342.5,387000\n310,1460000\n265,1e7,RO\n",
-    "comments": with_column("Remarks", "", "failed at a pore", "", "run-out; kept for retest"),
+    "comments": with_column("Remarks", "", "failed at a pore", "", "run-out (stopped)"),
     "failure or suspension": with_column("State", "F", "F", "F", "S"),
     "true or false": with_column("failed", "T", "T", "T", "F"),
     "ticks and crosses": with_column("broken", "✓", "✓", "✓", "✗"),

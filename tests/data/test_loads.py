@@ -95,11 +95,11 @@ def test_selection_in_a_long_file(saved):
 
 @pytest.mark.parametrize("at", [10, 3000, 5990])
 @pytest.mark.parametrize("gap", ["nan", "", "#N/A"])
-def test_a_gap_is_warned_of(saved, at, gap):
+def test_a_gap_is_warned_of(saved, warned, at, gap):
     cells = [*LONG[:at], gap, *LONG[at:]]
     spectrum = read_history(saved("stress\n" + "".join(f"{cell}\n" for cell in cells)))
     assert_counts(spectrum, LONG)
-    assert f"missing in row {at + 2}." in " ".join(spectrum.warnings)
+    assert f"row {at + 2}." in warned(spectrum)["loads_missing"]
 
 
 @pytest.mark.parametrize("at", [10, 3000])
@@ -124,24 +124,12 @@ def test_arrays_that_are_refused(source, message):
         read_history(source)
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("t,stress\n0,1\n2,5\n1,-3\n", "goes back in row 4"),
-        ("amplitude,cycles\n200,10\n100,1000\n150,50\n", "--spectrum"),
-        ("t,ch1\n0,1\n1,5\n2,-3\n", "stress=ch1"),
-    ],
-)
-def test_doubtful_histories(saved, text, message):
-    assert message in " ".join(read_history(saved(text)).warnings)
-
-
 SPECTRA = {
     "amplitudes": ("amplitude,cycles\n200,1000\n100,5000\n", {}, None),
     "ranges": ("Stress range [MPa];n\n400;1000\n200;5000\n", {}, None),
     "told": ("stress,count\n400,1000\n200,5000\n", {"stress": "range"}, None),
     "means": ("amplitude,mean,cycles\n200,50,1000\n100,-20,5000\n", {}, [50, -20]),
-    "in GPa": ("Sa [GPa],mean,kcycles\n0.2,0.05,1\n0.1,0,5\n", {}, [50, 0]),
+    "in GPa": ("Sa [GPa],Sm [GPa],kcycles\n0.2,0.05,1\n0.1,0,5\n", {}, [50, 0]),
     "maxima": ("maximum,cycles\n400,1000\n200,5000\n", {"load_ratio": 0}, [200, 100]),
     "ratios": ("Smax,R,Number of cycles\n400,0,1000\n100,-1,5000\n", {}, [200, 0]),
     "extremes": ("max,min,cycles\n-100,-500,1000\n100,-100,5000\n", {}, [-300, 0]),
@@ -195,10 +183,6 @@ def test_maxima_beside_minima_are_no_history(saved, names):
         read_history(saved(f"time,{names}\n0,300,-300\n1,280,-310\n2,310,-290\n"))
 
 
-def test_a_stress_without_a_sign_is_warned_of(saved):
-    assert "no sign" in read_history(saved("von Mises stress\n0\n380\n0\n350\n")).warnings[0]
-
-
 @pytest.mark.parametrize("name", ["midrange stress [MPa]", "average stress", "preload [MPa]"])
 def test_other_names_of_the_mean(saved, name):
     assert read_spectrum(saved(f"amplitude,{name},cycles\n200,50,10\n")).mean.tolist() == [50]
@@ -213,9 +197,9 @@ def test_other_names_of_the_mean(saved, name):
         "amplitude,offset,cycles\n200,50,10\n",
     ],
 )
-def test_a_mean_that_is_not_used_is_warned_of(saved, text):
-    (warning,) = read_spectrum(saved(text)).warnings
-    assert "not used" in warning
+def test_a_mean_that_is_not_used_is_warned_of(saved, warned, text):
+    code = "text_ignored" if text.startswith("#") else "column_unused"
+    assert list(warned(read_spectrum(saved(text)))) == [code]
 
 
 def test_german_thousands_beside_small_counts(saved):

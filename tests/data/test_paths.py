@@ -64,20 +64,20 @@ def test_layouts(saved, text):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (PLAIN, "no header"),
-        ("distance,stress\n" + lines(2 - DISTANCE, STRESS), "measured back"),
-        ("distance,stress\n" + lines(1 + DISTANCE, STRESS), "first point"),
-        (abaqus("S22", DISTANCE / 1e3, STRESS * 1e6), "taken as metres"),
-        ("distance,S11,S22,S12\n" + lines(DISTANCE, 30, STRESS, 1), "stress=S22"),
-        ("ABSC_CURV,PRIN_1,PRIN_3\n" + lines(DISTANCE, 0, STRESS), "stress=PRIN_3"),
-        ("distance,stress\n" + PLAIN + "3,nan\n", "row 8 as points off the mesh"),
-        ("distance,von Mises stress\n" + PLAIN, "equivalent stress"),
+        (PLAIN, "role_guessed"),
+        ("distance,stress\n" + lines(2 - DISTANCE, STRESS), "root_moved"),
+        ("distance,stress\n" + lines(1 + DISTANCE, STRESS), "root_moved"),
+        (abaqus("S22", DISTANCE / 1e3, STRESS * 1e6), "unit_guessed"),
+        ("distance,S11,S22,S12\n" + lines(DISTANCE, 30, STRESS, 1), "role_guessed"),
+        ("ABSC_CURV,PRIN_1,PRIN_3\n" + lines(DISTANCE, 0, STRESS), "role_guessed"),
+        ("distance,stress\n" + PLAIN + "3,nan\n", "points_off_mesh"),
+        ("distance,von Mises stress\n" + PLAIN, "equivalent_stress"),
     ],
 )
-def test_assumptions_are_warned_of(saved, text, warning):
+def test_assumptions_are_warned_of(saved, warned, text, warning):
     path = read_path(saved(text))
     assert_same(path)
-    assert warning in " ".join(path.warnings)
+    assert list(warned(path)) == [warning]
 
 
 OTHER = lines(DISTANCE, 2 * STRESS)

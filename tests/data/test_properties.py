@@ -163,7 +163,7 @@ def test_any_combination_of_forms_gives_the_same_tests(file, random):
     assert tests.measure == measure
 
 
-SAMPLES = [sample.read_bytes() for sample in sorted(INPUTS.glob("[a-z]*"))] + [
+SAMPLES = [sample.read_bytes() for sample in sorted(INPUTS.rglob("[a-z]*.*"))] + [
     as_workbook([("stress", "cycles"), *zip(STRESS, CYCLES, strict=True)]),
     "id,Smax,Sm,N,R,√area,origin,volume,Kt\na,400,220,4e4,0.1,72,surface,9,1\n"
     "b,300,165,>1e7,0.1,,,9,1\n".encode(),

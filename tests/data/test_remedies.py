@@ -33,16 +33,10 @@ CASES = {
     "no header": case(TWO, "--column stress=NAME", flags="--column cycles=2", NAME="1"),
     "unknown lives": case("S,foo\n" + TWO, "--column cycles=foo"),
     "hours": case("S,Life (hours)\n" + TWO, '--column "cycles=Life (hours)"'),
-    "two stresses": case("S,N,S\n420,41200,1\n310,912000,2\n", "--column stress=NAME", NAME="1"),
-    "two lives": case(
-        "S,Life,Nf\n420,41200,3000\n310,912000,9000\n", "--column cycles=NAME", NAME="Life"
-    ),
-    "two flags": case(
-        "S,N,RO,RO\n420,41200,0,1\n310,912000,0,0\n", "--column runout=NAME", NAME="3"
-    ),
-    "two ratios": case(
-        "S,N,R,R1\n420,41200,0,1\n310,912000,0,5\n", "--column load_ratio=NAME", NAME="R"
-    ),
+    "two stresses": case("S,N,S\n420,41200,17\n310,912000,12\n", "--column stress=1"),
+    "two lives": case("S,Life,Nf\n420,41200,3000\n310,912000,9000\n", "--column cycles=Life"),
+    "two flags": case("S,N,RO,RO\n420,41200,0,1\n310,912000,0,0\n", "--column runout=3"),
+    "two ratios": case("S,N,R,R1\n420,41200,0,1\n310,912000,0,5\n", "--column load_ratio=R"),
     "force": case("Load [kN],N\n" + TWO, '--column "stress=Load [kN]"'),
     "strain": case("Strain range,N\n" + TWO, '--column "stress=Strain range"'),
     "newtons": case("load,N\n21500,41200\n", '--column "stress=load [N]"', [[21500, 41200]]),
@@ -64,7 +58,7 @@ CASES = {
     ),
     "open verdict": case(
         "S,N,Result\n420,41200,OK\n400,51200,NOK\n310,912000,OK\n",
-        "--column runout=Result",
+        "--column 'runout=Result [OK]'",
         [[420, 41200, 1], [400, 51200, 0], [310, 912000, 1]],
     ),
     "no life": case(
@@ -119,14 +113,75 @@ CASES = {
         PATH,
         "--path",
     ),
-    "spectrum, measure": case(
-        "S,n\n" + TWO, "--stress MEASURE", flags="--spectrum", MEASURE="amplitude"
-    ),
+    "spectrum, measure": case("S,n\n" + TWO, "--stress amplitude", flags="--spectrum"),
     "spectrum, maxima": case(
         "Smax,n\n420,5\n", "--load-ratio R", [[210, 210, 5]], "--spectrum", R="0"
     ),
     "spectrum, counts": case(
         "Sa,foo\n" + TWO, "--column cycles=NAME", flags="--spectrum", NAME="foo"
+    ),
+    "unknown unit": case(
+        "S [hbar],N\n42,41200\n31,912000\n", "--column 'stress=S [hbar] [FACTOR MPa]'", FACTOR="10"
+    ),
+    "two factors": case(
+        "S,kcycles x1000\n420,41.2\n310,912\n",
+        "--column 'cycles=kcycles x1000 [FACTOR cycles]'",
+        FACTOR="1000",
+    ),
+    "open power": case(
+        "S x 10^-3 [GPa],N\n" + TWO, "--column 'stress=S x 10^-3 [GPa] [FACTOR MPa]'", FACTOR="1"
+    ),
+    "one unit of two": case(
+        "Sa,N,Sm [GPa]\n0.42,41200,0\n0.31,912000,0\n", "--column 'stress=Sa [GPa]'"
+    ),
+    "a force as the mean": case("Sa,N,Sm\n420,41200,0 kN\n310,912000,0 kN\n", "--column unused=Sm"),
+    "unknown outcomes": case(
+        "S,N,Result\n420,41200,A\n310,912000,Z\n",
+        "--column 'runout=Result [WORD]'",
+        [[420, 41200, 0], [310, 912000, 1]],
+        WORD="Z",
+    ),
+    "no staircase": case(
+        "S,RO,foo\n420,0,41\n130,0,912\n",
+        "--column cycles=NAME",
+        [[420, 41], [130, 912]],
+        NAME="foo",
+    ),
+    "spectrum, matrix": case(
+        ",0,60\n300,4,9\n",
+        "--column stress=1 --column mean=2 --stress range",
+        [[150, 0, 4], [150, 60, 9]],
+        "--spectrum",
+    ),
+    "spectrum, from-to matrix": case(
+        ",0,60\n300,4,9\n",
+        "--column from=1 --column to=2",
+        [[150, 150, 4], [120, 180, 9]],
+        "--spectrum",
+    ),
+    "spectrum, classes": case(
+        "from,to,n\n0,100,7\n100,200,5\n", "--stress range", [[50, 7], [100, 5]], "--spectrum"
+    ),
+    "spectrum, ends": case(
+        "min,max,n\n0,100,7\n100,200,5\n",
+        "--column from=min --column to=max",
+        [[50, 50, 7], [50, 150, 5]],
+        "--spectrum",
+    ),
+    "spectrum, no totals": case(
+        "Sa,cumulative\n300,10\n200,5\n100,20\n",
+        "--column cycles=cumulative",
+        [[300, 10], [200, 5], [100, 20]],
+        "--spectrum",
+    ),
+    "history, wrapped": case(
+        "5 -5\n3 -1\n", "--column stress=1,2", [[5, 0, 1], [2, 1, 1]], "--history"
+    ),
+    "history, gauges": case(
+        "t,gauge,stress\n0,a,5\n0,b,1\n1,a,-5\n1,b,2\n2,a,3\n2,b,1\n",
+        "--where gauge=a",
+        [[5, 0, 1]],
+        "--history",
     ),
     "history, channels": case(
         "t,a,b\n0,5,1\n1,-5,2\n2,3,1\n", "--column stress=NAME", [[5, 0, 1]], "--history", NAME="a"
@@ -141,9 +196,9 @@ def test_the_remedy_gives_the_table(check, saved, content, flags, remedy, blanks
     path = saved(content)
     status, _, refusal = check(path, *flags)
     assert status == 2
-    assert re.sub(" (MEASURE|R)$", "", remedy) in " ".join(refusal.split())
+    assert re.sub(" (MEASURE|R)$", "", shlex.join(shlex.split(remedy))) in " ".join(refusal.split())
     for blank, value in blanks.items():
-        remedy = re.sub(rf"\b{blank}$", value, remedy)
+        remedy = re.sub(rf"\b{blank}\b", value, remedy)
     status, output, _ = check(path, *flags, *shlex.split(remedy))
     rows = [row[: len(table[0])] for row in csv.reader(io.StringIO(output))][1:]
     assert (status, len(rows)) == (0, len(table))

@@ -31,17 +31,17 @@ def outside():
         ("greater_than.csv", "amplitude", None),
         ("kilocycles_ksi.csv", None, None),
         ("pasted_from_pdf.txt", "amplitude", None),
-        ("unmarked_runouts.csv", None, "--runout-at"),
+        ("unmarked_runouts.csv", None, "runouts_guessed"),
     ],
 )
-def test_tables_give_the_clean_tests(inputs, name, measure, warning):
+def test_tables_give_the_clean_tests(inputs, warned, name, measure, warning):
     stress, cycles, runout = np.loadtxt(inputs / "clean.csv", delimiter=",", skiprows=1).T
     tests = read_tests(inputs / name)
     assert_allclose(tests.stress, stress, atol=3.5e-4)  # half the last digit printed in ksi
     assert_array_equal(tests.cycles, cycles)
     assert_array_equal(tests.runout, runout)
     assert tests.measure == measure
-    assert [warning in text for text in tests.warnings] == ([True] if warning else [])
+    assert list(warned(tests)) == ([warning] if warning else [])
 
 
 SAMPLES = sorted(path.name for path in (Path(__file__).parent / "inputs").glob("*.csv"))
@@ -84,25 +84,35 @@ def test_a_censor_flag_is_read_from_the_lives_and_said_so(inputs):
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "failures", "runouts", "warned"),
+    ("name", "options", "failures", "runouts", "codes"),
     [
         ("quantity.csv", {}, 13, 2, []),
-        ("remarks.csv", {}, 4, 2, ["rows 4, 9 as invalid", "stopped in row 7"]),
+        ("remarks.csv", {}, 4, 2, ["tests_invalid", "tests_stopped"]),
         ("runouts_beside.csv", {}, 6, 3, []),
-        ("retested.csv", {}, 5, 2, ["tested twice or more: 'A7', 'A8'"]),
-        ("censor_two_limits.csv", {}, 6, 5, ["1 or yes marks a failure"]),
+        ("retested.csv", {}, 5, 2, ["tested_twice"]),
+        ("censor_two_limits.csv", {}, 6, 5, ["sense_guessed"]),
         ("asterisk.csv", {}, 3, 2, []),
         ("right_censored.csv", {}, 3, 2, []),
         ("runout_without_life.csv", {"runout_at": 1e7}, 3, 2, []),
         ("staircase.csv", {}, 8, 7, []),
         ("one_level.csv", {}, 8, 0, []),
         ("knee.csv", {}, 44, 16, []),
+        ("tables/specimen_numbers.csv", {}, 8, 0, []),
+        ("tables/quoted_lines.csv", {}, 3, 1, []),
+        ("tables/merged_marks.ods", {}, 5, 3, []),
+        (
+            "tables/inspections.csv",
+            {},
+            6,
+            0,
+            ["lives_between_inspections", "role_guessed", "column_unused"],
+        ),
     ],
 )
-def test_counts_of_failures_and_runouts(inputs, name, options, failures, runouts, warned):
+def test_counts_of_failures_and_runouts(inputs, warned, name, options, failures, runouts, codes):
     tests = read_tests(inputs / name, **options)
     assert (tests.failed.sum(), tests.runout.sum()) == (failures, runouts)
-    assert all(words in warning for words, warning in zip(warned, tests.warnings, strict=True))
+    assert list(warned(tests)) == codes
 
 
 @pytest.mark.parametrize(
@@ -120,8 +130,32 @@ def test_values(inputs, name, field, values):
 
 
 @pytest.mark.parametrize(
+    ("name", "columns", "first_row"),
+    [
+        ("ratio_in_header", {"stress": "1"}, [400, 52000, 0, "range", 0.5]),
+        ("force_beside_stress", {}, [400, 52000, 0, "maximum"]),
+        ("tensile_strength", {}, [400, 52000, 0, "amplitude"]),
+        ("minutes", {}, [400, 52000, 0, "amplitude"]),
+        ("wire_diameter", {}, [400, 52000, 0, "amplitude"]),
+        ("kilocycles", {"cycles": "2"}, [400, 52000, 0, "amplitude"]),
+        ("newtons_per_cm2", {"stress": "1"}, [40, 52000, 0]),
+    ],
+)
+def test_no_word_and_no_further_column_misleads(inputs, name, columns, first_row):
+    tests = read_tests(inputs / "tables" / f"{name}.csv", columns=columns)
+    assert list(tests.rows()[0].values()) == first_row
+    assert bool(tests.warnings) == ("force" in name)
+
+
+@pytest.mark.parametrize(
     ("name", "message"),
-    [("one_specimen_log.csv", "record of one test"), ("conflicting_marks.csv", "row 4.*'>12")],
+    [
+        ("one_specimen_log.csv", "record of one test"),
+        ("conflicting_marks.csv", "row 4.*'>12"),
+        ("tables/mixed_units.csv", "no unit.*ksi"),
+        ("tables/no_lives.csv", "no staircase"),
+        ("tables/error_cell.ods", "'#REF!'"),
+    ],
 )
 def test_samples_that_are_refused(inputs, name, message):
     with pytest.raises(InputError, match=message):

@@ -27,7 +27,7 @@ SAME = [
     {"Horizont [MPa]": STRESS, "Revolutions": CYCLES, "Ereignis": outcomes("Bruch", "Durchl.")},
     {"Sig_a": [f"±{one}" for one in STRESS], "N": CYCLES, "Result": outcomes("F", "interrupted")},
     *({"S": STRESS, "N": [*CYCLES[:4], life, life]} for life in ("1e7 NF", "1e7 o.B.", "∞")),
-    {"S": STRESS, '"Schwing-\nspielzahl"': CYCLES, "Zustand": outcomes("gerissen", "intakt")},
+    {"S": STRESS, '"Schwing-\nspielzahl"': CYCLES, "Befund": outcomes("gerissen", "intakt")},
     {"S": STRESS, "N": CYCLES, "Stop reason": outcomes("Frequency drop", "Cycle limit")},
     PLAIN | {"Notes": outcomes("stopped at 20 % stiffness drop", "run-out")},
     PLAIN | {"Revolutions per minute": [3000, 6000] * 3},
@@ -83,9 +83,18 @@ def test_cycles_to_a_crack_are_lives_for_want_of_others(saved):
     assert list(tests.cycles) == CYCLES
 
 
-def test_a_range_has_no_sign(saved):
-    with pytest.raises(InputError, match="not a number"):
-        read_tests(saved(text({"Stress range": [f"±{one}" for one in STRESS], "N": CYCLES})))
+@pytest.mark.parametrize("sign", ["±", "± ", "+/-"])
+@pytest.mark.parametrize(
+    ("name", "measure", "factor"),
+    [("Stress", "amplitude", 1), ("Smax", "maximum", 1), ("Stress range", "range", 2)],
+)
+def test_plus_and_minus_under_any_name(saved, warned, sign, name, measure, factor):
+    tests = read_tests(
+        saved(text({name: [f"{sign}{one}" for one in STRESS], "N": CYCLES, "RO": RUNOUT}))
+    )
+    assert (tests.measure, tests.stress.tolist()) == (measure, [factor * one for one in STRESS])
+    assert tests.load_ratio == (-1 if measure == "maximum" else None)
+    assert list(warned(tests)) == ["measure_guessed"] * (measure == "range")
 
 
 @pytest.mark.parametrize("name", ["Cycles", "Zyklus"])
@@ -113,7 +122,7 @@ def test_a_load_ratio_in_the_title_is_never_passed_over(saved):
 def test_a_cross_beside_circles_is_a_failure(saved, lives):
     tests = read_tests(saved(text({"Sa [MPa]": STRESS, **lives, "Result": outcomes("x", "o")})))
     assert tests.runout.tolist() == RUNOUT and not tests.warnings
-    assert "In column 'Result', 'x' marks a failure." in tests.notes
+    assert tests.mapping.first_of("failure").name == "Result"
 
 
 BARE = {"S": STRESS, "N": [*CYCLES[:4], 5230000, 6120000]}
@@ -137,18 +146,20 @@ def test_runouts_that_only_a_note_mentions(saved, line, warned):
 
 def test_no_place_of_fracture_for_the_longest_lives(saved):
     (warning,) = read_tests(saved(text(BARE | {"Bruchort": outcomes("Radius", "-")}))).warnings
-    assert "'Bruchort' is empty only for the longest lives" in warning
+    assert "'Bruchort'" in warning
 
 
 def test_unknown_words_are_told_apart_by_the_lives_once_their_column_is_named(saved):
     file = saved(text(BARE | {"Tila": outcomes("murtui", "ehjä")}))
-    assert "--column runout=Tila" in read_tests(file).warnings[0]
+    assert "'Tila'" in read_tests(file).warnings[0]
     assert read_tests(file, columns={"runout": "Tila"}).runout.tolist() == RUNOUT
+    stated = read_tests(file, columns={"failure": "Tila [murtui]"})
+    assert (stated.runout.tolist(), stated.warnings) == (RUNOUT, ())
 
 
 def test_a_strain_that_only_the_title_names(saved):
     table = text({"Amplitude": [0.8, 0.6, 0.5], "N": CYCLES[:3]})
-    assert "Amplitude [%]" in read_tests(saved(f"Total strain\n{table}")).warnings[0]
+    assert "'strain'" in read_tests(saved(f"Total strain\n{table}")).warnings[0]
 
 
 def test_the_peak_of_a_cycle_in_compression_is_its_minimum(saved):
@@ -167,7 +178,7 @@ def test_blocks_under_titles(saved):
     file = saved(f"Failed specimens,,,Unbroken specimens,\n{rows}")
     assert read_tests(file).runout.tolist() == [False, True, False]
     chosen = read_tests(saved(rows), columns={"stress": "1", "cycles": "2"})
-    assert "further tests" in chosen.warnings[0]
+    assert "unused=4,5" in chosen.warnings[0]
 
 
 def test_lives_under_their_stresses(saved):
@@ -182,7 +193,7 @@ def test_load_ratios_in_the_names_of_lives(saved):
 
 
 def test_load_ratios_in_headings_are_not_taken_for_one(saved):
-    with pytest.raises(InputError, match=r"R = -1, and another line R = 0\.1"):
+    with pytest.raises(InputError, match=r"R = -1.* R = 0\.1"):
         read_tests(saved("Sa,N\nR = -1,\n340,84200\n300,412700\nR = 0.1,\n250,91000\n"))
     assert "R = -1, R = 0.1" in read_tests(saved(f"R = -1 and R = 0.1\n{text(PLAIN)}")).warnings[0]
 

@@ -72,6 +72,15 @@ def test_an_xls_with_a_hidden_row(inputs, saved):
     assert "hidden" in read_tests(saved(bytes(content))).warnings[0]
 
 
+def test_an_xls_with_an_error(inputs, saved):
+    """The record of a run-out's flag becomes one of an error, with filling to keep its length."""
+    content = (inputs / "merged.xls").read_bytes()
+    flag = list(re.finditer(rb"\x7e\x02\x0a\x00(....)(..)....", content, re.DOTALL))[-1]
+    error = b"\x05\x02\x0a\x00" + flag[1] + flag[2] + b"\x17\x01\0\0"
+    with pytest.raises(InputError, match="'#VALUE!'"):
+        read_tests(saved(content[: flag.start()] + error + content[flag.end() :]))
+
+
 def test_an_ods_that_is_formatted_to_its_last_row(saved):
     empty = (
         '<table:table-row table:number-rows-repeated="1048573">'

@@ -60,7 +60,8 @@ def close(
             "column_unused",
             f"The answer may be wrong without {'columns' if suspect[1:] else 'column'} "
             f"{table.labels(suspect)}, which went unused. Give a role as in "
-            f"{column_option('ROLE', table.key(suspect[0]))}, select rows, or correct the table.",
+            f"{column_option('ROLE', table.key(suspect[0]))}, select rows, or correct the table. "
+            f"The roles are {listed(proposal.roles, most=8)}.",
             *sorted(suspect + stated),
         )
     mapping = admit(proposal)

@@ -103,8 +103,8 @@ def _doubt_lives(proposal: Proposal, life: Pick, tests: FatigueTests) -> None:
     if shared and not any(guess.code == "failures_guessed" for guess in table.guesses):
         table.warn(
             "round_failures",
-            f"The round lives in {table.rows_at(shared)} were taken as failures. If testing was "
-            f"stopped there, mark them or give {blank_option('runout_at', 'N')}.",
+            f"A round life was taken as a failure in {table.rows_at(shared)}. If testing was "
+            f"stopped there, mark it or give {blank_option('runout_at', 'N')}.",
         )
     for at in proposal.free:
         header = table.headers[at]
@@ -125,6 +125,8 @@ def _doubt_remarks(table: Table, pick: Pick, tests: FatigueTests) -> None:
     pairs = list(zip(cells, tests.runout.tolist(), strict=True))
     if pick.role == "origin":
         odd = {pair for pair in set(pairs) if marks.TROUBLE.search(plain(pair[0]))}
+        if harmless.is_empty_for_the_longest(cells, tests.cycles, tests.runout):
+            odd |= {pair for pair in set(pairs) if is_missing(pair[0])}
     else:
         odd = {
             (cell, ran_out)

@@ -165,14 +165,16 @@ def choose_load_ratio(proposal: Proposal, load: Pick) -> None:
     if proposal.first_of("load_ratio") or proposal.take_best("load_ratio", named):
         return
     in_name = names.ratios_in(table.names[load.position])
+    if 1 in in_name:
+        raise table.error("a load ratio of 1 is no cyclic load. Correct it.", load.position)
     lines = table.remarks.splitlines()[:200]
     in_text = sorted({ratio for line in lines for ratio in names.ratios_in(line)})
     if in_name:
         # The first of several headings among the rows passes for a part of the header.
         others = [*in_name, *in_text, *([] if given is None else [given])]
-        for other in (one for one in others if abs(one - in_name[0]) > SAME_RATIO or one == 1):
+        for other in (one for one in others if abs(one - in_name[0]) > SAME_RATIO):
             raise table.error(
-                f"its name says R = {in_name[0]:g}, which a cycle at R = {other:g} cannot have. "
+                f"its name says R = {in_name[0]:g}, and another line or an option R = {other:g}. "
                 "Correct one, or give each row its load ratio in a column 'R'.",
                 load.position,
             )

@@ -70,9 +70,8 @@ def beside_tests(table: Table, column: int, load: int, lives: Floats, runout: Ma
     as_outcomes = len(set(zip(cells, runout, strict=True))) == len(set(cells)) == len(set(runout))
     if as_outcomes or not differs(table, column) or only_labels_rows(table, column):
         return True
-    blank = np.array(list(map(is_missing, cells)))
-    if verdicts(cells) or (not runout.any() and outlives(blank, lives) == 1 and blank.mean() < 0.5):
-        return False  # a run-out leaves the cell for its place of fracture empty
+    if verdicts(cells) or is_empty_for_the_longest(cells, lives, runout):
+        return False
     if header.says(TEMPERATURE):
         return bool(np.ptp(values) <= SAME_TEMPERATURE)
     if header.has("frequency") or header.words == ("f",):
@@ -83,6 +82,12 @@ def beside_tests(table: Table, column: int, load: int, lives: Floats, runout: Ma
         return False
     steady = keeps_step(values, np.ones(len(values))) or counts_rows(values)
     return is_aside(header) or header.has("defect origin") or names.is_su(header) or steady
+
+
+def is_empty_for_the_longest(cells: list[str], lives: Floats, runout: Mask) -> bool:
+    """As a place of fracture is for run-outs that nothing else marks."""
+    blank = np.array(list(map(is_missing, cells)))
+    return bool(not runout.any() and blank.mean() < 0.5 and outlives(blank, lives) == 1)
 
 
 def _may_have_a_role(header: Header) -> bool:

@@ -115,7 +115,7 @@ class Proposal:
         best = [at for at in candidates if merit(at) == most]
         if len(best) > 1:
             twins = len({fold(table.names[at]) for at in best}) == 1
-            what = "are duplicates" if twins else f"could each be the {role}"
+            what = "are duplicates" if twins else f"could each be the {role.replace('_', ' ')}"
             text = f"columns {listed(at + 1 for at in best)} ({table.labels(best)}) {what}."
             ways = {f"for column {at + 1}": {"column": {role: table.key(at)}} for at in best[:4]}
             table.guess("role_has_rivals", text, *best, readings=ways)

@@ -99,7 +99,11 @@ def _settle(table: Table, pick: Pick, scale: Scale, known: Collection[str], has_
     if pick.unit:
         return
     stray = any(re.fullmatch("x?10+|0+", word) for word in pick.header.unknown)
-    unclear = pick.header.unknown and written.meanings and (scale.transform or not has_unit)
+    unclear = (
+        not all(map(str.isdigit, pick.header.unknown))
+        and written.meanings
+        and (scale.transform or not has_unit)
+    )
     if (
         stray
         or unclear
@@ -115,7 +119,7 @@ def _settle(table: Table, pick: Pick, scale: Scale, known: Collection[str], has_
 def doubt_unit(table: Table, pick: Pick, reason: str) -> None:
     pick.unit_is_open = True
     text = f"Column {table.label(pick.position)} was read in [{pick.scale.written}], {reason}."
-    table.guess("unit_guessed", text, pick.position)
+    table.guess("unit_guessed", f"{text} Any other unit goes in such brackets.", pick.position)
 
 
 def _shown(unit: str, factor: float = 1.0) -> str:
