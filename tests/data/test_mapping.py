@@ -31,7 +31,7 @@ EXACT = {
     "runouts_beside.csv": "",
     "quantity.csv": "",
     "path_comsol.csv": "--path",
-    "path_paraview.csv": "--path",
+    "path_coordinates.txt": "--path",
     "loads/from_to.csv": "--spectrum",
     "loads/range_classes.csv": "--spectrum",
     "loads/whole_and_half.csv": "--spectrum",

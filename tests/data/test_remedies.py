@@ -121,7 +121,9 @@ CASES = {
         "Sa,foo\n" + TWO, "--column cycles=NAME", flags="--spectrum", NAME="foo"
     ),
     "unknown unit": case(
-        "S [hbar],N\n42,41200\n31,912000\n", "--column 'stress=S [hbar] [FACTOR MPa]'", FACTOR="10"
+        "Stress [hbar],N\n42,41200\n31,912000\n",
+        "--column 'stress=Stress [hbar] [FACTOR MPa]'",
+        FACTOR="10",
     ),
     "two factors": case(
         "S,kcycles x1000\n420,41.2\n310,912\n",
@@ -142,9 +144,9 @@ CASES = {
         WORD="Z",
     ),
     "no staircase": case(
-        "S,RO,foo\n420,0,41\n130,0,912\n",
+        "S,RO,foo\n420,0,41\n420,0,52\n130,0,912\n",
         "--column cycles=NAME",
-        [[420, 41], [130, 912]],
+        [[420, 41], [420, 52], [130, 912]],
         NAME="foo",
     ),
     "spectrum, matrix": case(

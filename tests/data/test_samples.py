@@ -99,7 +99,7 @@ def test_a_censor_flag_is_read_from_the_lives_and_said_so(inputs):
         ("knee.csv", {}, 44, 16, []),
         ("tables/specimen_numbers.csv", {}, 8, 0, []),
         ("tables/quoted_lines.csv", {}, 3, 1, []),
-        ("tables/merged_marks.ods", {}, 5, 3, []),
+        ("tables/merged_marks.ods", {}, 6, 3, []),
         (
             "tables/inspections.csv",
             {},

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 
 import openpyxl
@@ -73,12 +74,12 @@ def test_an_xls_with_a_hidden_row(inputs, saved):
 
 
 def test_an_xls_with_an_error(inputs, saved):
-    """The record of a run-out's flag becomes one of an error, with filling to keep its length."""
+    """The record of the sheet's window makes room for an error in the last flag."""
     content = (inputs / "merged.xls").read_bytes()
-    flag = list(re.finditer(rb"\x7e\x02\x0a\x00(....)(..)....", content, re.DOTALL))[-1]
-    error = b"\x05\x02\x0a\x00" + flag[1] + flag[2] + b"\x17\x01\0\0"
-    with pytest.raises(InputError, match="'#VALUE!'"):
-        read_tests(saved(content[: flag.start()] + error + content[flag.end() :]))
+    at = content.rindex(b"\x3e\x02\x12\x00")
+    error = struct.pack("<5H2B", 0x205, 8, 13, 3, 0, 0x17, 1) + struct.pack("<2H6x", 0xFFF, 6)
+    with pytest.raises(InputError, match=r"row 14.*'#VALUE!'"):
+        read_tests(saved(content[:at] + error + content[at + len(error) :]))
 
 
 def test_an_ods_that_is_formatted_to_its_last_row(saved):

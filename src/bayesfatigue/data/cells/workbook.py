@@ -131,7 +131,7 @@ def _read_ods(parts: dict[str, bytes], source: str, sheet: str | int | None) -> 
 
 
 def _as_text(cell: re.Match[bytes]) -> bytes:
-    bare = re.sub(rb' office:[\w-]*value[\w-]*="[^"]*"', b"", cell[0])
+    bare = re.sub(rb' \w+:[\w-]*value[\w-]*="[^"]*"', b"", cell[0])
     return bare.replace(b"-cell", b'-cell office:value-type="string"', 1)
 
 

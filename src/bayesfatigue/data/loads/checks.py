@@ -13,7 +13,7 @@ from bayesfatigue.data.wording import rows_named
 LONG_PAUSE = 10  # times the usual step of an evenly sampled record
 FEWEST_POINTS = 20  # below which any pattern may be chance
 SLOPE = 5  # of a typical S-N curve, by which cycles are weighed
-NEAR_ZERO = 0.1  # of the peak
+NEAR_ZERO, AT_ZERO = 0.1, 0.04  # of the peak
 
 
 def some_rows(numbers: NDArray[np.int_]) -> str:
@@ -58,11 +58,12 @@ def review_loads(
 def _bounces_off_zero(loads: Floats, counted: Cycles) -> bool:
     """Whether the load stays on one side of zero, and large cycles keep returning to it."""
     peak = np.abs(loads).max()
-    if min(loads.max(), -loads.min()) > 0.03 * peak:
+    if min(loads.max(), -loads.min()) > AT_ZERO * peak:
         return False
     large = counted.amplitude > NEAR_ZERO * peak
-    returning = large & (np.abs(counted.mean) - counted.amplitude < NEAR_ZERO * peak)
-    return bool(counted.cycles[returning].sum() >= max(3, counted.cycles[large].sum() / 3))
+    closest = (np.abs(counted.mean) - counted.amplitude) / peak
+    near, at_zero = (counted.cycles[large & (closest < gap)].sum() for gap in (NEAR_ZERO, AT_ZERO))
+    return bool(at_zero >= 3 and near >= counted.cycles[large].sum() / 3)
 
 
 def _ceiling(loads: Floats) -> float:

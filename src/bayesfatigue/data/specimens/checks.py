@@ -109,7 +109,7 @@ def _doubt_lives(proposal: Proposal, life: Pick, tests: FatigueTests) -> None:
     for at in proposal.free:
         header = table.headers[at]
         earlier = rough_numbers(table, at, counts=True)
-        if header.has("cycles") and header.says(INSPECTED) and not np.any(earlier > cycles):
+        if header.says(INSPECTED) and np.any(earlier >= 1000) and not np.any(earlier > cycles):
             table.warn(
                 "lives_between_inspections",
                 f"By column {table.label(at)}, each life is known only to lie between two "
@@ -133,6 +133,8 @@ def _doubt_remarks(table: Table, pick: Pick, tests: FatigueTests) -> None:
             for cell, ran_out in set(pairs)
             if meanings.get(cell) not in ("true", "false") and _says_more(plain(cell), ran_out)
         }
+    if any(guess.code == "tests_stopped" for guess in table.guesses):
+        odd = {pair for pair in odd if not (pair[1] and marks.STOPPED.search(plain(pair[0])))}
     if rows := [at for at, pair in enumerate(pairs) if pair in odd]:
         shown = listed(dict.fromkeys(quoted(cells[at]) for at in rows), most=4)
         table.warn(

@@ -142,8 +142,8 @@ def with_stopped(
             table.guess(
                 "tests_stopped",
                 f"By column {table.label(column.position)}, testing was stopped in "
-                f"{table.rows_at(np.flatnonzero(stopped))}: taken as run-outs at their lives. If "
-                "the specimen broke, add a 'runout' column.",
+                f"{table.rows_at(np.flatnonzero(stopped))} ({quoted(cells[stopped.argmax()])}): "
+                "taken as run-outs at their lives. If the specimen broke, add a 'runout' column.",
             )
     return runout
 

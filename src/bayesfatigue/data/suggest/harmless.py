@@ -12,7 +12,7 @@ from bayesfatigue.data.lifetimes import Mask, outlives
 from bayesfatigue.data.marks import verdicts
 from bayesfatigue.data.suggest import names
 from bayesfatigue.data.vocabulary.names import ELEMENTS, TEMPERATURE
-from bayesfatigue.data.vocabulary.units import LENGTH_UNITS, STRESS_UNITS
+from bayesfatigue.data.vocabulary.units import CYCLE_UNITS, LENGTH_UNITS, STRESS_UNITS
 
 SAME_TEMPERATURE = 10  # degrees, by which a laboratory drifts
 DATE_OR_TIME = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}(?:[ T].*)?|\d\d?:\d\d(?::[\d.,]+)?")
@@ -75,7 +75,7 @@ def beside_tests(table: Table, column: int, load: int, lives: Floats, runout: Ma
     if header.says(TEMPERATURE):
         return bool(np.ptp(values) <= SAME_TEMPERATURE)
     if header.has("frequency") or header.words == ("f",):
-        return "hz" in header.name.lower() or np.mean(values == 1) < 0.5  # or else it counts
+        return header.says("hz khz") or np.mean(values == 1) < 0.5  # or else it counts
     if names.is_other_load(header) and header.has("mean minimum"):
         return keeps_step(values, rough_numbers(table, load)) or np.abs(values).max() < 0.05
     if header.has("condition ratio valid invalid outcome") or any("=" in cell for cell in cells):
@@ -100,10 +100,13 @@ def _may_have_a_role(header: Header) -> bool:
 
 
 def _restates_lives(table: Table, column: int, lives: Floats) -> bool:
-    values = rough_numbers(table, column)
+    """Whether these are the same lives, or their logarithms, reversals or durations."""
+    header, values = table.headers[column], rough_numbers(table, column)
     with np.errstate(all="ignore"):
         forms = (values, rough_numbers(table, column, counts=True), 10**values, np.exp(values))
-    return len(lives) > 1 and any(keeps_step(one, lives) for one in forms)
+    if header.has("log reversals time") or header.power or header.units(CYCLE_UNITS):
+        return len(lives) > 1 and any(keeps_step(one, lives) for one in forms)
+    return any(np.allclose(one, lives, 0.02) for one in forms)
 
 
 def _restates_stress(table: Table, column: int, load: int) -> bool:

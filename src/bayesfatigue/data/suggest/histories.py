@@ -27,7 +27,8 @@ def propose_columns(proposal: Proposal) -> list[Pick]:
     table, headers = proposal.table, proposal.table.headers
     clocks = [at for at in proposal.free if names.is_time(headers[at])]
     if clocks and not proposal.first_of("time"):
-        proposal.take("time", next((at for at in clocks if at in proposal.free_numeric), clocks[0]))
+        numeric = proposal.free_numeric
+        proposal.take("time", max(clocks, key=lambda at: (at in numeric, _rises(table, at))))
     if not proposal.first_of("stress"):
         _choose_load(proposal)
     loads = proposal.all_of("stress")
@@ -109,4 +110,5 @@ def is_harmless(table: Table, column: int) -> bool:
     steps = np.diff(values[:1000])
     even = steps.size > 1 and steps.min() > 0 and np.ptp(steps) < 0.01 * steps.min()
     labelling = header.says(BLOCK_LABELS) or header.has("label") or not header.name
-    return names.is_time(header) or bool(even and labelling) or harmless.is_trivial(table, column)
+    timing = names.is_time(header) and bool(np.all(steps >= 0))
+    return timing or bool(even and labelling) or harmless.is_trivial(table, column)

@@ -11,7 +11,7 @@ from bayesfatigue.data.layout.headers import Header, fold, parse_header
 from bayesfatigue.data.layout.numbers import known_numbers
 from bayesfatigue.data.layout.table import Table
 from bayesfatigue.data.mapping import Scale
-from bayesfatigue.data.suggest.names import SIZE_UNITS, is_other_load, load_unit_in
+from bayesfatigue.data.suggest.names import IN_PART, SIZE_UNITS, is_other_load, load_unit_in
 from bayesfatigue.data.suggest.proposal import Pick
 from bayesfatigue.data.vocabulary import units
 from bayesfatigue.data.vocabulary.names import QUOTIENT
@@ -98,18 +98,14 @@ def _settle(table: Table, pick: Pick, scale: Scale, known: Collection[str], has_
         _ask_for_factor(table, pick, f"its unit, {quoted(odd)}, is not known.", scale.unit)
     if pick.unit:
         return
+    words = [word for word in pick.header.unknown if not word.isdigit()]
     stray = any(re.fullmatch("x?10+|0+", word) for word in pick.header.unknown)
-    unclear = (
-        not all(map(str.isdigit, pick.header.unknown))
-        and written.meanings
-        and (scale.transform or not has_unit)
-    )
-    if (
-        stray
-        or unclear
-        or (scale.unit == "cycles" and written.has("foreign") and written.words[1:])
-    ):
-        doubt_unit(table, pick, "though its name is not fully understood")
+    unclear = words and (written.power or (written.meanings and (scale.transform or not has_unit)))
+    timed = scale.unit == "cycles" and written.has("foreign") and written.words[1:]
+    if (stray or unclear or timed) and any(pick.position in one.columns for one in table.guesses):
+        pick.unit_is_open = True  # the guess of its role asks for the unit too
+    elif stray or unclear or timed:
+        doubt_unit(table, pick, IN_PART)
     elif not has_unit and scale.unit != "cycles":
         pick.unit_is_open = True
         label = table.label(pick.position)

@@ -146,10 +146,10 @@ def _choose_lives(proposal: Proposal) -> None:
         if names.life_rank(pick.header) == names.PARTLY:
             proposal.doubt(pick, names.IN_PART)
         return
+    worded = [at for at in free if headers[at].has("cycles") and len(headers[at].name) > 2]
+    # A column of the life at which tests end has one value.
     worded = [
-        at
-        for at in free
-        if headers[at].has("cycles") and not headers[at].has("other plural symbol")
+        at for at in worded if not headers[at].has("other plural") or _may_be_lives(table, at)
     ]
     for at in [*worded, *long][:1]:
         remedy = column_option("cycles", table.key(at))

@@ -245,5 +245,12 @@ def is_harmless(proposal: Proposal, column: int, blocks: tuple[Floats, Floats] |
         halves = 2 if names.measure_of(header) == "range" else 1
         return header.has("amplitude range") and np.allclose(values / halves, blocks[0], 0.02)
     aside = header.says(f"{BLOCK_RESULTS} {POSITIONS}") or names.is_time(header)
-    plain = set(header.unknown) <= {*BLOCK_RESULTS.split(), *POSITIONS.split(), "start", "end", "t"}
-    return (aside and plain) or "hz" in header.name.lower()
+    plain = set(header.unknown) <= {
+        *BLOCK_RESULTS.split(),
+        *POSITIONS.split(),
+        "start",
+        "end",
+        "t",
+        "f",
+    }
+    return plain and (aside or header.says("hz"))

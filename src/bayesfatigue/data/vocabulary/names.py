@@ -175,7 +175,7 @@ ELEMENTS = {  # as a table of compositions has them
     "Al", "B", "C", "Co", "Cr", "Cu", "Fe", "H", "Mg", "Mn", "Mo", "N", "Nb", "Ni", "O", "P", "S",
     "Si", "Ti", "V", "W", "Zn",
 }  # fmt: skip
-INSPECTED = "last intact uncracked previous before inspection inspected lower letzte"
+INSPECTED = "intact uncracked previous inspection inspected lower letzte"
 LOWER_BOUND = "min minimum low lower from von untere untergrenze start"
 UPPER_BOUND = "max maximum high upper to bis nach obere obergrenze end target"
 # The columns of a spectrum that only name a block, or say what follows from it.
