@@ -44,21 +44,19 @@ def _list_matrix_at(grid: Grid, at: int) -> bool:
         corner = " / ".join(dict.fromkeys(filter(None, grid.rows[at - 1].cells)))
     # Between spaces, an empty corner shows only in rows that are one cell longer.
     left = 1 if grid.delimiter == SPACES else first
-    counted = [row for row in body if left and _is_level("".join(row.cells[left - 1 : left]))]
-    if counted[:1] != body[:1] or len(counted[0].cells) - left < len(levels):
+    if not left or not _is_level("".join(body[0].cells[left - 1 : left])):
         return False
+    if len(body[0].cells) - left < len(levels) or any(map(is_number, body[0].cells[: left - 1])):
+        return False
+    rest = [row for row in body if not any(map(_is_total, row.cells[:left]))]
+    counted = [row for row in rest if any(map(is_number, row.cells[left:])) or _is_level(row.cells[0])]
     limits.require_within(grid.source, len(counted) * len(levels), limits.MAX_ROWS, "rows")
     # The unit stands in the corner, or above the levels.
     around = " ".join([corner, *(grid.rows[at - 1].cells if at else [])])
     units = re.findall(r" ?[\[(][^\[(]*[\])]", corner) or re.findall(r" ?\[[^\[]*\]", around)
     unit = units[0] if units else ""
     numbers = {row.number for row in counted}
-    below = [
-        row
-        for row in body
-        if row.number not in numbers and not any(map(_is_total, row.cells[:left]))
-    ]
-    grid.preamble = grid.rows[:at] + below
+    grid.preamble = grid.rows[:at] + [row for row in rest if row.number not in numbers]
     grid.corner, grid.labelled = corner, True
     grid.rows = [Row(top.number, [*(axis + unit for axis in AXES), "cycles"])] + [
         Row(row.number, [row.cells[left - 1], level, count])

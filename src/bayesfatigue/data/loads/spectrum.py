@@ -9,7 +9,7 @@ from bayesfatigue.data import gate, stresses
 from bayesfatigue.data.cells.numerals import class_bounds
 from bayesfatigue.data.layout.assembly import read_table
 from bayesfatigue.data.layout.form import TableForm
-from bayesfatigue.data.layout.headers import parse_header
+from bayesfatigue.data.layout.headers import fold, parse_header
 from bayesfatigue.data.layout.matrix import list_matrix
 from bayesfatigue.data.layout.numbers import Floats, survey_marks, tidy
 from bayesfatigue.data.layout.table import Table
@@ -178,7 +178,8 @@ def _counts(table: Table, mapping: ColumnMapping, loads: Floats) -> Floats:
 def _differences(table: Table, mapping: ColumnMapping, totals: Floats, loads: Floats) -> Floats:
     """In each group, totals run from the largest load down, or else along the rows either way."""
     column, group = mapping.all_of("cumulative")[0].position, mapping.first_of("group")
-    labels = np.array(table.cells(group.position) if group else [""] * len(loads))
+    cells = table.cells(group.position) if group else [""] * len(loads)
+    labels = np.array([fold(cell[:200]).strip(".") for cell in cells])
     counts, by_label = np.zeros(len(loads)), np.argsort(labels, kind="stable")
     for rows in np.split(by_label, np.unique(labels[by_label], return_index=True)[1][1:]):
         orders = (rows[np.lexsort((totals[rows], -np.abs(loads[rows])))], rows, rows[::-1])

@@ -188,6 +188,8 @@ def _choose_units(proposal: Proposal) -> None:
     table, position = proposal.table, proposal.all_of("distance")
     stress = proposal.all_of("stress")[0]
     for pick in (stress, *position):
+        if not known_numbers(table, pick.position).size:
+            raise table.error("it holds no numbers. Choose another column.", pick.position)
         pick.header = replace(pick.header, unknown=tuple(_unknown_words(pick.header)))
     scales.scale_load(table, stress)
     peak = np.abs(known_numbers(table, stress.position)).max(initial=0) * stress.scale.factor

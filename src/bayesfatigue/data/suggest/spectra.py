@@ -212,7 +212,7 @@ def _count_without_a_name(proposal: Proposal) -> None:
     rest = [at for at in proposal.free_numeric if not is_harmless(proposal, at, None)]
     if len(rest) == 1 and table.names[rest[0]] == "0":
         proposal.take("cycles", rest[0], "being the only one left")
-    elif rest or not proposal.first_of("from", "mean"):
+    elif rest or any(map(count_rank, table.headers)) or not proposal.first_of("from", "mean"):
         raise proposal.lacks("cycles")
     else:
         text = "No column counts the cycles, so each row was taken as one."
