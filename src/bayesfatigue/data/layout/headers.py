@@ -44,6 +44,8 @@ class Header:
 
 def fold(text: str) -> str:
     """The text in lower case, without accents, and with Greek letters spelt out."""
+    if text.isascii():
+        return " ".join(text.lower().replace("%", " percent ").split())
     plain = unicodedata.normalize("NFKD", with_carets(text)).casefold().translate(SYMBOLS)
     return " ".join(
         "".join(letter for letter in plain if not unicodedata.combining(letter)).split()

@@ -49,7 +49,9 @@ def _list_matrix_at(grid: Grid, at: int) -> bool:
     if len(body[0].cells) - left < len(levels) or any(map(is_number, body[0].cells[: left - 1])):
         return False
     rest = [row for row in body if not any(map(_is_total, row.cells[:left]))]
-    counted = [row for row in rest if any(map(is_number, row.cells[left:])) or _is_level(row.cells[0])]
+    counted = [
+        row for row in rest if any(map(is_number, row.cells[left:])) or _is_level(row.cells[0])
+    ]
     limits.require_within(grid.source, len(counted) * len(levels), limits.MAX_ROWS, "rows")
     # The unit stands in the corner, or above the levels.
     around = " ".join([corner, *(grid.rows[at - 1].cells if at else [])])

@@ -43,7 +43,13 @@ def _require_one_series(proposal: Proposal) -> list[int]:
     series = [] if grouping is None else [grouping]
     for at in proposal.free:
         header = table.headers[at]
-        if at == grouping or not harmless.differs(table, at) or header.has("logistics frequency"):
+        sorting = _is_geometry(header) or header.has("condition group")
+        if (
+            at == grouping
+            or not sorting
+            or header.has("logistics frequency")
+            or not harmless.differs(table, at)
+        ):
             continue
         sizes = known_numbers(table, at)
         measured = len(sizes) == len(table.rows) and np.any(sizes % 1)
@@ -106,10 +112,9 @@ def _doubt_lives(proposal: Proposal, life: Pick, tests: FatigueTests) -> None:
             f"A round life was taken as a failure in {table.rows_at(shared)}. If testing was "
             f"stopped there, mark it or give {blank_option('runout_at', 'N')}.",
         )
-    for at in proposal.free:
-        header = table.headers[at]
+    for at in (at for at in proposal.free if table.headers[at].says(INSPECTED)):
         earlier = rough_numbers(table, at, counts=True)
-        if header.says(INSPECTED) and np.any(earlier >= 1000) and not np.any(earlier > cycles):
+        if np.any(earlier >= 1000) and not np.any(earlier > cycles):
             table.warn(
                 "lives_between_inspections",
                 f"By column {table.label(at)}, each life is known only to lie between two "

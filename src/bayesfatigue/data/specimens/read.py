@@ -18,6 +18,7 @@ from bayesfatigue.data.mapping import UNUSED
 from bayesfatigue.data.marks import is_mark
 from bayesfatigue.data.specimens import checks, outcomes
 from bayesfatigue.data.specimens.attributes import read_attributes, read_groups
+from bayesfatigue.data.specimens.footnotes import spell_out_signs
 from bayesfatigue.data.specimens.lives import complete_lives, read_lives
 from bayesfatigue.data.specimens.loading import read_loading
 from bayesfatigue.data.specimens.record import FatigueTests
@@ -25,7 +26,6 @@ from bayesfatigue.data.specimens.rows import one_test_a_row, read_counts
 from bayesfatigue.data.stresses import MEASURES, WEIGHTS
 from bayesfatigue.data.suggest import harmless, scales
 from bayesfatigue.data.suggest import specimens as suggest
-from bayesfatigue.data.suggest.footnotes import spell_out_signs
 from bayesfatigue.data.suggest.outcomes import propose_limit, propose_outcomes
 from bayesfatigue.data.suggest.proposal import Proposal
 from bayesfatigue.errors import InputError, require_choice

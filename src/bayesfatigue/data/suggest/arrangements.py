@@ -65,10 +65,10 @@ def _is_life(table: Table, column: int) -> bool:
     header = table.headers[column]
     # A bare 'Run-outs' may head lives instead of flags.
     flag = names.OUTCOME.is_exact(header) and names.polarity(header) != "outcome"
-    return bool(names.life_rank(header) or (flag and _has_long_lives(table, column)))
+    return bool(names.life_rank(header) or (flag and has_long_lives(table, column)))
 
 
-def _has_long_lives(table: Table, column: int) -> bool:
+def has_long_lives(table: Table, column: int) -> bool:
     return bool(known_numbers(table, column, counts=True).max(initial=0) >= 1000)
 
 
@@ -120,7 +120,7 @@ def _replicates(proposal: Proposal, loads: list[int]) -> bool:
     scaled = table.headers[first].power or table.headers[first].units(CYCLE_UNITS)
     if not rest or max(loads) > first or any(table.cells(at) == table.cells(first) for at in rest):
         return False
-    if not (scaled or any(_has_long_lives(table, at) for at in columns)):
+    if not (scaled or any(has_long_lives(table, at) for at in columns)):
         return False
     for at in columns:
         proposal.take("cycles", at)

@@ -126,7 +126,7 @@ def second_stress(table: Table, column: int, load: Pick) -> tuple[str | None, st
     """Which stress of a cycle a column beside the load holds, and any doubt of that."""
     header, own = table.headers[column], load.header
     kind = next((one for one in ("mean", "minimum") if header.has(one)), names.measure_of(header))
-    if not holds_loads(table, column):
+    if not (kind or names.is_su(header)) or not holds_loads(table, column):
         return None, ""
     if names.is_su(header):
         below = rough_numbers(table, column) < rough_numbers(table, load.position)
@@ -162,9 +162,12 @@ def choose_load_ratio(proposal: Proposal, load: Pick) -> None:
         raise table.error(f"{option('load_ratio')} cannot be {given:g}.")
     headers = table.headers
     named = [at for at in proposal.free if names.is_load_ratio(headers[at])]
-    if proposal.first_of("load_ratio") or proposal.take_best("load_ratio", named):
-        return
     in_name = names.ratios_in(table.names[load.position])
+    if column := proposal.first_of("load_ratio") or proposal.take_best("load_ratio", named):
+        ratios = known_numbers(table, column.position)
+        if in_name and not column.stated and np.any(np.abs(ratios - in_name[0]) > SAME_RATIO):
+            proposal.doubt(column, f"though {table.label(load.position)} gives another")
+        return
     if 1 in in_name:
         raise table.error("a load ratio of 1 is no cyclic load. Correct it.", load.position)
     lines = table.remarks.splitlines()[:200]

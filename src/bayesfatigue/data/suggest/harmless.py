@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bayesfatigue.data.cells.numerals import is_missing
-from bayesfatigue.data.layout.headers import Header, fold
+from bayesfatigue.data.layout.headers import Header
 from bayesfatigue.data.layout.numbers import Floats, rough_numbers
 from bayesfatigue.data.layout.table import Table
 from bayesfatigue.data.lifetimes import Mask, outlives
@@ -48,7 +48,8 @@ def only_labels_rows(table: Table, column: int) -> bool:
 def differs(table: Table, column: int) -> bool:
     """Whether the cells are not all alike. One in the first row alone stands for all."""
     cells = table.cells(column)
-    return any(cells[1:]) and len({"" if is_missing(one) else fold(one[:200]) for one in cells}) > 1
+    distinct = {"" if is_missing(cell) else cell.casefold() for cell in set(cells)}
+    return any(cells[1:]) and len(distinct) > 1
 
 
 def is_trivial(table: Table, column: int) -> bool:
@@ -63,7 +64,9 @@ def beside_tests(table: Table, column: int, load: int, lives: Floats, runout: Ma
     """Whether an unused column leaves these tests as they are. `load` is that of their stress."""
     header, cells, values = table.headers[column], table.cells(column), rough_numbers(table, column)
     numeric = not np.isnan(values).all()
-    if (len(cells) > 2 and is_trivial(table, column)) or _restates_lives(table, column, lives):
+    if numeric and (
+        _restates_lives(table, column, lives) or (cells[2:] and is_trivial(table, column))
+    ):
         return True
     if numeric and _may_have_a_role(header):
         return _restates_stress(table, column, load)

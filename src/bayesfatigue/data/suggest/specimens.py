@@ -9,7 +9,11 @@ from bayesfatigue.data.layout.table import Table
 from bayesfatigue.data.marks import plain, tells_outcomes
 from bayesfatigue.data.stresses import MEASURES
 from bayesfatigue.data.suggest import cycle, harmless, names, scales
-from bayesfatigue.data.suggest.arrangements import choose_arrangement, require_one_scale
+from bayesfatigue.data.suggest.arrangements import (
+    choose_arrangement,
+    has_long_lives,
+    require_one_scale,
+)
 from bayesfatigue.data.suggest.proposal import Pick, Proposal
 from bayesfatigue.data.vocabulary import marks
 from bayesfatigue.data.vocabulary.units import CYCLE_UNITS, STRESS_UNITS
@@ -75,14 +79,10 @@ def _choose_load(proposal: Proposal) -> Pick:
     header = load.header
     seconds = [cycle.second_stress(table, at, load)[0] for at in proposal.free]
     lone_peak = header.says("peak") and not (header.says("max maximum") or any(seconds))
+    below_zero = np.all(known_numbers(table, load.position) < 0)
     if header.has("minimum") and not header.has("maximum") and not proposal.measure:
         load.role = "minimum"
-    elif (
-        lone_peak
-        and load.role == "stress"
-        and not proposal.measure
-        and np.all(known_numbers(table, load.position) < 0)
-    ):
+    elif lone_peak and below_zero and load.role == "stress" and not proposal.measure:
         load.role = "minimum"  # of the two readings, it gives the safer amplitude
         proposal.doubt(load, "since it lies below zero")
     if load.role == "stress":
@@ -132,15 +132,14 @@ def _choose_lives(proposal: Proposal) -> None:
     free = [at for at in proposal.free if not all(map(is_missing, table.cells(at)))]
     named = [at for at in free if names.life_rank(headers[at])]
     credible = [at for at in named if _may_be_lives(table, at)]
-    long = [
-        at
-        for at in free
-        if known_numbers(table, at, counts=True).max(initial=0) >= 1000
-        and not (harmless.is_aside(headers[at]) or names.stress_rank(headers[at]))
-    ]
-    if long and not credible:
+    long = []
+    if not credible:
+        vague = (at for at in free if not harmless.is_aside(headers[at]))
+        long = [
+            at for at in vague if has_long_lives(table, at) and not names.stress_rank(headers[at])
+        ]
         # A bare symbol may be a count or an element, if the lives have a name that is not known.
-        named = [at for at in named if len(headers[at].name) > 2 or at in long]
+        named = [at for at in named if not long or len(headers[at].name) > 2 or at in long]
     pick = proposal.take_best("cycles", credible or named, lambda at: names.life_rank(headers[at]))
     if pick is not None:
         if names.life_rank(pick.header) == names.PARTLY:
@@ -194,22 +193,20 @@ def _choose_optional(proposal: Proposal) -> None:
             proposal.take(role, next((at for at in named if headers[at].has(role)), named[0]))
         else:
             proposal.take_best(role, named)
-    for at in proposal.free_numeric:
-        header, values = headers[at], known_numbers(table, at)
-        microscopic = header.only("area diameter") and header.meanings and header.says("um")
+    microscopic = names.Naming("area diameter", units=("um", "squared"))
+    for at in (at for at in found if microscopic.is_exact(headers[at]) and headers[at].says("um")):
+        values = known_numbers(table, at)
         scattered = values.size and np.ptp(values) > 0.2 * values.max()
-        if microscopic and scattered and not proposal.first_of("defect_size"):
+        if scattered and not proposal.first_of("defect_size"):
             proposal.take("defect_size", at, "though its name does not speak of a defect")
 
 
 def _choose_count(proposal: Proposal, named: list[int]) -> None:
     """'Count' may also number the rows, and 'Specimens' name them."""
     table, headers = proposal.table, proposal.table.headers
-    vague = [at for at in proposal.free if at not in named and names.is_total(headers[at])]
-    for at in [
-        *named,
-        *(at for at in vague if headers[at].has("plural") or headers[at].says("tested")),
-    ]:
+    totals = (at for at in proposal.free if at not in named and names.is_total(headers[at]))
+    vague = [at for at in totals if headers[at].has("plural") or headers[at].says("tested")]
+    for at in named + vague:
         values = known_numbers(table, at)
         distinct = len(np.unique(values)) == len(values) > 3
         worded = len(values) < sum(not is_missing(cell) for cell in table.cells(at))
@@ -227,7 +224,7 @@ def _choose_remarks(proposal: Proposal) -> None:
     """The columns of remarks, and those whose words judge a test. An operator RO is none."""
     table = proposal.table
     judging = (marks.INVALID, marks.STOPPED, marks.RUNOUT_WORDS, marks.TROUBLE)
-    for at in set(proposal.free) - {proposal.grouping}:
+    for at in sorted(set(proposal.free) - {proposal.grouping}):
         header = table.headers[at]
         texts = {plain(cell) for cell in set(table.cells(at)) if not is_number(cell)}
         if texts - marks.MISSING and header.has("remark"):
