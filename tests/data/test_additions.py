@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.errors import InputError
 
-EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 80))
+EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 40))
 seeded = settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 

@@ -124,6 +124,11 @@ WARNED = {
     "other ratio": ("S,N,Ratio\n420,41200,0.1\n310,91200,-1\n", "column_unused", "'Ratio'"),
     "mean left blank": ("Sa,N,Sm\n420,41200,\n310,91200,155\n", "ratio_missing", "'Sm'"),
     "a bare mean": ("Sa,N,Mean\n420,41200,9\n310,91200,155\n", "role_guessed", "'Mean'"),
+    "a mean load": ("Smax,N,Mean load\n420,41200,5\n310,91200,4\n", "role_guessed", "'Mean load'"),
+    "a bare amplitude": ("Smax,N,Amplitude\n420,41200,45\n", "role_guessed", "'Amplitude'"),
+    "a radius": ("Sa,N,r\n420,41200,0.5\n310,91200,2\n", "role_guessed", "'r'"),
+    "a number of defects": ("S,N,Defects\n420,41200,3\n", "role_guessed", "'Defects'"),
+    "lives in hours": ("S,Hours,RO\n420,4,0\n400,90,1\n410,7,0\n", "column_unused", "'Hours'"),
     "another load's mean": ("Sa,N,τm\n420,41200,9\n310,91200,155\n", "role_guessed", "'τm'"),
     "unknown flag name": (
         "S,N,xyz\n420,41200,0\n310,91200,0\n265,5123456,1\n",

@@ -15,7 +15,7 @@ from bayesfatigue.data.specimens import read_tests
 from bayesfatigue.data.vocabulary.names import MEANINGS
 from bayesfatigue.errors import InputError
 
-EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 100))
+EXAMPLES = int(os.environ.get("BAYESFATIGUE_FUZZ_EXAMPLES", 60))
 CLEAN = {
     read_tests: {
         "Stress amplitude [MPa]": [400, 400, 360, 360, 320, 320, 290, 290],

@@ -101,6 +101,11 @@ def test_forms_of_counted_cycles(saved, text):
     assert blocks(read_spectrum(saved(text))) == [[150, 0, 4], [200, 60, 9]]
 
 
+def test_a_stress_goes_before_a_force(saved, warned):
+    spectrum = read_spectrum(saved("Force amplitude [kN],Stress range [MPa],n\n5,300,4\n"))
+    assert (blocks(spectrum), list(warned(spectrum))) == ([[150, 4]], ["column_unused"])
+
+
 def test_collectives_and_histograms_of_pylife(saved):
     from pylife.stress import rainflow
 

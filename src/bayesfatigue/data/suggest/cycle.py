@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesfatigue.data.cells.numerals import PLUS_MINUS, class_bounds, is_missing, numeral
 from bayesfatigue.data.layout.headers import Header, fold
-from bayesfatigue.data.layout.numbers import known_numbers, rough_numbers
+from bayesfatigue.data.layout.numbers import Floats, known_numbers, rough_numbers
 from bayesfatigue.data.layout.table import Table
 from bayesfatigue.data.stresses import MEASURES, SAME_RATIO, WEIGHTS, independent
 from bayesfatigue.data.suggest import harmless, names, scales
@@ -38,20 +38,33 @@ def choose_stress(proposal: Proposal, rank: Callable[[Header], int]) -> Pick | N
     sure = [at for at in sure if not any(may_be_force(table, at, other) for other in sure)] or sure
 
     def merit(at: int) -> tuple[int, ...]:
-        preference = -order.index(names.measure_of(headers[at]))
-        if at not in sure:
-            return 0, bool(names.stress_rank(headers[at])), preference
-        return 1, preference, headers[at].says("mpa"), rank(headers[at])
+        header = headers[at]
+        finer = (header.says("mpa"), rank(header)) if at in sure else ()
+        preference = -order.index(names.measure_of(header))
+        return bool(names.stress_rank(header)), at in sure, preference, *finer
 
     pick = proposal.take_best("stress", named, merit)
     if pick is None:
         return None
-    plain = [at for at in sure if at != pick.position and not names.measure_of(headers[at])]
+    others = [at for at in sure if at != pick.position and names.stress_rank(headers[at])]
+    passed_over = [at for at in others if _contends(table, at, pick, wanted)]
     if pick.position not in sure:
         proposal.doubt(pick, names.IN_PART)
-    elif plain and not wanted:
-        proposal.doubt(pick, f"and not {table.labels(plain)}")
+    elif passed_over:
+        proposal.doubt(pick, f"and not {table.labels(passed_over)}")
     return pick
+
+
+def _contends(table: Table, column: int, pick: Pick, wanted: str | None) -> bool:
+    """Whether another column is neither a second stress of the cycle, nor the same once more."""
+    header = table.headers[column]
+    measure, own = names.measure_of(header), names.measure_of(pick.header)
+    if (_is_stress(header) and not _is_stress(pick.header)) or not (measure or wanted):
+        return not header.has("log")
+    if measure and independent(measure, own or wanted or "amplitude"):
+        return False
+    values, stress = (rough_numbers(table, at) for at in (column, pick.position))
+    return not (header.has("log") or harmless.keeps_step(values, stress))
 
 
 def holds_loads(table: Table, column: int) -> bool:
@@ -59,16 +72,19 @@ def holds_loads(table: Table, column: int) -> bool:
     return bool(cells) and all(numeral(cell) or class_bounds(cell) for cell in cells)
 
 
+def _is_stress(header: Header) -> bool:
+    """Whether a word or the unit says so. A bare 'amplitude' or 'load' may be a force."""
+    return bool(header.units(STRESS_UNITS)) or (header.has("stress") and not header.has("load"))
+
+
 def may_be_force(table: Table, column: int, beside: int) -> bool:
     """Whether a load without a unit is too unlike the stress beside it to be one itself."""
     header, other = table.headers[column], table.headers[beside]
-    if header.units(STRESS_UNITS) or (header.has("stress") and not header.has("load")):
-        return False
-    if not (other.units(STRESS_UNITS) or (other.has("stress") and not other.has("load"))):
+    if _is_stress(header) or not _is_stress(other):
         return False
     own, stress = (np.abs(known_numbers(table, at)).max(initial=0) for at in (column, beside))
     if names.measure_of(header):
-        return header.has("load") or not 0.05 * stress <= own <= 20 * stress
+        return header.has("load") or not 0.05 * stress <= own <= 5 * stress
     return own > 100 * max(stress, 100)  # as the mean of the lives is
 
 
@@ -152,7 +168,8 @@ def second_stress(table: Table, column: int, load: Pick) -> tuple[str | None, st
     kinds = {word for word in header.words if word in KINDS_OF_STRESS} - set(own.words)
     if kinds or (own.says("tau") and header.says("sigma")):
         return kind, f"though it may belong to another load than {table.label(load.position)}"
-    return kind, "though it is not called a stress" if bare and own.has("stress") else ""
+    unlike = own.has("stress") if bare else _is_stress(own) and not _is_stress(header)
+    return kind, "though it is not called a stress" if unlike else ""
 
 
 def choose_load_ratio(proposal: Proposal, load: Pick) -> None:
@@ -167,6 +184,8 @@ def choose_load_ratio(proposal: Proposal, load: Pick) -> None:
         ratios = known_numbers(table, column.position)
         if in_name and not column.stated and np.any(np.abs(ratios - in_name[0]) > SAME_RATIO):
             proposal.doubt(column, f"though {table.label(load.position)} gives another")
+        elif not column.stated and _may_be_radius(column.header, ratios):
+            proposal.doubt(column, "though it may be a radius")
         return
     if 1 in in_name:
         raise table.error("a load ratio of 1 is no cyclic load. Correct it.", load.position)
@@ -190,6 +209,11 @@ def choose_load_ratio(proposal: Proposal, load: Pick) -> None:
     plus_minus = all(map(PLUS_MINUS.match, table.cells(load.position)))
     if plus_minus and proposal.measure == "maximum" and proposal.load_ratio is None:
         proposal.load_ratio = None if proposal.first_of(*WEIGHTS) else -1.0
+
+
+def _may_be_radius(header: Header, values: Floats) -> bool:
+    unusual = np.any(((values > 1) | (header.name == "r")) & (values != 10))
+    return bool(header.words == ("r",) and unusual and np.all(values > 0))
 
 
 def _review_ratios_in_text(table: Table, ratios: list[float], given: float | None) -> None:

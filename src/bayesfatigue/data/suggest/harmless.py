@@ -75,6 +75,8 @@ def beside_tests(table: Table, column: int, load: int, lives: Floats, runout: Ma
         return True
     if verdicts(cells) or is_empty_for_the_longest(cells, lives, runout):
         return False
+    if np.isnan(lives).all() and numeric and header.has("time foreign") and not header.has("force"):
+        return False  # it may hold the lives, in hours or in blocks
     if header.says(TEMPERATURE):
         return bool(np.ptp(values) <= SAME_TEMPERATURE)
     if header.has("frequency") or header.words == ("f",):

@@ -184,9 +184,11 @@ def _choose_optional(proposal: Proposal) -> None:
         if role in SIZES:
             # A column 'defect' may hold the kind of defect.
             sized = [at for at in named if any(map(is_number, table.cells(at)))]
-            proposal.take_best(
+            pick = proposal.take_best(
                 role, sized, lambda at: (headers[at].has("root"), headers[at].has("size"))
             )
+            if pick and pick.header.only("defect") and not pick.header.units(names.SIZE_UNITS):
+                proposal.doubt(pick, "though it may count the defects")
         elif role == "count":
             _choose_count(proposal, named)
         elif role in ("specimen", "origin") and named:

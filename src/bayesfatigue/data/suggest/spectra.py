@@ -128,7 +128,10 @@ def _choose_ends(proposal: Proposal) -> None:
         return
     lower, upper = ends["lower"], ends["upper"]
     starts, stops = (np.sort(rough_numbers(table, at)) for at in (lower, upper))
-    joined = len(starts) > 1 and starts[0] >= 0 and np.array_equal(starts[1:], stops[:-1])
+    gaps = starts[1:] - stops[:-1]
+    joined = (
+        gaps.size and starts[0] >= 0 and np.all((gaps >= 0) & (gaps <= 0.1 * (stops - starts)[1:]))
+    )
     if joined and proposal.measure in ("amplitude", "range"):
         proposal.take("unused", lower)
         proposal.take("stress", upper)

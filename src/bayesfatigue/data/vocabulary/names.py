@@ -9,7 +9,7 @@ _WORDS = {
     "": "of to the at in bis zum zur der des nominal nom applied net gross local axial bending "
     "fatigue test tested total level value values parameter equivalent eq eff von true "
     "actual ist measured initial critical killer ertragene erreichte x pruf pruef "
-    "biege nenn raum or oder from nach class klasse bin bound",
+    "biege nenn raum square or oder from nach class klasse bin bound",
     "stress": "stress stresses sigma sig tau spannung nennspannung spannungshorizont snom",
     "stress symbol": "s",
     "stress load": "load loads last lastniveau lasthorizont horizont belastung beanspruchung",
@@ -65,7 +65,7 @@ _WORDS = {
     "defect area": "defektflache defektflaeche porenflache einschlussflache",
     "defect diameter": "defektdurchmesser porendurchmesser einschlussdurchmesser",
     "size": "size grosse groesse",
-    "root": "sqrt root square wurzel",
+    "root": "sqrt root wurzel",
     "root area": "sqrtarea rootarea",
     "area": "area flache flaeche",
     "diameter": "diameter dia durchmesser",
