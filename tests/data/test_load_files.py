@@ -101,6 +101,12 @@ def test_forms_of_counted_cycles(saved, text):
     assert blocks(read_spectrum(saved(text))) == [[150, 0, 4], [200, 60, 9]]
 
 
+def test_nothing_in_a_matrix_is_passed_over(saved, warned):
+    with pytest.raises(InputError, match="row 3: more counts"):
+        read_spectrum(saved("from/to,0,60\n300,4,0\n400,0,9,7\n"))
+    assert "'ksi'" in warned(read_spectrum(saved("from/to in ksi,0,6\n30,4,1\n")))["unit_guessed"]
+
+
 def test_a_stress_goes_before_a_force(saved, warned):
     spectrum = read_spectrum(saved("Force amplitude [kN],Stress range [MPa],n\n5,300,4\n"))
     assert (blocks(spectrum), list(warned(spectrum))) == ([[150, 4]], ["column_unused"])

@@ -98,7 +98,7 @@ def _assemble(grid: Grid, headings: list[Heading], chosen: object, form: TableFo
     table = Table(
         grid.source, [], [], grid.delimiter, grid.findings, grid.checksum, grid.caveat, grid.bulk
     )
-    table.corner = grid.corner
+    table.corner, table.remarks = grid.corner, f"{grid.corner}\n" if grid.corner else ""
     if chosen is not None:
         blocks = [block for number, block in enumerate(blocks, 1) if str(number) == str(chosen)]
         if not blocks:
@@ -222,8 +222,8 @@ def _fill(table: Table, rows: list[Row]) -> None:
             "there are no rows of numbers. Give a header and, below it, one row for each entry."
         )
     named = len(table.names)
-    for row in rows if named and table.delimiter else ():
-        if any(map(is_number, row.cells[named:])):
+    for row in rows:
+        if named and table.delimiter and any(map(is_number, row.cells[named:])):
             raise InputError(
                 f"{table.source}, row {row.number}: {len(row.cells)} cells under {named} names. "
                 "Name every column, and put quotes around a number that contains the delimiter."

@@ -15,6 +15,7 @@ from bayesfatigue.data.layout.form import TableForm
 from bayesfatigue.data.layout.headers import fold
 from bayesfatigue.data.vocabulary.names import SUMMARY
 from bayesfatigue.data.vocabulary.units import STRESS_UNITS
+from bayesfatigue.errors import InputError
 from bayesfatigue.findings import note
 
 AXES = ("rows", "columns")
@@ -52,6 +53,13 @@ def _list_matrix_at(grid: Grid, at: int) -> bool:
     counted = [
         row for row in rest if any(map(is_number, row.cells[left:])) or _is_level(row.cells[0])
     ]
+    width = left + len(levels) + sum(map(_is_total, top.cells[len(cells) :]))
+    for row in counted:
+        if any(map(is_number, row.cells[width:])):
+            raise InputError(
+                f"{grid.source}, row {row.number}: more counts than the {len(levels)} levels in "
+                f"row {top.number}. Give each column its level, or head it 'total'."
+            )
     limits.require_within(grid.source, len(counted) * len(levels), limits.MAX_ROWS, "rows")
     # The unit stands in the corner, or above the levels.
     around = " ".join([corner, *(grid.rows[at - 1].cells if at else [])])

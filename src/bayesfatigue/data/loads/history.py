@@ -121,7 +121,7 @@ def _without_gaps(table: Table, rows: Rows, loads: Floats, name: str) -> tuple[R
         return rows, loads
     table.warn(
         "loads_missing",
-        f"{name} has no load in {checks.some_rows(rows[missing])}. The history was joined across "
+        f"The load is missing in {checks.some_rows(rows[missing])}. {name} was joined across "
         "each gap, so the cycles in it are not counted and the life may be too long.",
     )
     return rows[~missing], loads[~missing]

@@ -19,19 +19,20 @@ def read_marks(
     table: Table, mapping: ColumnMapping, lives: Floats, marked: Mask
 ) -> tuple[Mask, Mask]:
     """The tests that the table calls run-outs, and those that it calls failures."""
-    flags = (
-        mapping.all_of("runout", "failure") + mapping.all_of("failure_count", "runout_count")[:1]
-    )
+    tallies = mapping.all_of("failure_count", "runout_count")
+    flags = mapping.all_of("runout", "failure") + tallies[:1]
     votes = np.array([_votes(table, one, lives) for one in flags]).reshape(-1, len(marked))
     runout, failed = marked | (votes > 0).any(axis=0), (votes < 0).any(axis=0)
     for row in np.flatnonzero(runout & failed)[:1]:
         raise _contradiction(table, mapping, flags, votes[:, row], row)
     blank = np.flatnonzero(~runout & ~failed)
-    if blank.size and failed.any() and not (marked.any() and not (votes > 0).any()):
+    by_lives_alone = marked.any() and not (votes > 0).any()
+    if blank.size and failed.any() and not by_lives_alone:
         # Where only failures are marked, the blanks are run-outs if their lives are the longest.
         at = flags[(votes < 0).any(axis=1).argmax()].position
-        if runout.any() or outlives(~failed, np.nan_to_num(lives, nan=_longest(lives))) < CLEAR:
-            row = blank[np.nan_to_num(lives[blank], nan=np.inf).argmin()]
+        filled = np.where(np.isnan(lives), np.inf, lives)
+        if runout.any() or (np.isfinite(filled).any() and outlives(~failed, filled) < CLEAR):
+            row = blank[filled[blank].argmin()]
             raise table.error("the outcome is missing. Fill it in.", at, row)
         runout = ~failed
         table.guess(
@@ -43,19 +44,14 @@ def read_marks(
         texts = list(map(plain, table.cells(column.position)))
         runout = runout | (np.array(list(map(_says_runout, texts))) & ~failed)
         if mapping.runout_at is not None:
-            failed |= (
-                np.array([bool(marks.FAILURE_WORDS.fullmatch(one)) for one in texts]) & ~runout
-            )
+            broke = np.array([bool(marks.FAILURE_WORDS.fullmatch(text)) for text in texts])
+            failed |= broke & ~runout
     if np.isnan(lives).all() and not (runout | failed).any():
         raise table.error(
             "there are neither lives nor outcomes. Name the column of the lives with "
             f"{column_option('cycles')}, or write 'runout' or 'failure' in each row."
         )
     return runout, failed
-
-
-def _longest(lives: Floats) -> float:
-    return np.nan if np.isnan(lives).all() else np.inf
 
 
 def _votes(table: Table, column: Assignment, lives: Floats) -> Votes:

@@ -51,8 +51,9 @@ class Proposal:
             text = str(given).strip()
             is_list = role in several or role == UNUSED
             whole = not is_list or matching(table.names, self._without_unit(text)[0])
-            for part in [text] if whole else map(str.strip, BETWEEN_COLUMNS.split(text)):
-                name, unit = self._without_unit(part)
+            parts = [text] if whole else BETWEEN_COLUMNS.split(text)
+            for part in parts:
+                name, unit = self._without_unit(part.strip())
                 position = table.find(name, "column")
                 if any(pick.position == position for pick in self.picks):
                     raise table.error(
