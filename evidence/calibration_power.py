@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from bayesfatigue.validation import replicates
-from bayesfatigue.validation.calibration import ENOUGH_REPLICATES, Calibration, calibrate
+from bayesfatigue.validation.calibration import ENOUGH_REPLICATES, CalibrationRanks, calibrate
 from bayesfatigue.validation.simulators import LifeSimulator
 
 FACTORS = (1.0, 1.2, 0.8)
@@ -24,7 +24,7 @@ SIZES = (30, ENOUGH_REPLICATES, 200)
 RESAMPLES = 400
 
 
-def power(pool: Calibration, size: int) -> float:
+def power(pool: CalibrationRanks, size: int) -> float:
     count = len(pool.ranks["life_scatter"])
     resamples = (
         replace(pool, ranks={name: ranks[rows] for name, ranks in pool.ranks.items()})

@@ -22,7 +22,7 @@ from bayesfatigue.strength.base import Question
 from bayesfatigue.strength.fitted import Fit
 from bayesfatigue.strength.margin import Margin
 from bayesfatigue.validation import replicates
-from bayesfatigue.validation.campaigns.archive import Campaign, read_archive
+from bayesfatigue.validation.campaigns.archive import ArchivedCampaign, read_archive
 from bayesfatigue.validation.campaigns.score import held_out_scores
 from evidence import truths
 
@@ -34,7 +34,7 @@ def outside(name: str) -> Path:
     return Path(os.environ["BAYESFATIGUE_OUTSIDE_DATA"], name)
 
 
-def archive(tuning: bool) -> list[Campaign]:
+def archive(tuning: bool) -> list[ArchivedCampaign]:
     campaigns = read_archive(outside("campaign_tests.csv"), outside("campaign_list.csv"))
     return [one for one in campaigns if (one.fold < FIRST_REPORTED_FOLD) == tuning]
 
@@ -108,7 +108,7 @@ def scores(options: argparse.Namespace) -> None:
 
 @dataclass(frozen=True)
 class DefaultFit:
-    campaigns: list[Campaign]
+    campaigns: list[ArchivedCampaign]
 
     def __call__(self, number: int) -> dict:
         warnings.simplefilter("ignore")

@@ -22,7 +22,7 @@ from bayesfatigue.sn.conditions.groups import NEW
 from bayesfatigue.sn.population import learned
 from bayesfatigue.strength.margin import Margin
 from bayesfatigue.validation import replicates
-from bayesfatigue.validation.campaigns.archive import Campaign
+from bayesfatigue.validation.campaigns.archive import ArchivedCampaign
 from bayesfatigue.validation.campaigns.score import measures, without_its_family
 from evidence.default_law import WORKERS, archive, quick_fit
 
@@ -93,7 +93,7 @@ def pooled(number: int) -> dict:
     return found
 
 
-def left_out(families: list[list[Campaign]], number: int) -> dict | None:
+def left_out(families: list[list[ArchivedCampaign]], number: int) -> dict | None:
     """One campaign of a family against up to five of the others."""
     rng = np.random.default_rng([4, number])
     own, *others = (families[number][k] for k in rng.permutation(len(families[number]))[:6])
@@ -134,7 +134,7 @@ def report(name: str, replicate, count: int) -> None:
     print(f"{name} ({len(rows)}):", pd.DataFrame(rows).mean().round(3).to_dict(), flush=True)
 
 
-def large_families() -> list[list[Campaign]]:
+def large_families() -> list[list[ArchivedCampaign]]:
     families = defaultdict(list)
     for campaign in archive(tuning=False):
         families[campaign.family].append(campaign)

@@ -19,9 +19,9 @@ from bayesfatigue.bayes.sampling import Sampling, sample
 from bayesfatigue.classical.staircase import COUNTING
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.errors import InputError
+from bayesfatigue.fitting import groups
 from bayesfatigue.fitting import residuals as checks
 from bayesfatigue.fitting.curves import design_strength
-from bayesfatigue.fitting import groups
 from bayesfatigue.fitting.outcomes import require_a_bound
 from bayesfatigue.notch.curves import kf_curve
 from bayesfatigue.notch.specimen import Geometry

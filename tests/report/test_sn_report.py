@@ -16,7 +16,7 @@ from bayesfatigue.figures import figure
 from bayesfatigue.report import sn, sn_curves, sn_plots, sn_ratios
 from bayesfatigue.report.common import as_read_section, result_page
 from bayesfatigue.report.drawing import picture
-from bayesfatigue.report.page import Command, Picture, Table
+from bayesfatigue.report.page import Command, PageTable, Picture
 from bayesfatigue.report.sn_view import View
 
 NAMES = ["flexible", "newtons", "other-ratio", "groups-and-ratios", "many-groups"]
@@ -56,7 +56,7 @@ def test_the_first_screen_has_the_answer_its_plot_and_its_basis(pages, name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_table_has_the_design_values(pages, name):
-    (table,) = blocks(pages[name], "Design values", Table)
+    (table,) = blocks(pages[name], "Design values", PageTable)
     view = View(case(name)._record)
     column = table.header.index(view.named(view.lead))
     wanted = [row for row in view.summary["design"] if row["method"] == view.lead]
@@ -78,7 +78,10 @@ def test_the_tests_own_unit_is_everywhere(pages):
 
 
 def test_the_woehler_card_and_the_source_of_the_priors(pages):
-    summary, (card,) = case("flexible").summary, blocks(pages["flexible"], "Wöhler numbers", Table)
+    summary, (card,) = (
+        case("flexible").summary,
+        blocks(pages["flexible"], "Wöhler numbers", PageTable),
+    )
     assert card.rows[0][1].startswith(figure(summary["woehler"]["slope"]["q50"]))
     assert ("none" in card.rows[1]) != summary["woehler"]["has_knee"]
     assert summary["learned_priors"]["description"] in " ".join(pages["flexible"].basis)
@@ -98,7 +101,7 @@ def test_a_curve_at_an_untested_ratio_is_dotted_and_marked(pages):
     lines = drawn_lines(sn_curves._one_curve, "other-ratio", 0.3)
     assert {line.get_ls() for line in lines} == {":", "None"}
     assert "not drawn as measured" in pages["other-ratio"].picture.caption
-    (table,) = blocks(pages["other-ratio"], "Design values", Table)
+    (table,) = blocks(pages["other-ratio"], "Design values", PageTable)
     assert all("untested load ratio" in row[-1] for row in table.rows)
 
 
@@ -118,7 +121,7 @@ def test_the_haigh_diagram_passes_through_the_design_values():
 
 
 def test_groups_are_named_and_differ_without_colour(pages):
-    strengths, contrasts = blocks(pages["groups-and-ratios"], "Groups", Table)
+    strengths, contrasts = blocks(pages["groups-and-ratios"], "Groups", PageTable)
     assert {row[0] for row in strengths.rows} == set(AWKWARD_GROUPS) and len(contrasts.rows) == 3
     assert "<script" not in pages["groups-and-ratios"].html()
     for key in ("marker", "ls"):
@@ -158,7 +161,7 @@ def test_a_report_names_its_inputs_and_the_command_with_its_seed():
         inputs=[{"file": "a.csv", "sha256": "0f" * 32}], command="bayesfatigue fit a.csv"
     )
     page = result_page(result._record, [], [])
-    assert blocks(page, "Inputs and how to repeat", Table)[0].rows == [["a.csv", "0f" * 32]]
+    assert blocks(page, "Inputs and how to repeat", PageTable)[0].rows == [["a.csv", "0f" * 32]]
     assert blocks(page, "Inputs and how to repeat", Command) == [
         Command("bayesfatigue fit a.csv --seed 1")
     ]

@@ -11,7 +11,7 @@ from bayesfatigue.bayes.builders import Builder
 from bayesfatigue.bayes.distributions import LogNormal, Normal, SampleVariance
 from bayesfatigue.bayes.priors import Prior, Priors
 from bayesfatigue.compute.ops import Value
-from bayesfatigue.data.strength import Strength
+from bayesfatigue.data.strength import StrengthSummary
 
 
 def key_of(name: str) -> str:
@@ -24,7 +24,7 @@ class Series:
     """The length's model sees a series only through its latent mean strength, `NAME_mean`."""
 
     name: str
-    strength: Strength  # the summary that the papers' formulas are given
+    strength: StrengthSummary  # the summary that the papers' formulas are given
     cycles: float | None = None
 
     @property

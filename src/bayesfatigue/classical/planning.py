@@ -22,7 +22,7 @@ _SHARPEST_TOOL = 0.1  # mm, Santus 2021 Section 6
 
 
 @dataclass(frozen=True)
-class Option:
+class Alternative:
     """The normalised CV that another bar would give."""
 
     diameter: float
@@ -41,7 +41,7 @@ class Plan:
     kf: float
     sensitivity: float  # -(dL / L) / dKf, Benedetti 2019 Eq. 18
     depth: float
-    options: tuple[Option, ...]  # where a published fit holds; Santus 2021 Section 6
+    options: tuple[Alternative, ...]  # where a published fit holds; Santus 2021 Section 6
     warnings: tuple[str, ...]
 
 
@@ -172,7 +172,7 @@ def _specimens(pair_cv: float, precision: float) -> int:
 
 def _options(
     bar: Geometry, method: str, loading: str, poisson: float, length: float
-) -> tuple[Option, ...]:
+) -> tuple[Alternative, ...]:
     options = []
     for diameter in DIAMETERS:
         for radius in ROOT_RADII:
@@ -180,7 +180,7 @@ def _options(
             fit = published_curve(other, method, loading, poisson)
             if fit is not None and fit.holds(length):
                 ncv = expected_ncv(other, method, loading, poisson, length)
-                options.append(Option(diameter, radius, ncv))
+                options.append(Alternative(diameter, radius, ncv))
     return tuple(options)
 
 

@@ -5,14 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from bayesfatigue.cli.reading import By, Column, LoadRatio, RunoutAt, Sheet, Stress, Where, pairs
+from bayesfatigue.cli.flags import with_flags
 from bayesfatigue.errors import InputError
 from bayesfatigue.hints import entered_by
+from bayesfatigue.options import SeriesOptions, StressOptions
 
 # The options that each kind of file takes, beside --column, --where and --sheet.
 OPTIONS = {"path": (), "spectrum": ("stress", "load_ratio"), "history": ()}
 
 
+@with_flags(StressOptions)
+@with_flags(SeriesOptions)
 def check(
     data: Annotated[str, typer.Argument(help="A text table, a workbook, or - for standard input.")],
     path: Annotated[
@@ -30,13 +33,7 @@ def check(
         bool,
         typer.Option("--history", help="Read a load history and count it (roles: stress, time)."),
     ] = False,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    runout_at: RunoutAt = None,
-    stress: Stress = None,
-    load_ratio: LoadRatio = None,
-    by: By = None,
+    **options: Any,
 ) -> None:
     """Print the tests as understood, as CSV. Assumptions and mapping go to standard error."""
     from bayesfatigue.data.writing import csv_text
@@ -46,14 +43,13 @@ def check(
     ]
     if len(kinds) > 1:
         raise InputError("Give only one of --path, --spectrum and --history.")
-    every = {"runout_at": runout_at, "stress": stress, "load_ratio": load_ratio, "by": by}
-    options: dict[str, Any] = {name: value for name, value in every.items() if value is not None}
+    of_any_table = {"columns": options.pop("column", None)}
+    of_any_table |= {name: options.pop(name, None) for name in ("where", "sheet")}
     if kinds and (stray := [name for name in options if name not in OPTIONS[kinds[0]]]):
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in stray)
         raise InputError(f"These options do not apply to --{kinds[0]}: {flags}. Leave them out.")
-    options |= {"columns": pairs(column, "--column"), "where": pairs(where, "--where")}
     with entered_by("command"):
-        table, extent = _read(kinds[0] if kinds else "tests", data, sheet=sheet, **options)
+        table, extent = _read(kinds[0] if kinds else "tests", data, **of_any_table, **options)
         stated = table.mapping.options()
     # Bytes, because a Windows pipe would use a code page that lacks some specimens' names.
     typer.echo(csv_text(table.rows()).encode(errors="replace"), nl=False)

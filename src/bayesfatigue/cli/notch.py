@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bayesfatigue.cli.reading import LoadRatio, Sheet, Where, pairs
+from bayesfatigue.cli.flags import with_flags
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.findings import texts
+from bayesfatigue.options import FileOptions, StressOptions
 
 if TYPE_CHECKING:
     from bayesfatigue.notch.curve import Curve
@@ -28,6 +29,8 @@ _SHAPES = "optimal_bar, round_bar, edge_notched_plate, holed_plate, path, field,
 _UNITS = {"length": " mm", "threshold": " MPa·√m (range)", "plain_range": " MPa"}
 
 
+@with_flags(FileOptions)
+@with_flags(StressOptions, lambda name, _: name == "load_ratio")
 def notch(
     shape: Annotated[str, typer.Option(help=_SHAPES)],
     method: Method = "line",
@@ -53,12 +56,6 @@ def notch(
     nominal_stress: Annotated[
         float | None, typer.Option(help="Path, field: the load that it was solved for, MPa.")
     ] = None,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ROLE=NAME", help="Path: the column of distance or of stress."),
-    ] = None,
-    where: Where = None,
-    sheet: Sheet = None,
     array: Annotated[str | None, typer.Option(help="Field: the stress tensor's name.")] = None,
     components: Annotated[
         str | None,
@@ -83,12 +80,13 @@ def notch(
         str | None,
         typer.Option(help="Crack: whether --plain is an amplitude (default), range or maximum."),
     ] = None,
-    load_ratio: LoadRatio = None,
     as_json: Json = False,
+    **options: Any,
 ) -> None:
     """Kt, and Kf from a length or the length from Kf. For a crack, the threshold instead of Kf."""
     from bayesfatigue.notch.specimen import KEYS, Geometry, require_supported
 
+    load_ratio = options.pop("load_ratio", None)
     require_choice("shape", shape, [*KEYS, "crack"])
     require_supported(method, loading, poisson)
     sizes: dict[str, Any] = {"diameter": diameter, "width": width, "depth": depth, "angle": angle}
@@ -99,7 +97,7 @@ def notch(
         _refuse(shape, file=None if shape == "path" else file, exclude=exclude or None, **reading)
         _refuse(shape, components=components)
     if shape != "path":
-        _refuse(shape, column=column or None, where=where or None, sheet=sheet)
+        _refuse(shape, **options)
     if shape == "crack":
         _refuse(shape, kf=kf, plain_diameter=plain_diameter, **sizes)
         _require_one(length, "threshold", threshold)
@@ -119,8 +117,7 @@ def notch(
         elif file is not None:
             from bayesfatigue.data.paths import read_path
 
-            columns, rows = pairs(column, "--column"), pairs(where, "--where")
-            path = read_path(file, columns=columns, where=rows, sheet=sheet)
+            path = read_path(file, columns=options.pop("column", None), **options)
         geometry = Geometry(shape, nominal=nominal, path=path, field=field, **sizes)
         answer = _notched(geometry, method, loading, poisson, plain_diameter, length, kf)
     _show(answer, as_json)

@@ -9,7 +9,7 @@ import typer
 from bayesfatigue.cli.run import NOT_CONVERGED
 
 if TYPE_CHECKING:
-    from bayesfatigue.report.page import Table
+    pass
 
 SEED = 1
 STALE = (
@@ -52,7 +52,7 @@ def notches(
         raise typer.Exit(NOT_CONVERGED)
 
 
-def _show(table: "Table") -> None:
+def _show(table: "PageTable") -> None:
     lines = [[str(cell) for cell in row] for row in (table.header, *table.rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     print(table.caption)

@@ -11,7 +11,7 @@ import typer
 from bayesfatigue.cli.notch import Json
 
 if TYPE_CHECKING:
-    from bayesfatigue.validation.papers.record import Record
+    from bayesfatigue.validation.papers.record import Comparison
     from bayesfatigue.validation.papers.skew_map import Cell
 
 
@@ -34,7 +34,7 @@ def papers(as_json: Json = False) -> None:
         raise typer.Exit(1)
 
 
-def _show_records(records: "list[Record]") -> None:
+def _show_records(records: "list[Comparison]") -> None:
     width = max(len(record.quantity) for record in records)
     for source, group in groupby(records, lambda record: record.source):
         print(f"\n{source:<{width + 2}} {'printed':>10} {'ours':>10}")

@@ -10,7 +10,7 @@ import typer
 from bayesfatigue.cli.notch import Json, Loading, Method, PlainDiameter, Poisson
 
 if TYPE_CHECKING:
-    from bayesfatigue.classical.planning import Option
+    from bayesfatigue.classical.planning import Alternative
 
 
 def plan(
@@ -71,7 +71,7 @@ def plan(
         _show_options(found.options)
 
 
-def _show_options(options: "tuple[Option, ...]") -> None:
+def _show_options(options: "tuple[Alternative, ...]") -> None:
     cells = {(option.diameter, option.root_radius): f"{option.ncv:.2f}" for option in options}
     diameters, radii = (sorted(set(sizes)) for sizes in zip(*cells, strict=True))
     print("\nNormalised CV by diameter (down) and root radius (across), in mm; - has no fit")

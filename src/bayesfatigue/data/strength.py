@@ -6,7 +6,7 @@ from bayesfatigue.errors import InputError
 
 
 @dataclass(frozen=True)
-class Strength:
+class StrengthSummary:
     """In MPa, or MPa·√m for a threshold. With `n` = 1 the sd is taken as known."""
 
     mean: float

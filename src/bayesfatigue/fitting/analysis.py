@@ -30,7 +30,7 @@ class Origin:
     kind: str
     title: str
     as_read: FatigueTests  # with the columns that the model leaves out
-    inputs: list[Row]
+    inputs: Row  # the summary's keys on what was read
     findings: list[Finding]
 
 
@@ -83,7 +83,7 @@ def analyse(
     summary = summary_head(origin.kind, origin.title, sampling, priors, diagnostics, findings)
     likeliest = evaluation.likeliest.maximum if evaluation.likeliest else None
     summary |= {
-        "inputs": origin.inputs,
+        **origin.inputs,
         "law": family.law.name,
         "life": family.life.name,
         "material": family.material,

@@ -13,7 +13,7 @@ class FileOptions:
     """How any table is read."""
 
     column: dict[str, str] = declared(
-        {}, "pairs", "Which column holds what, such as stress=Sa. `check` lists the roles.",
+        {}, "pairs", 'Which column holds what, such as stress=Sa or "stress=Sa [ksi]".',
         "ROLE=NAME", argument="columns",
     )  # fmt: skip
     where: dict[str, Any] = declared({}, "filter", "Use only the rows that match.", "COLUMN=VALUE")

@@ -8,7 +8,7 @@ from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, MOST_R_HAT
 from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.figures import MEASURE_WORDS, Row, figure
 from bayesfatigue.report.basis import rests_on
-from bayesfatigue.report.page import Block, Command, Page, Picture, Section, Table
+from bayesfatigue.report.page import Block, Command, Page, PageTable, Picture, Section
 from bayesfatigue.storage.datasets import tests_from
 from bayesfatigue.storage.record import Record
 
@@ -58,7 +58,7 @@ def as_read_section(result: Record) -> Section:
         header += [f"{name} (not used)" for name in unused["column"].to_numpy()]
         cells = [[*own, *more] for own, more in zip(cells, unused.values.tolist(), strict=True)]
         caption += " The section below names every column that was not used."
-    return Section("The tests as read", [Table(header, cells, caption)])
+    return Section("The tests as read", [PageTable(header, cells, caption)])
 
 
 def _as_read(value: Any) -> str:
@@ -79,7 +79,7 @@ def _provenance(summary: Row) -> Section:
     blocks: list[Block] = []
     if inputs := summary.get("inputs"):
         rows = [[row["file"], row["sha256"]] for row in inputs]
-        blocks.append(Table(["Input file", "SHA-256 checksum"], rows))
+        blocks.append(PageTable(["Input file", "SHA-256 checksum"], rows))
     else:
         blocks.append("No input file was recorded.")
     if command := summary.get("command"):
@@ -113,8 +113,8 @@ def _sampler(summary: Row) -> Section:
                 if learned
                 else []
             ),
-            Table(["Parameter", "Prior", "Meaning"], priors),
-            Table(
+            PageTable(["Parameter", "Prior", "Meaning"], priors),
+            PageTable(
                 ["Model", "Largest R-hat", "Fewest effective draws", "Divergences"], checks, caption
             ),
         ],

@@ -9,7 +9,7 @@ from bayesfatigue.notch.hot_spots.checks import place
 from bayesfatigue.report import field_plots as plots
 from bayesfatigue.report.common import percent
 from bayesfatigue.report.drawing import picture
-from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.report.page import Block, PageTable, Section
 from bayesfatigue.report.sentences import notch_conditions as conditions
 
 _MEANING = (
@@ -43,7 +43,7 @@ def hot_spot_section(summary: Row, geometries: list[xr.DataTree], lengths: Row) 
     return Section("Hot spots", [_MEANING, *blocks] if blocks else [])
 
 
-def _table(name: str, rows: list[Row], summary: Row) -> Table:
+def _table(name: str, rows: list[Row], summary: Row) -> PageTable:
     cells = [
         [
             row["number"], place(row["position"]), figure(row["kt"]),
@@ -52,7 +52,7 @@ def _table(name: str, rows: list[Row], summary: Row) -> Table:
         ]
         for row in sorted(rows, key=lambda row: row["number"])
     ]  # fmt: skip
-    return Table(
+    return PageTable(
         ["Hot spot", "Position", "Kt", "Method, life", "Kf", "Probability of being critical"],
         cells,
         f"'{name}': Kf is at the median length. Both factors refer to the "

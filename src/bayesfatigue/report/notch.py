@@ -14,7 +14,7 @@ from bayesfatigue.report import service
 from bayesfatigue.report.common import SENSITIVITY, interval, percent, result_page, stress_label
 from bayesfatigue.report.drawing import picture
 from bayesfatigue.report.fields import hot_spot_section
-from bayesfatigue.report.page import Block, Page, Section, Table
+from bayesfatigue.report.page import Block, Page, PageTable, Section
 from bayesfatigue.report.sentences import notch_conditions as conditions
 from bayesfatigue.sn.conditions import Case
 from bayesfatigue.storage.record import Record
@@ -104,7 +104,7 @@ def _predictions(result: Record) -> Section:
             for name, error in row.get("source_errors", {}).items():
                 errors[row["method"], f"{name} within {JOINT}"] = error
         blocks += [
-            Table(
+            PageTable(
                 ["Method, source", "Bias", "Scale", "Distribution", "Basis", "Acts on"],
                 [[", ".join(key), *_error_cells(error, key[1])] for key, error in errors.items()],
                 "Model error, as ln(true / predicted strength). It enters the design strength and "
@@ -150,7 +150,7 @@ def _kt(rows: list[Row]) -> str:
     return f", Kt = {figure(rows[0]['kt'])}" if len(values) == 1 and None not in values else ""
 
 
-def _prediction_table(rows: list[Row], caption: str) -> Table:
+def _prediction_table(rows: list[Row], caption: str) -> PageTable:
     header = [
         "Method, source",
         "Kf",
@@ -176,7 +176,7 @@ def _prediction_table(rows: list[Row], caption: str) -> Table:
                 probability(row["failure_probability"], row["unresolved"]),
                 f"{row['safety_factor']:.2f}",
             ]
-    return Table(header, cells, caption)
+    return PageTable(header, cells, caption)
 
 
 def _lengths(result: Record) -> Section:
@@ -212,7 +212,7 @@ def _lengths(result: Record) -> Section:
         f"Lengths in mm ({_tested_under(summary)}): medians with 90 % intervals. The share outside "
         "is the predictive's."
     )
-    blocks.append(Table(header, cells, caption))
+    blocks.append(PageTable(header, cells, caption))
     if closed := [row for row in rows if row["skew_normal"]]:
         keys = ("mean", "sd", "skewness", "ncv")
         cells = [
@@ -221,7 +221,7 @@ def _lengths(result: Record) -> Section:
             for law in [row["skew_normal"]]
         ]
         header = ["Method, source", "Mean", "sd", "Skewness", "Normalised CV", "The paper's rules"]
-        blocks.append(Table(header, cells, "The papers' skew-normal, in mm."))
+        blocks.append(PageTable(header, cells, "The papers' skew-normal, in mm."))
     if summary["thresholds"]:
         mode = "Mode III threshold" if summary["loading"] == "torsion" else "Threshold"
         cells = [[_case(row), interval(row["threshold"])] for row in summary["thresholds"]]
@@ -231,7 +231,7 @@ def _lengths(result: Record) -> Section:
                 " This is the threshold of crack growth only if the life is that of the fatigue "
                 "limit. At a shorter life it is higher, and a crack below it may still grow."
             )
-        blocks.append(Table(["Method, source", f"{mode} range, MPa·√m"], cells, caption))
+        blocks.append(PageTable(["Method, source", f"{mode} range, MPa·√m"], cells, caption))
     return Section("The material's length", blocks)
 
 
@@ -296,7 +296,7 @@ def _geometries(result: Record) -> Section:
         for method in lengths
     ]  # fmt: skip
     header = ["Notch", "Geometry", "Method", "Kf curve from", "Valid lengths, mm"]
-    return Section("Geometries", [*blocks, Table(header, cells)])
+    return Section("Geometries", [*blocks, PageTable(header, cells)])
 
 
 def _tests(result: Record) -> Section:
@@ -325,5 +325,7 @@ def _tests(result: Record) -> Section:
     caption += "A threshold is a range in MPa·√m."
     if raw:
         caption += " For raw tests the mean and sd are a summary that the posterior does not use."
-    blocks.append(Table(["Series", "Cycles", "Section", "Mean", "sd", "Specimens"], cells, caption))
+    blocks.append(
+        PageTable(["Series", "Cycles", "Section", "Mean", "sd", "Specimens"], cells, caption)
+    )
     return Section("The tests", blocks)

@@ -8,7 +8,7 @@ import jinja2
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     caption: str = ""
@@ -26,7 +26,7 @@ class Command:
     command: str
 
 
-Block = str | Table | Picture | Command  # a text is a paragraph
+Block = str | PageTable | Picture | Command  # a text is a paragraph
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from bayesfatigue.figures import MEASURE_WORDS, Row, at_ratio, figure, in_percent
 from bayesfatigue.questions.service import wording
 from bayesfatigue.report.drawing import BLUE, GREY, RED, logarithmic, picture
-from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.report.page import Block, PageTable, Section
 from bayesfatigue.storage.record import Record
 from bayesfatigue.strength.margin import Margin
 
@@ -55,7 +55,7 @@ def section(result: Record) -> Section:
                 f"The share of the damage in each class, for the part that "
                 f"{in_percent(margin.reliability)} % of parts outlast.",
             ),
-            Table(
+            PageTable(
                 header,
                 rows,
                 f"{equivalent} The life is the one in cycles that the rule '{found['rule']}' gives "

@@ -8,7 +8,7 @@ from bayesfatigue.questions.service import wording as service_wording
 from bayesfatigue.report import service, sn_design, sn_groups, sn_plots, sn_ratios
 from bayesfatigue.report.common import MOST_ROWS, as_read_section, cut, interval, result_page
 from bayesfatigue.report.drawing import picture
-from bayesfatigue.report.page import Block, Page, Section, Table
+from bayesfatigue.report.page import Block, Page, PageTable, Section
 from bayesfatigue.report.sentences import curves as wording
 from bayesfatigue.report.sn_view import View
 from bayesfatigue.storage.record import Record
@@ -62,7 +62,7 @@ def _defects(view: View) -> Section:
         rows = [[name_of(tests, r["test"] - 1), interval(r["defect_size"])] for r in latent]
         caption = "Defects that were not measured: posterior median and 90 % interval."
         caption += cut(latent, "fitted_tests.csv")
-        blocks.append(Table(["Specimen", "√area, µm"], rows[:MOST_ROWS], caption))
+        blocks.append(PageTable(["Specimen", "√area, µm"], rows[:MOST_ROWS], caption))
     return Section("Defects", blocks)
 
 
@@ -96,7 +96,7 @@ def _fit(view: View) -> Section:
     return Section("Does the law fit?", [*blocks, _parameters(view.summary)])
 
 
-def _parameters(summary: Row) -> Table:
+def _parameters(summary: Row) -> PageTable:
     rows = summary["parameters"] + summary["shape_parameters"]
     # A law that is free to bend has no maximum-likelihood fit of its own.
     likeliest = "Maximum likelihood" + " of a straight line" * bool(summary["bend"])
@@ -113,4 +113,4 @@ def _parameters(summary: Row) -> Table:
         caption += f" Maximum log-likelihood {figure(height, 5)} (density of log10 N)."
     if counts := summary["bootstrap"]:
         caption += f" Bootstrap: {counts['replicates']} replicates, {counts['failed']} failed."
-    return Table(list(filled), list(zip(*filled.values(), strict=True)), caption)
+    return PageTable(list(filled), list(zip(*filled.values(), strict=True)), caption)

@@ -7,7 +7,7 @@ from bayesfatigue.fitting.checks import name_of
 from bayesfatigue.questions.woehler import STRESSES
 from bayesfatigue.report import sn_curves
 from bayesfatigue.report.common import MOST_ROWS, SENSITIVITY, cut, interval, percent
-from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.report.page import Block, PageTable, Section
 from bayesfatigue.report.sn_view import View
 from bayesfatigue.sn.conditions.groups import NEW
 
@@ -60,7 +60,7 @@ def design_section(view: View) -> Section:
     )
     blocks: list[Block] = [
         sn_curves.leading_picture(view, view.ratios[0]),
-        Table(header, cells, caption),
+        PageTable(header, cells, caption),
         *[f"{SENSITIVITY} {_OPEN_LIMIT}"] * posterior,
     ]
     if view.summary["defects"]["modelled"]:
@@ -123,7 +123,7 @@ def woehler_section(view: View) -> Section:
         f"{view.conditions([found['load_ratio']])}"
     )
     header = ["Number", "Value" if point else "Median (90 % interval)", "Definition"]
-    return Section("Wöhler numbers", [Table(header, rows, caption)])
+    return Section("Wöhler numbers", [PageTable(header, rows, caption)])
 
 
 def below_section(view: View) -> Section:
@@ -137,7 +137,7 @@ def below_section(view: View) -> Section:
     if view.groups or view.summary["mean_stress"]:
         text += " Each is set against the curve of its own group and load ratio."
     return Section(
-        "Failures below the design curve", [text, Table(["Method", "Count", "Which"], rows)]
+        "Failures below the design curve", [text, PageTable(["Method", "Count", "Which"], rows)]
     )
 
 
@@ -151,7 +151,7 @@ def methods_section(view: View) -> Section:
     return Section("The methods compared", blocks)
 
 
-def _comparison(view: View, line: dict[tuple[float | None, float], float]) -> list[Table]:
+def _comparison(view: View, line: dict[tuple[float | None, float], float]) -> list[PageTable]:
     def key(row: Row) -> tuple[object, ...]:
         return row["group"], row["load_ratio"], row["cycles"]
 
@@ -177,4 +177,4 @@ def _comparison(view: View, line: dict[tuple[float | None, float], float]) -> li
         f"Design strengths, with each method's law in brackets. {view.conditions(view.ratios)} "
         f"Design to the {METHOD_WORDS[view.lead]} in the first table; these are for comparison."
     )
-    return [Table(header, cells, caption + shortened)]
+    return [PageTable(header, cells, caption + shortened)]

@@ -9,7 +9,7 @@ from bayesfatigue.figures import Row, figure
 from bayesfatigue.fitting.groups import new_group_note
 from bayesfatigue.report.common import MOST_ROWS, cut, interval, percent
 from bayesfatigue.report.drawing import BLUE, RED, picture, short
-from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.report.page import Block, PageTable, Section
 from bayesfatigue.report.sentences.curves import clearest_contrasts
 from bayesfatigue.report.sn_view import View
 from bayesfatigue.sn.conditions.groups import AVERAGE, NEW
@@ -41,14 +41,14 @@ def section(view: View) -> Section:
             partial(_forest, view=view, rows=rows, design=design),
             f"The groups at {figure(life)} cycles, under the conditions of the table below.",
         ),
-        Table(header, table[:MOST_ROWS], f"Strengths {held}{cut(table, 'design.csv')}"),
+        PageTable(header, table[:MOST_ROWS], f"Strengths {held}{cut(table, 'design.csv')}"),
     ]
     if contrasts := clearest_contrasts(view.summary, life):
         blocks.append(_contrasts(contrasts, life))
     return Section("Groups", blocks)
 
 
-def _contrasts(rows: list[Row], life: float) -> Table:
+def _contrasts(rows: list[Row], life: float) -> PageTable:
     cells: list[list[object]] = [
         [
             row["group"],
@@ -58,7 +58,7 @@ def _contrasts(rows: list[Row], life: float) -> Table:
         ]
         for row in rows
     ]
-    return Table(
+    return PageTable(
         ["Group", "Against", "Ratio (90 % interval)", "Probability that it is stronger"],
         cells[:MOST_ROWS],
         f"Ratios of the median strengths at {figure(life)} cycles, the clearest first. An interval "

@@ -10,7 +10,7 @@ from bayesfatigue.figures import figure
 from bayesfatigue.report import sn_curves, sn_plots
 from bayesfatigue.report.common import interval
 from bayesfatigue.report.drawing import BLUE, GREY, SKY, picture
-from bayesfatigue.report.page import Block, Section, Table
+from bayesfatigue.report.page import Block, PageTable, Section
 from bayesfatigue.report.sentences import curves as wording
 from bayesfatigue.report.sn_view import View
 from bayesfatigue.sn.conditions.load_ratio import mean_over_amplitude, position_of
@@ -63,7 +63,7 @@ def section(view: View) -> Section:
     if rows := found["residuals"]:
         cells = [[f"{r['load_ratio']:g}", r["tests"], f"{r['mean']:+z.2f}"] for r in rows]
         caption = "A mean residual within about 2 / √tests of zero is no more than chance."
-        blocks.append(Table(["Load ratio", "Tests", "Mean residual"], cells, caption))
+        blocks.append(PageTable(["Load ratio", "Tests", "Mean residual"], cells, caption))
     return Section("Load ratios", blocks)
 
 

@@ -14,7 +14,7 @@ from bayesfatigue.report.common import (
     stress_label,
 )
 from bayesfatigue.report.drawing import picture
-from bayesfatigue.report.page import Block, Page, Section, Table
+from bayesfatigue.report.page import Block, Page, PageTable, Section
 from bayesfatigue.report.sentences.staircase import at_the_stop, comparison
 from bayesfatigue.storage.record import Record
 from bayesfatigue.strength.margin import Margin
@@ -58,7 +58,7 @@ def _strength(result: Record) -> Section:
             f"Each specimen has a strength of its own, from a {summary['life']} distribution, and "
             "fails before the stopping life if the stress exceeds it. The outcomes fix the median "
             "well and the scatter poorly, so the scatter's prior always has a part in the answer.",
-            Table(
+            PageTable(
                 ["Parameter", "Posterior median (90 % interval)"],
                 rows,
                 f"The prior sensitivity of the design strength is {shift}. {SENSITIVITY}",
@@ -91,7 +91,7 @@ def _methods(result: Record) -> Section:
     return Section(
         "The methods side by side",
         [
-            Table(header, rows[:MOST_ROWS], _conditions(summary)),
+            PageTable(header, rows[:MOST_ROWS], _conditions(summary)),
             "Dixon-Mood and Hück count the tests on evenly spaced levels. Their bound is the mean "
             "less a tolerance factor times the sd, as if that sd had been measured on as many "
             "specimens as show the rarer outcome. A staircase tells it far less well, so these "
@@ -118,12 +118,12 @@ def _groups(result: Record) -> Section:
             partial(plots.forest, summary=summary),
             f"Each group's median strength with its 90 % interval. {_conditions(summary)}",
         ),
-        Table(
+        PageTable(
             ["Group", "Failures", "Run-outs", "Median strength (90 % interval)"],
             groups[:MOST_ROWS],
             _conditions(summary),
         ),
-        Table(
+        PageTable(
             [
                 "Group",
                 "Against",
@@ -147,6 +147,6 @@ def _next(result: Record) -> Section:
             "The table gives the rise of the design strength that is expected if each further "
             "specimen is run where the command 'next' puts it. It is an average over the results "
             "that may come; a low result can also lower the design strength.",
-            Table(["Further specimens", "Expected gain"], rows, _conditions(summary)),
+            PageTable(["Further specimens", "Expected gain"], rows, _conditions(summary)),
         ],
     )

@@ -67,7 +67,7 @@ def campaigns(
         "defect_size": np.where(measured, size, np.nan),
         "origin": np.where(named, origin, ""),
     }
-    return replace(tests, **batch, source="simulated tests", unused={}, findings=())
+    return replace(tests, **batch, source="simulated tests", unused={}, findings=(), mapping=None)
 
 
 def campaign(

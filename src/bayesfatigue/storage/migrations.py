@@ -31,6 +31,7 @@ def upgraded(tree: xr.DataTree) -> xr.DataTree:
 
 def _from_format_1(summary: Row, study: Row, tree: xr.DataTree) -> None:
     summary.setdefault("inputs", [])
+    summary.setdefault("mappings", [])
     if summary["kind"] == "notch":
         summary |= {
             key: summary.get(key, v) for key, v in (("load_ratio", None), ("hot_spots", []))

@@ -13,7 +13,7 @@ from bayesfatigue.bayes.notch import Source
 from bayesfatigue.bayes.series import Series, key_of
 from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.bayes.tested_series import RawSeries
-from bayesfatigue.data.strength import Strength
+from bayesfatigue.data.strength import StrengthSummary
 from bayesfatigue.figures import Row
 from bayesfatigue.notch.curve import Curve
 from bayesfatigue.sn.conditions import Case, LoadRatio
@@ -74,7 +74,7 @@ def series_at(
     for row in tree["observed_data"].to_dataset().to_dataframe().to_dict("records"):
         if cycles is not None and row["cycles"] != cycles and not np.isnan(row["cycles"]):
             continue
-        name, strength = row["name"], Strength(row["mean"], row["sd"], int(row["n"]))
+        name, strength = row["name"], StrengthSummary(row["mean"], row["sd"], int(row["n"]))
         found[name] = Series(name, strength, cycles)
         if stored := study["models"]["series"].get(name):
             tests = tests_from(tree[f"tests_{key_of(name)}"], measure=summary["stress"])

@@ -14,10 +14,13 @@ from bayesfatigue.data.fields import StressField, read_field
 from bayesfatigue.data.paths import StressPath, read_path
 from bayesfatigue.data.specimens import FatigueTests, read_tests
 from bayesfatigue.errors import InputError, require_choice
+from bayesfatigue.figures import Row
 from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.options import SeriesOptions
 from bayesfatigue.options.declaring import options_of
 from bayesfatigue.study.notch_schema import FieldKeys, File, Shape
+
+_OF_UNUSED_COLUMNS = ("column_unused", "column_harmless")
 
 
 @contextlib.contextmanager
@@ -35,18 +38,22 @@ class Inputs:
 
     folder: Path = field(default_factory=Path)
     files: list[Path] = field(default_factory=list)
+    tables: list[FatigueTests | StressPath] = field(default_factory=list)
 
     def tests(self, file: Any, reading: Any, stresses: Any) -> FatigueTests:
         """`reading` has the `SeriesOptions`, and `stresses` the `StressOptions`."""
         if isinstance(file, FatigueTests):
-            return _as_described(file, reading, stresses)
-        given = {
-            option.argument or name: getattr(reading, name)
-            for name, option in options_of(SeriesOptions).items()
-        }
-        return read_tests(
-            self.source(file), **given, stress=stresses.stress, load_ratio=stresses.load_ratio
-        )
+            tests = _as_described(file, reading, stresses)
+        else:
+            given = {
+                option.argument or name: getattr(reading, name)
+                for name, option in options_of(SeriesOptions).items()
+            }
+            tests = read_tests(
+                self.source(file), **given, stress=stresses.stress, load_ratio=stresses.load_ratio
+            )
+        self.tables.append(tests)
+        return tests
 
     def geometry(self, shape: Shape) -> Geometry:
         sizes = shape.model_dump(exclude={*File.model_fields, *FieldKeys.model_fields})
@@ -63,13 +70,20 @@ class Inputs:
         if not isinstance(path, StressPath):
             source = self.source(shape.file)
             path = read_path(source, columns=shape.column, where=shape.where, sheet=shape.sheet)
+        self.tables.append(path)
         return Geometry(**sizes, path=path)
 
-    def checksums(self, tests: FatigueTests | None = None) -> list[dict[str, str]]:
-        """Each file that was read, named as the study names it, with its SHA-256.
+    def summary_keys(self) -> Row:
+        """The files that were read, and how each table was."""
+        mappings = [
+            {"source": Path(table.source).name} | table.mapping.as_dict()
+            for table in self.tables
+            if table.mapping
+        ]
+        return {"inputs": self._checksums(), "mappings": mappings}
 
-        The `tests` may have been read from another one before.
-        """
+    def _checksums(self) -> list[dict[str, str]]:
+        """Each file, named as the study names it. Tests may have been read before the study."""
         found = []
         for path in dict.fromkeys(self.files):
             if path.is_file():  # a pipe cannot be read twice
@@ -77,8 +91,10 @@ class Inputs:
                     digest = hashlib.file_digest(file, "sha256").hexdigest()
                 name = path.relative_to(self.folder) if path.is_relative_to(self.folder) else path
                 found.append({"file": name.as_posix(), "sha256": digest})
-        if tests and tests.checksum and all(row["sha256"] != tests.checksum for row in found):
-            found.append({"file": Path(tests.source).name, "sha256": tests.checksum})
+        for table in self.tables:
+            checksum = table.checksum if isinstance(table, FatigueTests) else None
+            if checksum and all(row["sha256"] != checksum for row in found):
+                found.append({"file": Path(table.source).name, "sha256": checksum})
         return found
 
     def _field(self, shape: Shape) -> StressField:
@@ -129,9 +145,12 @@ def _grouped(tests: FatigueTests, by: str) -> FatigueTests:
         )
     require_choice("by", by, tests.unused)
     again = read_tests(tests.to_dataframe().assign(**{by: tests.unused[by]}), by=by)
-    kept = [one for one in tests.findings if one.severity == "warning" or by not in one.text]
+    # What was said of this column alone no longer holds.
+    alone = list(tests.unused) == [by]
+    kept = [one for one in tests.findings if not (alone and one.code in _OF_UNUSED_COLUMNS)]
     return replace(
         tests, group=again.group, grouped_by=again.grouped_by,
         unused={name: cells for name, cells in tests.unused.items() if name != by},
-        findings=(*kept, *(one for one in again.findings if by in one.text)),
+        findings=(*kept, *(one for one in again.findings if one.code == "groups_joined")),
+        mapping=tests.mapping and replace(tests.mapping, by=by),
     )  # fmt: skip

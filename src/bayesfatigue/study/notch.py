@@ -53,7 +53,7 @@ class NotchModel(StudyModel):
             method=list(dict.fromkeys(case.method for case in self._cases)),
             group=[*self._campaign.groups, NEW] if self._campaign.groups else [],
         )  # fmt: skip
-        self._files = inputs.checksums()
+        self._read = inputs.summary_keys()
 
     @property
     def priors(self) -> Priors:
@@ -112,7 +112,7 @@ class NotchModel(StudyModel):
             for name, series in campaign.models.items()
         }
         ground = Groundwork(
-            study, self._files, _coverage(campaign, alone),
+            study, self._read, _coverage(campaign, alone),
             {f"the fit of '{name}'": fit.diagnostics for name, fit in alone.items()},
             [*([ALTERED] if altered else []), *campaign.findings],
             joined((f"'{name}'", "", one) for name, found in of_series.items() for one in found),

@@ -13,7 +13,7 @@ from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.series import Series, key_of
 from bayesfatigue.bayes.tested_series import RawSeries
 from bayesfatigue.data.specimens import SAME_RATIO, FatigueTests
-from bayesfatigue.data.strength import Strength, range_per_stress
+from bayesfatigue.data.strength import StrengthSummary, range_per_stress
 from bayesfatigue.errors import InputError
 from bayesfatigue.figures import figure
 from bayesfatigue.findings import Finding, Placed, joined, note, warning
@@ -34,7 +34,7 @@ from bayesfatigue.sn.conditions.load_ratio import mean_over_amplitude, tested_ra
 from bayesfatigue.strength.margin import Margin
 from bayesfatigue.study import notch_schema as schema
 from bayesfatigue.study.inputs import Inputs, within
-from bayesfatigue.study.notch_series import Staircase, Tested, read_series, tests_in
+from bayesfatigue.study.notch_series import StaircaseTests, Tested, read_series, tests_in
 
 PLAIN = "plain"
 
@@ -55,7 +55,7 @@ class Campaign:
             if (tests := tests_in(tested)) is not None:
                 tests, stairs = (
                     replace(tests, measure=setting.measure),
-                    isinstance(tested, Staircase),
+                    isinstance(tested, StaircaseTests),
                 )
                 with within(f"{self.keys[name]}: "):
                     found[name] = SeriesModel.of(
@@ -102,7 +102,7 @@ class Campaign:
         tested = self.tested[name]
         return (
             Series(name, tested, cycles)
-            if isinstance(tested, Strength)
+            if isinstance(tested, StrengthSummary)
             else self.models[name].at(cycles)
         )
 
@@ -282,7 +282,7 @@ def _at_one_life(
     study: schema.NotchStudy, tested: dict[str, Tested], keys: dict[str, str]
 ) -> tuple[schema.NotchStudy, dict[str, Tested]]:
     """Staircases are compared at the study's life or, without one, at the earliest stop."""
-    stairs = {name: one for name, one in tested.items() if isinstance(one, Staircase)}
+    stairs = {name: one for name, one in tested.items() if isinstance(one, StaircaseTests)}
     stops = [stop for one in stairs.values() if (stop := one.stopping_life)]
     if not stops:
         return study, tested
@@ -294,7 +294,7 @@ def _at_one_life(
                     f"The staircase has no lives, and was taken to be stopped at {figure(life)} "
                     "cycles like the other. Confirm it with `runout_at`."
                 )
-                one = Staircase(
+                one = StaircaseTests(
                     replace(
                         one.tests,
                         findings=(*one.tests.findings, warning("staircase_without_lives", doubt)),
@@ -315,7 +315,7 @@ def _agreed(key: str, stated: Any, found: dict[str, Any]) -> Any:
 
 def _of_the_study(campaign: Campaign) -> list[Finding]:
     study, setting = campaign.study, campaign.setting
-    stairs = [one for one in campaign.tested.values() if isinstance(one, Staircase)]
+    stairs = [one for one in campaign.tested.values() if isinstance(one, StaircaseTests)]
     curves = any(isinstance(one, FatigueTests) for one in campaign.tested.values())
     found = []
     if setting.loading != "axial" and setting.plain_diameter is None:

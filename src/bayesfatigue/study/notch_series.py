@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.data.strength import Strength
+from bayesfatigue.data.strength import StrengthSummary
 from bayesfatigue.errors import InputError
 from bayesfatigue.figures import figure
 from bayesfatigue.findings import Finding
@@ -19,7 +19,7 @@ from bayesfatigue.study.inputs import Inputs, within
 
 
 @dataclass(frozen=True)
-class Staircase:
+class StaircaseTests:
     """Tests that are evaluated by their outcomes alone."""
 
     tests: FatigueTests
@@ -53,7 +53,7 @@ class Staircase:
             return f"has no specimen that had failed by {figure(cycles)} cycles"
         return None
 
-    def at(self, cycles: float) -> "Staircase":
+    def at(self, cycles: float) -> "StaircaseTests":
         """The outcomes had the tests been stopped at this life."""
         if obstacle := self.obstacle(cycles):
             remedy = "or say staircase = false to fit an S-N curve"
@@ -63,14 +63,14 @@ class Staircase:
                 f"{self.tests.source}: the staircase {obstacle}. Set cycles = "
                 f"{figure(self.stopping_life)}, {remedy}."
             )
-        return Staircase(counted_at(self.tests, cycles))
+        return StaircaseTests(counted_at(self.tests, cycles))
 
 
-Tested = Strength | FatigueTests | Staircase
+Tested = StrengthSummary | FatigueTests | StaircaseTests
 
 
 def tests_in(tested: Tested) -> FatigueTests | None:
-    if isinstance(tested, Staircase):
+    if isinstance(tested, StaircaseTests):
         return tested.tests
     return tested if isinstance(tested, FatigueTests) else None
 
@@ -110,7 +110,7 @@ def _from_file(
         )
         if stairs or np.isnan(tests.cycles).any():
             note = "Evaluated as a staircase, by the outcomes alone."
-            found = Staircase(
+            found = StaircaseTests(
                 replace(tests, findings=(*tests.findings, Finding("staircase", "note", note)))
             )
             obstacle = study.cycles and found.obstacle(study.cycles[0])
@@ -143,7 +143,7 @@ def _read(table: schema.SeriesKeys, study: schema.NotchStudy, inputs: Inputs) ->
         raise
 
 
-def _from_summary(table: schema.Summary, key: str) -> Strength:
+def _from_summary(table: schema.Summary, key: str) -> StrengthSummary:
     given = {name for name, value in table if value not in (None, {})}
     for name in given & {*options_of(SeriesOptions), "staircase"}:
         raise InputError(f"{key}.{name}: applies to a `file`, and there is none. Remove it.")
@@ -158,4 +158,4 @@ def _from_summary(table: schema.Summary, key: str) -> Strength:
             f"{key}.sd: {table.sd:g} is more than half the mean, {table.mean:g}, which no normal "
             "strength can be. Give the standard deviation, in the unit of the mean."
         )
-    return Strength(table.mean, table.sd, table.n)
+    return StrengthSummary(table.mean, table.sd, table.n)

@@ -101,7 +101,7 @@ class TestsModel(StudyModel):
             evaluation.finite_life = choices.curve_beside(evaluation, self.tests, options)
         origin = Origin(
             self._kind, options.title or Path(self.tests.source).name, self.tests,
-            self._inputs.checksums(self.tests),
+            self._inputs.summary_keys(),
             [*([ALTERED] if altered else []), *choices.unused_options(evaluation, options)],
         )  # fmt: skip
         tree = analyse(evaluation, options, sampling, origin, altered)

@@ -26,7 +26,7 @@ _RANKED_AMONG = 99  # draws, far enough apart to be nearly independent
 
 
 @dataclass(frozen=True)
-class Calibration:
+class CalibrationRanks:
     name: str
     ranks: dict[str, np.ndarray]  # by parameter, spread evenly over (0, 1) if all is well
     not_converged: int
@@ -72,8 +72,8 @@ def calibrate(
     seed: int,
     workers: runner.Workers,
     journal: Path | None = None,
-) -> Calibration:
+) -> CalibrationRanks:
     ranking = _Ranking(simulator, Sampling(seed, draws=1000, chains=2))
     answers = runner.run(ranking, replicates, workers, journal, name)
     ranks = {key: np.array([a["ranks"][key] for a in answers]) for key in answers[0]["ranks"]}
-    return Calibration(name, ranks, sum(not answer["converged"] for answer in answers))
+    return CalibrationRanks(name, ranks, sum(not answer["converged"] for answer in answers))

@@ -25,7 +25,7 @@ _SHAPES = {
 
 
 @dataclass(frozen=True)
-class Limit:
+class MeasuredLimit:
     """One measured notch fatigue limit. Stresses are ranges in MPa."""
 
     row: int  # of notch_limits.csv; 1 is the first below the header
@@ -72,7 +72,7 @@ class ErrorRow:
 
 
 @cache
-def limits() -> tuple[Limit, ...]:
+def limits() -> tuple[MeasuredLimit, ...]:
     """The limits whose material has a plain limit and a threshold."""
     materials = _read("notch_materials.csv")
     return tuple(
@@ -84,7 +84,7 @@ def limits() -> tuple[Limit, ...]:
     )
 
 
-def profile(limit: Limit, method: str) -> Profile:
+def profile(limit: MeasuredLimit, method: str) -> Profile:
     """Kf against length for a limit's notch, per unit net nominal stress."""
     if method in PAPER_METHODS:
         return _paper_profiles(limit.notch, limit.loading)[method]
@@ -98,7 +98,7 @@ def error_table() -> list[ErrorRow]:
     conventional = tuple(limit for limit in everything if limit.table <= 4)
     with_length = {method: partial(_with_length, method) for method in PAPER_METHODS}
     with_a0 = {f"{method} with a0": partial(_with_a0, method) for method in PAPER_METHODS}
-    points: dict[str, Callable[[Limit], float]] = {
+    points: dict[str, Callable[[MeasuredLimit], float]] = {
         "point": with_length["point"],
         "Lazzarin-Tovo-Meneghetti point": _lazzarin,
     }
@@ -120,17 +120,17 @@ def _paper_profiles(notch: Notch, loading: str) -> dict[str, Profile]:
     return {method: field.profile(method) for method in PAPER_METHODS}
 
 
-def _with_length(method: str, limit: Limit) -> float:
+def _with_length(method: str, limit: MeasuredLimit) -> float:
     return profile(limit, method).factor_at(limit.threshold_length)
 
 
-def _with_a0(method: str, limit: Limit) -> float:
+def _with_a0(method: str, limit: MeasuredLimit) -> float:
     assert limit.shape_factor is not None
     a0 = short_crack_length(limit.threshold, limit.plain_range, limit.shape_factor)
     return profile(limit, method).factor_at(a0)
 
 
-def _lazzarin(limit: Limit) -> float:
+def _lazzarin(limit: MeasuredLimit) -> float:
     point = profile(limit, "point")
     return lazzarin_point_factor(point, limit.threshold_length, limit.notch.root_radius)
 
@@ -146,7 +146,7 @@ def _read(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(text.splitlines()))
 
 
-def _limit(row: int, record: dict[str, str], material: dict[str, str]) -> Limit:
+def _limit(row: int, record: dict[str, str], material: dict[str, str]) -> MeasuredLimit:
     size = float(record["gross_width_mm"])
     notch = Notch(
         shape=_SHAPES[record["geometry"]],
@@ -156,7 +156,7 @@ def _limit(row: int, record: dict[str, str], material: dict[str, str]) -> Limit:
         root_radius=float(record["root_radius_mm"]),
         angle=float(record["opening_angle_deg"]),
     )
-    return Limit(
+    return MeasuredLimit(
         row=row,
         table=int(record["table"]),
         material=record["material"],

@@ -36,7 +36,7 @@ class Groundwork:
     """What came of reading a study, and of fitting its series alone."""
 
     study: Row  # its validated keys
-    files: list[Row]
+    inputs: Row  # the summary's keys on what was read
     coverage: Coverage
     diagnostics: dict[str, Diagnostics]
     doubts: list[Finding]  # of what may make the answer wrong
@@ -57,7 +57,7 @@ def analyse(
         "loading": setting.loading,
         **vars(setting.margin),
     }
-    keys |= {"load_ratio": setting.load_ratio, "inputs": ground.files, "leading_source": leading}
+    keys |= {"load_ratio": setting.load_ratio, "leading_source": leading, **ground.inputs}
     of_parts: list[Placed] = []
     of_sources: list[Placed] = []
     of_margins: list[Placed] = []

@@ -14,7 +14,7 @@ from bayesfatigue.bayes.sn import LifeModel
 from bayesfatigue.bayes.tested_series import RawSeries, prefixed
 from bayesfatigue.classical.regression import strength_at
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.data.strength import Strength
+from bayesfatigue.data.strength import StrengthSummary
 from bayesfatigue.figures import figure, named_lives
 from bayesfatigue.findings import Finding, warning
 from bayesfatigue.fitting import checks, choices, groups, ratios, residuals
@@ -69,7 +69,7 @@ class SeriesModel:
         """The papers' formulas get their own regression of the lives, or a staircase's peak."""
         tests = self.model.tests
         series = RawSeries(
-            self.name, Strength(np.nan, np.nan, 0), cycles, model=self.model,
+            self.name, StrengthSummary(np.nan, np.nan, 0), cycles, model=self.model,
             load_ratio=self.load_ratio, peak=np.nan, scatter_as_sd=self.scatter_as_sd,
         )  # fmt: skip
         median, scatter = (
@@ -83,7 +83,9 @@ class SeriesModel:
                 strength_at(replace(tests, stress=moved), cycles),
                 int(tests.failed.sum()),
             )
-        return replace(series, strength=Strength(mean, max(sd, 1e-6 * mean), count), peak=peak)
+        return replace(
+            series, strength=StrengthSummary(mean, max(sd, 1e-6 * mean), count), peak=peak
+        )
 
 
 @dataclass(frozen=True)

@@ -170,6 +170,9 @@ def analyse(
         "scale": request.scale or 1.0,
         "stress": None if isinstance(spectrum, Spectrum) else spectrum,
         "source": spectrum.source if isinstance(spectrum, Spectrum) else None,
+        "mapping": spectrum.mapping.as_dict()
+        if isinstance(spectrum, Spectrum) and spectrum.mapping
+        else None,
         "has_means": isinstance(spectrum, Spectrum) and spectrum.mean is not None,
         "cycles_per_pass": service.levels.cycles.sum(),
         "shortest_tested_life": part.tested_lives[0],

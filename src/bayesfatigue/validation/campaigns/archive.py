@@ -18,7 +18,7 @@ _MOST_BYTES = 100_000_000
 
 
 @dataclass(frozen=True)
-class Campaign:
+class ArchivedCampaign:
     name: str
     family: str  # one paper or one material, whose campaigns are not independent
     kind: str
@@ -39,7 +39,7 @@ def number_of(text: str) -> int:
     return int(hashlib.sha256(text.encode()).hexdigest(), 16)
 
 
-def fingerprint(campaigns: list[Campaign], *settings: object) -> str:
+def fingerprint(campaigns: list[ArchivedCampaign], *settings: object) -> str:
     digest = hashlib.sha256(repr(settings).encode())
     for one in campaigns:
         digest.update(repr((one.name, one.family, one.kind)).encode())
@@ -47,7 +47,7 @@ def fingerprint(campaigns: list[Campaign], *settings: object) -> str:
     return digest.hexdigest()[:16]
 
 
-def read_archive(tests: Path, listing: Path | None = None) -> list[Campaign]:
+def read_archive(tests: Path, listing: Path | None = None) -> list[ArchivedCampaign]:
     """With a list, only the campaigns that it names."""
     table = _read(tests, ["campaign", *_NUMBERS])
     for column in _NUMBERS:
@@ -67,7 +67,7 @@ def read_archive(tests: Path, listing: Path | None = None) -> list[Campaign]:
         rows = _read(listing, ["campaign", "family", "kind"])
         about = {row.campaign: (row.family, row.kind.lower()) for row in rows.itertuples()}
     campaigns = [
-        Campaign(name, *about[name], rows[_NUMBERS].to_numpy(float).tobytes())
+        ArchivedCampaign(name, *about[name], rows[_NUMBERS].to_numpy(float).tobytes())
         for name, rows in table.groupby("campaign", sort=False)
         if name in about
     ]

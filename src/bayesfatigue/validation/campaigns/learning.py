@@ -27,7 +27,12 @@ from bayesfatigue.sn.population import ANY, MATERIALS, Population
 from bayesfatigue.strength.base import Question
 from bayesfatigue.strength.fitted import Fit
 from bayesfatigue.validation import replicates as runner
-from bayesfatigue.validation.campaigns.archive import FOLDS, MATERIAL_OF, Campaign, fingerprint
+from bayesfatigue.validation.campaigns.archive import (
+    FOLDS,
+    MATERIAL_OF,
+    ArchivedCampaign,
+    fingerprint,
+)
 from bayesfatigue.validation.campaigns.spreads import group_spreads
 
 INTERIM = Population(
@@ -45,7 +50,7 @@ _WIDER_FOR_METALS = 1.2
 
 @dataclass(frozen=True)
 class _Sampling:
-    campaigns: list[Campaign]
+    campaigns: list[ArchivedCampaign]
     seed: int
 
     def __call__(self, number: int) -> dict[str, Any] | None:
@@ -137,7 +142,7 @@ class Draws:
         return centre + slack * found.x
 
 
-def populations(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dict[str, Any]:
+def populations(campaigns: list[ArchivedCampaign], answers: list[dict[str, Any]]) -> dict[str, Any]:
     """For each material, and for all three with equal weight."""
     sizes = Counter(one.family for one in campaigns)
     weights = np.array([1 / sizes[one.family] for one in campaigns])
@@ -160,8 +165,8 @@ def populations(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dic
 
 
 def sampled(
-    campaigns: list[Campaign], seed: int, workers: runner.Workers, folder: Path | None
-) -> tuple[list[Campaign], list[dict[str, Any]]]:
+    campaigns: list[ArchivedCampaign], seed: int, workers: runner.Workers, folder: Path | None
+) -> tuple[list[ArchivedCampaign], list[dict[str, Any]]]:
     """The campaigns that could be fitted, and their draws under the interim priors."""
     kinds = {one.kind for one in campaigns}
     if not kinds <= set(MATERIAL_OF) or {MATERIAL_OF[kind] for kind in kinds} != set(MATERIALS):
@@ -175,7 +180,9 @@ def sampled(
     return [one for one, _ in fitted], [answer for _, answer in fitted]
 
 
-def learned_from(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dict[str, Any]:
+def learned_from(
+    campaigns: list[ArchivedCampaign], answers: list[dict[str, Any]]
+) -> dict[str, Any]:
     """The content of `learned.json`."""
     held_out = []
     for fold in range(FOLDS):

@@ -26,7 +26,7 @@ from bayesfatigue.validation import replicates as runner
 from bayesfatigue.validation.campaigns.archive import (
     ALL,
     MATERIAL_OF,
-    Campaign,
+    ArchivedCampaign,
     fingerprint,
     number_of,
 )
@@ -44,7 +44,9 @@ SCORED_IF = (
 SHARES = ("below_10", "below_1", "below_design")
 
 
-def split(campaign: Campaign, rng: np.random.Generator) -> tuple[FatigueTests, FatigueTests] | None:
+def split(
+    campaign: ArchivedCampaign, rng: np.random.Generator
+) -> tuple[FatigueTests, FatigueTests] | None:
     """One test from each tenth of the stresses, and some of the others."""
     tests = campaign.tests
     order = np.lexsort((rng.random(len(tests)), tests.stress))
@@ -76,7 +78,7 @@ def measures(fit: Fit, unseen: FatigueTests, group: str | None = None) -> dict[s
     return found
 
 
-def without_its_family(law: Law, campaign: Campaign, by_material: bool) -> Law:
+def without_its_family(law: Law, campaign: ArchivedCampaign, by_material: bool) -> Law:
     if type(law) is not Flexible:
         return law
     material = MATERIAL_OF.get(campaign.kind) if by_material else None
@@ -85,7 +87,7 @@ def without_its_family(law: Law, campaign: Campaign, by_material: bool) -> Law:
 
 @dataclass(frozen=True)
 class _Scoring:
-    jobs: list[tuple[Campaign, int]]
+    jobs: list[tuple[ArchivedCampaign, int]]
     law: Law
     life: Any
     by_material: bool
@@ -107,7 +109,7 @@ class _Scoring:
 
 
 def held_out_scores(
-    campaigns: list[Campaign],
+    campaigns: list[ArchivedCampaign],
     law: Law,
     life: str = "lognormal",
     by_material: bool = False,

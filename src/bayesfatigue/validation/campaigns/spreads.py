@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from bayesfatigue.validation.campaigns.archive import Campaign
+from bayesfatigue.validation.campaigns.archive import ArchivedCampaign
 
 _SPREADS = np.geomspace(1e-3, 3, 120)
 # A family's series mostly differ by design, and true batches lie closer together. So that tests
@@ -15,7 +15,9 @@ _LEAST_LOG_SD = 0.8
 _UPPER_END = special.ndtri(0.95)
 
 
-def group_spreads(campaigns: list[Campaign], answers: list[dict[str, Any]]) -> dict[str, Any]:
+def group_spreads(
+    campaigns: list[ArchivedCampaign], answers: list[dict[str, Any]]
+) -> dict[str, Any]:
     """The lognormal law (median, log-sd) of each spread over the families."""
     families = defaultdict(list)
     for campaign, answer in zip(campaigns, answers, strict=True):

@@ -15,13 +15,13 @@ from bayesfatigue.bayes.sampling import Posterior, Sampling, sample
 from bayesfatigue.bayes.series import Series
 from bayesfatigue.bayes.tested_series import RawSeries
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.data.strength import Strength
+from bayesfatigue.data.strength import StrengthSummary
 from bayesfatigue.errors import InputError
 from bayesfatigue.fitting.notch import lengths, margins
 from bayesfatigue.fitting.notch.cases import LengthCase, NamedNotch, Setting
 from bayesfatigue.sn.simulate import campaign
 from bayesfatigue.study.notch_campaign import Campaign
-from bayesfatigue.study.notch_series import Staircase, Tested, tests_in
+from bayesfatigue.study.notch_series import StaircaseTests, Tested, tests_in
 from bayesfatigue.validation.coverage import trial
 
 Truth = dict[str, float]
@@ -59,15 +59,15 @@ def retested(
         template = series.tests.take(trial.resized(series.tests.stress, count))
         return campaign(series.model.family, p, template, rng)
     if series.strength.n == 1:
-        return Strength(abs(rng.normal(mean, sd)), sd, 1)
+        return StrengthSummary(abs(rng.normal(mean, sd)), sd, 1)
     count = count or series.strength.n
     measured = sd * math.sqrt(rng.chisquare(count - 1) / (count - 1))
-    return Strength(abs(rng.normal(mean, sd / math.sqrt(count))), measured, count)
+    return StrengthSummary(abs(rng.normal(mean, sd / math.sqrt(count))), measured, count)
 
 
 def _restaired(
     tests: FatigueTests, median: float, scatter: float, count: int | None, rng: np.random.Generator
-) -> Staircase:
+) -> StaircaseTests:
     """From the same first stress, a step down after each failure and up after each run-out."""
     levels = np.unique(np.log(tests.stress))
     step = np.median(np.diff(levels)) if len(levels) > 1 else 0.0
@@ -76,7 +76,7 @@ def _restaired(
         stresses.append(math.exp(level))
         failed.append(level > strength)
         level += -step if failed[-1] else step
-    return Staircase(FatigueTests.of(stresses, np.nan, np.logical_not(failed)))
+    return StaircaseTests(FatigueTests.of(stresses, np.nan, np.logical_not(failed)))
 
 
 @dataclass(frozen=True)

@@ -128,7 +128,9 @@ def life_experiment(
         raise InputError(
             "design_ratio: the tests do not settle the truth at another ratio. Remove it."
         )
-    template = replace(tests.take(trial.resized(tests.stress, specimens)), findings=())
+    template = replace(
+        tests.take(trial.resized(tests.stress, specimens)), findings=(), mapping=None
+    )
     return LifeExperiment(
         options, law, methods, sampling, template,
         true_model.family, values, lives, strengths,

@@ -11,7 +11,7 @@ from scipy import special
 from bayesfatigue.bayes.database import EFFECTS
 from bayesfatigue.bayes.distributions import Normal
 from bayesfatigue.bayes.model_error import LENGTHS, ModelError
-from bayesfatigue.validation.database import Limit
+from bayesfatigue.validation.database import MeasuredLimit
 from bayesfatigue.validation.notches.defaults import measured_errors
 from bayesfatigue.validation.notches.models import Specimen, calibrator, companions, specimens
 from bayesfatigue.validation.notches.quadrature import Mixture
@@ -23,7 +23,7 @@ LENGTH_LOG_SD = 2.0  # of the length's prior in a study's joint model
 class Prediction:
     """Quantiles of a limit's predictive distribution, as net stress ranges in MPa."""
 
-    limit: Limit
+    limit: MeasuredLimit
     method: str
     route: str
     q05: float

@@ -9,7 +9,7 @@ import numpy as np
 from bayesfatigue.bayes.database import EFFECTS, DatabaseModel
 from bayesfatigue.notch.curve import Curve
 from bayesfatigue.notch.threshold import threshold_curve
-from bayesfatigue.validation.database import PAPER_METHODS, POISSON, Limit, limits, profile
+from bayesfatigue.validation.database import PAPER_METHODS, POISSON, MeasuredLimit, limits, profile
 
 METHODS = (*PAPER_METHODS, "sed")
 FITS = ("threshold", "notch", "joint")  # the joint fit gives the route `crack` too
@@ -19,7 +19,7 @@ FITS = ("threshold", "notch", "joint")  # the joint fit gives the route `crack` 
 class Specimen:
     """A limit with one method's curve."""
 
-    limit: Limit
+    limit: MeasuredLimit
     method: str
     curve: Curve
 
@@ -52,7 +52,7 @@ class Specimen:
 
 
 @dataclass(frozen=True)
-class Fit:
+class ErrorFit:
     """A model, and the specimens behind its rows."""
 
     specimens: tuple[Specimen, ...]
@@ -79,7 +79,7 @@ def calibrator(specimen: Specimen) -> Specimen | None:
 
 
 @cache
-def fit(method: str, route: str) -> Fit:
+def fit(method: str, route: str) -> ErrorFit:
     rows = {}
     for specimen in specimens(method):
         if route == "joint":
@@ -94,7 +94,7 @@ def fit(method: str, route: str) -> Fit:
         predicted=np.array(list(rows.values())),
         group=np.array([groups.index(specimen.group) for specimen in rows]),
     )
-    return Fit(tuple(rows), model)
+    return ErrorFit(tuple(rows), model)
 
 
 @cache
@@ -107,7 +107,7 @@ def _all_specimens() -> tuple[Specimen, ...]:
     )
 
 
-def _curve(limit: Limit, method: str) -> Curve:
+def _curve(limit: MeasuredLimit, method: str) -> Curve:
     table = profile(limit, method)
     valid = (0.0, float(table.lengths[-1]))
     return Curve(table.lengths, table.factors, 0.5, valid, "finite elements")

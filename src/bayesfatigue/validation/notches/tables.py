@@ -8,8 +8,8 @@ import numpy as np
 
 from bayesfatigue.bayes.model_error import ROUTES
 from bayesfatigue.figures import figure
-from bayesfatigue.report.page import Table
-from bayesfatigue.validation.database import ERROR_BAND, Limit, error_table
+from bayesfatigue.report.page import PageTable
+from bayesfatigue.validation.database import ERROR_BAND, MeasuredLimit, error_table
 from bayesfatigue.validation.notches.defaults import measured_errors
 from bayesfatigue.validation.notches.held_out import Prediction, predictions, score
 from bayesfatigue.validation.notches.models import FITS, METHODS
@@ -20,8 +20,8 @@ WORST = 10
 _SCORES = ["Limits", "Mean, %", "RMS, %", "In 90 % interval", "Above 10 % quantile"]
 
 
-def errors() -> Table:
-    return Table(
+def errors() -> PageTable:
+    return PageTable(
         ["Rows", "Method", "Limits", "Mean, %", "sd, %", f"Within ±{ERROR_BAND:g} %"],
         [
             [row.rows, row.variant, row.count, f"{row.mean:+.1f}", f"{row.sd:.1f}", row.within]
@@ -31,25 +31,25 @@ def errors() -> Table:
     )
 
 
-def defaults() -> Table:
+def defaults() -> PageTable:
     rows = []
     for method in METHODS:
         found = measured_errors(method)
         rows.append([method, *(f"{found[r].bias:+.3f}, {found[r].scale:.3f}" for r in ROUTES)])
     caption = "Measured model error by route: bias and scale of ln(true / predicted strength)."
-    return Table(["Method", *ROUTES], rows, caption)
+    return PageTable(["Method", *ROUTES], rows, caption)
 
 
-def held_out() -> Table:
-    return Table(
+def held_out() -> PageTable:
+    return PageTable(
         ["Method", "Route", *_SCORES],
         [[m, route, *_scores(predictions(m, route))] for m in METHODS for route in FITS],
         "Held out: no limit helps to predict itself, nor its material to set the model error.",
     )
 
 
-def pairs() -> Table:
-    return Table(
+def pairs() -> PageTable:
+    return PageTable(
         ["Method", "Predicted", "Error on", "Pairs", "Safe, %", "Margin", "Pinball loss"],
         [
             [
@@ -64,7 +64,7 @@ def pairs() -> Table:
     )  # fmt: skip
 
 
-def broken_down(title: str, key: Callable[[Limit], str]) -> Table:
+def broken_down(title: str, key: Callable[[MeasuredLimit], str]) -> PageTable:
     rows = []
     for name in dict.fromkeys(key(p.limit) for p in predictions("line", "joint")):
         parts = [[p for p in predictions(m, "joint") if key(p.limit) == name] for m in METHODS]
@@ -72,12 +72,12 @@ def broken_down(title: str, key: Callable[[Limit], str]) -> Table:
         cells = [f"{s.mean:+.1f} / {s.rms:.1f} ({s.count})" if s else "–" for s in scores]
         rows.append([name, *cells])
     caption = "Held out, joint route: mean / RMS of the error index in per cent (limits)."
-    return Table([title, *METHODS], rows, caption)
+    return PageTable([title, *METHODS], rows, caption)
 
 
-def worst(method: str) -> Table:
+def worst(method: str) -> PageTable:
     ranked = sorted(predictions(method, "joint"), key=lambda p: -abs(p.error))
-    return Table(
+    return PageTable(
         ["Notch", "Class", "Measured", "Predicted", "10 % quantile", "Error, %"],
         [
             [p.limit.name, p.limit.notch_class, *map(figure, stresses), f"{p.error:+.1f}"]
@@ -88,7 +88,7 @@ def worst(method: str) -> Table:
     )
 
 
-def lengths(run: Sampled) -> Table:
+def lengths(run: Sampled) -> PageTable:
     rows = []
     for specimen, draws in run.latent_lengths().items():
         median, low, high = map(figure, np.quantile(draws, (0.5, 0.05, 0.95)))
@@ -96,11 +96,11 @@ def lengths(run: Sampled) -> Table:
         latent = f"{median} ({low} to {high})"
         rows.append([material, f"{ratio:g}", figure(specimen.threshold_length), latent])
     caption = f"Lengths in mm by the {run.method} method, with the 90 % interval."
-    return Table(["Material", "Load ratio", "From the threshold", "Latent"], rows, caption)
+    return PageTable(["Material", "Load ratio", "From the threshold", "Latent"], rows, caption)
 
 
-def sampler(runs: Sequence[Sampled]) -> Table:
-    return Table(
+def sampler(runs: Sequence[Sampled]) -> PageTable:
+    return PageTable(
         ["Method", "Route", "Largest R-hat", "Fewest effective draws", "Divergences", "Gap"],
         [
             [

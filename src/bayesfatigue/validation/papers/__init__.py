@@ -9,10 +9,10 @@ from bayesfatigue.validation.papers import (
     transcription,
     tridello_2023,
 )
-from bayesfatigue.validation.papers.record import Record
+from bayesfatigue.validation.papers.record import Comparison
 
 MODULES = (benedetti_2020, santus_2021, benedetti_2019, tridello_2023, susmel, transcription)
 
 
-def all_records() -> list[Record]:
+def all_records() -> list[Comparison]:
     return [record for module in track(MODULES, "Papers") for record in module.records()]

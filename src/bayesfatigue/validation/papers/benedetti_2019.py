@@ -12,7 +12,7 @@ from bayesfatigue.validation.papers.axial_tests import (
     STEEL_REVERSED,
     bar,
 )
-from bayesfatigue.validation.papers.record import Record, compare, misprint, not_reproducible
+from bayesfatigue.validation.papers.record import Comparison, compare, misprint, not_reproducible
 
 PAPER = "Benedetti 2019"
 # The columns of Table 2, by method and root radius (None is the threshold). Table 3 predicts the
@@ -31,11 +31,11 @@ TITANIUM = (
 _UNPRINTED = "its plain and sharp-notch strengths are only plotted"
 
 
-def records() -> list[Record]:
+def records() -> list[Comparison]:
     return [*_lengths(), *_predictions(), *_appendix()]
 
 
-def _lengths() -> Iterator[Record]:
+def _lengths() -> Iterator[Comparison]:
     source = f"{PAPER} Table 2"
     for material, row, _ in ROWS:
         for printed, (column, (method, radius)) in zip(row.split(), COLUMNS.items(), strict=True):
@@ -46,7 +46,7 @@ def _lengths() -> Iterator[Record]:
             yield not_reproducible(source, f"{name}: {column}, mm", length, None, _UNPRINTED)
 
 
-def _predictions() -> Iterator[Record]:
+def _predictions() -> Iterator[Comparison]:
     source = f"{PAPER} Table 3"
     for material, _, row in ROWS:
         for printed, (column, (method, radius)) in zip(row.split(), COLUMNS.items(), strict=False):
@@ -59,7 +59,7 @@ def _predictions() -> Iterator[Record]:
             yield not_reproducible(source, quantity, strength, None, _UNPRINTED)
 
 
-def _appendix() -> Iterator[Record]:
+def _appendix() -> Iterator[Comparison]:
     source, notch = f"{PAPER} Appendix B", bar(0.2).notch("axial")
     assert notch is not None
     curve = kf_curve(bar(0.2), "sed")

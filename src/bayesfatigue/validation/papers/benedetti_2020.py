@@ -24,7 +24,7 @@ from bayesfatigue.validation.papers.record import (
     CLOSED_FORM,
     MONTE_CARLO,
     MONTE_CARLO_SKEWNESS,
-    Record,
+    Comparison,
     compare,
     misprint,
 )
@@ -121,7 +121,7 @@ class Search:
         return mean, mean * formulas.predicted_strength_cv(notch, found.mean, cv, ncv)
 
 
-def records() -> list[Record]:
+def records() -> list[Comparison]:
     rng = np.random.default_rng(0)
     return [*_stress_concentrations(), *_lengths(rng), *_predictions(rng), *_appendix()]
 
@@ -130,7 +130,7 @@ def _label(radius: float | None) -> str:
     return "threshold" if radius is None else f"R {radius:g}"
 
 
-def _stress_concentrations() -> Iterator[Record]:
+def _stress_concentrations() -> Iterator[Comparison]:
     source = f"{PAPER} Section 4.1"
     reason = "the printed value is the fit extrapolated to zero length"
     cases = ((1.0, "2.88", "2.85"), (0.21, "5.75", "5.57"), (0.12, "7.42", "7.15"))
@@ -143,7 +143,7 @@ def _stress_concentrations() -> Iterator[Record]:
         )
 
 
-def _lengths(rng: np.random.Generator) -> Iterator[Record]:
+def _lengths(rng: np.random.Generator) -> Iterator[Comparison]:
     for material, radius, row in LENGTHS:
         search, length = Search(material, radius), material.length(radius)
         found, draws = search.distribution, search.draws(rng, TRIALS)
@@ -169,7 +169,7 @@ def _lengths(rng: np.random.Generator) -> Iterator[Record]:
                 yield compare(source, quantity, printed, value, share)
 
 
-def _predictions(rng: np.random.Generator) -> Iterator[Record]:
+def _predictions(rng: np.random.Generator) -> Iterator[Comparison]:
     for material, radius, target, row in PREDICTIONS:
         search = Search(material, radius)
         lengths = search.draws(rng, TRIALS // 10)
@@ -188,7 +188,7 @@ def _predictions(rng: np.random.Generator) -> Iterator[Record]:
             yield compare(source, f"{case}: {name}", printed, value, share)
 
 
-def _appendix() -> Iterator[Record]:
+def _appendix() -> Iterator[Comparison]:
     source, material = f"{PAPER} Appendix A", ALUMINIUM_REVERSED
     half = DIAMETER / 2
     rows = {

@@ -16,7 +16,7 @@ MONTE_CARLO_SKEWNESS = 0.05
 
 
 @dataclass(frozen=True)
-class Record:
+class Comparison:
     """`tolerance` is in the quantity's own unit. A number that nobody has is None."""
 
     source: str
@@ -30,7 +30,7 @@ class Record:
 
 def compare(
     source: str, quantity: str, printed: str, ours: float | None, share: float = CLOSED_FORM
-) -> Record:
+) -> Comparison:
     """Ours must lie within `share` of the printed value, or round to it.
 
     `printed` is text because its last digit says how it was rounded.
@@ -39,7 +39,9 @@ def compare(
     tolerance = max(share * abs(float(printed)), rounding)
     ours = float(ours) if ours is not None and math.isfinite(ours) else None
     close = ours is not None and abs(ours - float(printed)) <= tolerance
-    return Record(source, quantity, float(printed), ours, tolerance, AGREES if close else DIFFERS)
+    return Comparison(
+        source, quantity, float(printed), ours, tolerance, AGREES if close else DIFFERS
+    )
 
 
 def misprint(
@@ -50,18 +52,18 @@ def misprint(
     ours: float | None,
     reason: str,
     share: float = CLOSED_FORM,
-) -> Record:
+) -> Comparison:
     """Ours is held to the right value, so that a misprint excuses nothing else."""
     checked = compare(source, quantity, right, ours, share)
     verdict = MISPRINT if checked.verdict == AGREES else DIFFERS
     reason = f"should be {right}; {reason}"
-    return Record(
+    return Comparison(
         source, quantity, float(printed), checked.ours, checked.tolerance, verdict, reason
     )
 
 
 def not_reproducible(
     source: str, quantity: str, printed: float | None, ours: float | None, reason: str
-) -> Record:
+) -> Comparison:
     """A number whose inputs are not all printed. Ours, if any, rests on what is."""
-    return Record(source, quantity, printed, ours, None, NOT_REPRODUCIBLE, reason)
+    return Comparison(source, quantity, printed, ours, None, NOT_REPRODUCIBLE, reason)

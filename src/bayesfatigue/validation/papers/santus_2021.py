@@ -16,7 +16,7 @@ from bayesfatigue.notch.specimen import Geometry
 from bayesfatigue.validation.papers.record import (
     MONTE_CARLO,
     MONTE_CARLO_SKEWNESS,
-    Record,
+    Comparison,
     compare,
     misprint,
 )
@@ -28,7 +28,7 @@ PLAIN_DIAMETER = 14.0
 PLAIN, PLAIN_SD, NOTCHED, NOTCHED_SD = 327.5, 8.46, 165.7, 8.45
 
 
-def records() -> list[Record]:
+def records() -> list[Comparison]:
     return [*_strengths(), *_search(), *_statistics(), *_size_effect(), *_appendix()]
 
 
@@ -37,7 +37,7 @@ def _length(method: str) -> float:
     return float(curve.length(PLAIN / NOTCHED))
 
 
-def _strengths() -> Iterator[Record]:
+def _strengths() -> Iterator[Comparison]:
     def on_line(factor: float, power: float) -> float:
         lives = np.geomspace(5e4, 5e6, 12)
         return strength_at(FatigueTests.of(factor * lives**power, lives), 5e6)[0]
@@ -49,7 +49,7 @@ def _strengths() -> Iterator[Record]:
     yield compare(source, "notched strength from k1 and k2", "165.7", on_line(12863, -0.282))
 
 
-def _search() -> Iterator[Record]:
+def _search() -> Iterator[Comparison]:
     source = f"{PAPER} Section 5.2"
     rows = {"line": ("0.226", "0.252", "1.905"), "point": ("0.348", "0.373", "1.924")}
     for method, (uncorrected, corrected, kf) in rows.items():
@@ -66,7 +66,7 @@ def _search() -> Iterator[Record]:
     yield compare(source, "Eq. 42: plain stress, converged", "315.7", stress)
 
 
-def _statistics() -> Iterator[Record]:
+def _statistics() -> Iterator[Comparison]:
     source, length = f"{PAPER} Table 12", _length("line")
     cvs = PLAIN_SD / PLAIN, NOTCHED_SD / NOTCHED
     found = skew_normal(BAR, "line", "torsion", length, *cvs)
@@ -92,7 +92,7 @@ def _statistics() -> Iterator[Record]:
     yield compare(source, "scale γ", "0.003840", found.scale and found.scale / half)
 
 
-def _size_effect() -> Iterator[Record]:
+def _size_effect() -> Iterator[Comparison]:
     notch = Geometry("optimal_bar", 20.0, root_radius=0.12, angle=60).notch("axial")
     assert notch is not None
     # The diameter is only in a figure; that of the earlier axial bars is taken.
@@ -100,7 +100,7 @@ def _size_effect() -> Iterator[Record]:
     yield compare(f"{PAPER} Section 6", "ν in tension, 60°, R 0.12", "5.630", ncv)
 
 
-def _appendix() -> Iterator[Record]:
+def _appendix() -> Iterator[Comparison]:
     source, notch, kf = f"{PAPER} Eqs. A.2-6", BAR.notch("torsion"), 1.905
     assert notch is not None
     curve = kf_curve(BAR, "line", "torsion")

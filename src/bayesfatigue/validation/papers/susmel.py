@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 from bayesfatigue.notch.williams import williams_constants
 from bayesfatigue.validation.database import error_table
-from bayesfatigue.validation.papers.record import Record, compare, misprint, not_reproducible
+from bayesfatigue.validation.papers.record import Comparison, compare, misprint, not_reproducible
 
 PAPER = "Susmel"
 CONSTANTS = ("λ1", "χ1", "λ2", "χ2")
@@ -22,11 +22,11 @@ TABLE_6 = {
 MEAN_ERRORS = {"point": 3.0, "Lazzarin-Tovo-Meneghetti point": -1.2}
 
 
-def records() -> list[Record]:
+def records() -> list[Comparison]:
     return [*constants(), *_mean_errors()]
 
 
-def constants() -> Iterator[Record]:
+def constants() -> Iterator[Comparison]:
     """Table 6, which needs no finite elements."""
     source = f"{PAPER} Table 6"
     for angle, row in TABLE_6.items():
@@ -39,7 +39,7 @@ def constants() -> Iterator[Record]:
                 yield compare(source, quantity, printed, ours)
 
 
-def _mean_errors() -> Iterator[Record]:
+def _mean_errors() -> Iterator[Comparison]:
     for row in error_table():
         if row.rows == "Tables 2-4":
             yield not_reproducible(

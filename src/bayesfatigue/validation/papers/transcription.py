@@ -8,7 +8,7 @@ import json
 import zlib
 
 from bayesfatigue.notch.published.coefficients import coefficients
-from bayesfatigue.validation.papers.record import Record, compare
+from bayesfatigue.validation.papers.record import Comparison, compare
 
 CHECKSUMS = {
     "axial_line": ("Benedetti 2020 Tables 1-7, 9, 10", "25582"),
@@ -17,7 +17,7 @@ CHECKSUMS = {
 }
 
 
-def records() -> list[Record]:
+def records() -> list[Comparison]:
     return [
         compare(source, "checksum of the coefficients", expected, _checksum(fit), 0)
         for fit, (source, expected) in CHECKSUMS.items()

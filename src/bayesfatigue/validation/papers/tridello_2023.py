@@ -6,13 +6,13 @@ from bayesfatigue.results.result import SNResult
 from bayesfatigue.study.examples import studies
 from bayesfatigue.study.files import read_study
 from bayesfatigue.study.sn import SNModel
-from bayesfatigue.validation.papers.record import Record, compare, not_reproducible
+from bayesfatigue.validation.papers.record import Comparison, compare, not_reproducible
 
 PAPER = "Tridello 2023"
 _NO_DEFECTS = "the paper's fit uses defect and FGA sizes that it does not print; ours has none"
 
 
-def records() -> list[Record]:
+def records() -> list[Comparison]:
     model = read_study(studies()["h13"])
     assert isinstance(model, SNModel)
     result, tests = model.fit(methods=["lrcb", "bootstrap"]), model.tests
