@@ -9,7 +9,7 @@ import typer
 from bayesfatigue.cli.run import NOT_CONVERGED
 
 if TYPE_CHECKING:
-    pass
+    from bayesfatigue.report.page import PageTable
 
 SEED = 1
 STALE = (
