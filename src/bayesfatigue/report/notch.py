@@ -64,7 +64,7 @@ def _predictions(result: Record) -> Section:
         terms += [conditions.life(lives[0])] * (len(lives) == 1)
         held = f"{stress_label(summary)}: {', '.join(terms)}. {conditions.margin(summary)}."
         if len(lives) > 1:
-            curves = {row["method"]: _design_curves(result, row) for row in leading}
+            curves = {row["method"]: design_curves(result, row) for row in leading}
             draw = partial(plots.life_design_plot, rows=leading, curves=curves, summary=summary)
             caption = (
                 f"P-S-N design curve of '{name}', and its median. Dots are the study's "
@@ -115,7 +115,7 @@ def _predictions(result: Record) -> Section:
     return Section("Design strength", blocks)
 
 
-def _design_curves(result: Record, row: Row) -> np.ndarray:
+def design_curves(result: Record, row: Row) -> np.ndarray:
     """Lives, the median and the design strength at each, and whether it is extrapolated."""
     strengths, margin = result.strengths, result.margin
     case = strengths.one_case(Case(part=row["name"], method=row["method"], source=row["source"]))
