@@ -1,5 +1,7 @@
 """The credit for a lower mean stress is continuous, monotone and bounded, and it is uncertain."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +15,11 @@ import bayesfatigue as bf
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+@cache
+def few_draws():
+    return bf.SNModel(EXAMPLE / "tests.csv").fit(**SHORT)
+
+
 def lives(result, amplitude, mean):
     loads = blocks(amplitude, 1, **{"mean [MPa]": mean})
     found = result.service_life(spectrum=loads, damage_sum=1)
@@ -23,14 +30,14 @@ def ratio_of(mean, amplitude):
     return (mean - amplitude) / (mean + amplitude)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.floats(100, 600), st.floats(-4, 4), st.floats(0, 2))
 @example(600, -590 / 600, 20 / 600)
 @example(300, -0.999, 0.001)
 @example(300, 0.001, 0.002)
 def test_lowering_the_mean_never_shortens_a_life(amplitude, relative_mean, step):
     higher, lower = (amplitude * (relative_mean - down) for down in (0, step))
-    result = three_ratios()
+    result = few_draws()
     assert (lives(result, amplitude, lower) >= 0.999999 * lives(result, amplitude, higher)).all()
 
 

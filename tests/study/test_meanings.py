@@ -28,12 +28,11 @@ def test_half_of_the_parts_fail_at_the_median_strength(left_out):
     for row in result.summary["predictions"]:
         failing = result.failure_probability(row["median"], source=row["source"]).item()
         assert failing == pytest.approx(0.5, abs=0.01)
-        assert row["median_strength"]["median"] == pytest.approx(row["median"], rel=0.02)
+        assert row["median_strength"]["q50"] == pytest.approx(row["median"], rel=0.02)
 
 
 def test_a_joint_length_shows_the_biases_of_its_sources():
     row = entry(fitted("7075-t6-reversed"), "lengths", method="line", source="joint")
-    print(row["source_errors"])
     assert any(abs(error["bias"]) > 0.01 for error in row["source_errors"].values())
 
 
@@ -49,13 +48,13 @@ def test_a_length_fixed_in_pymc_reaches_the_design_strength():
         model = notch_model(sharp_only(predict=PART))
         model.pymc_model = pm.do(model.pymc_model, {"length": length})
         (row,) = model.fit(chains=1, draws=300).summary["predictions"]
-        assert row["median"] == pytest.approx(159 / row["kf"]["median"], rel=0.04)
+        assert row["median"] == pytest.approx(159 / row["kf"]["q50"], rel=0.04)
         medians.append(row["design_strength"])
     assert medians[1] > 1.3 * medians[0]
 
 
 def test_a_notch_result_counts_run_outs_among_its_specimens():
-    tests = bf.read_tests(EXAMPLE / "tests.csv", where={"R": -1})
+    tests = bf.read_tests(EXAMPLE / "tests.csv", where={"load_ratio": -1})
     model = bf.NotchModel(
         plain={"file": tests}, threshold={"mean": 5, "sd": 0.3, "n": 4}, cycles=[1e6], law="linear"
     )

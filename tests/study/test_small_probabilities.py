@@ -1,5 +1,6 @@
 """A small probability is integrated or marked, and a number has the digits that its draws leave."""
 
+import re
 from functools import cache
 from itertools import pairwise
 
@@ -55,13 +56,12 @@ def test_the_probability_of_a_lightly_loaded_notch_is_not_cut_off_with_the_draws
 
 
 @pytest.mark.parametrize(
-    ("model_error", "stresses"), [(None, [50, 35, 20, 8, 1, 0.1]), (0.1, [50, 45, 40, 36, 33])]
+    ("model_error", "stresses"), [(None, [50, 35, 20, 8, 1, 0.1]), (0.1, [50, 45, 40, 36, 27])]
 )
 def test_a_notch_agrees_with_quadrature_or_is_marked(model_error, stresses):
     found = groove(model_error).failure_probability(stresses).squeeze()
     expected = np.array([integrated(groove(model_error), stress) for stress in stresses])
     resolved = ~found["unresolved"].to_numpy()
-    print(found.values, expected, resolved)
     assert expected.max() > 3e-3 and expected.min() < 3e-7 and resolved.sum() >= 3
     assert (np.abs(np.log(found / expected))[resolved] < np.log(1.5)).all()
 
@@ -78,7 +78,6 @@ def test_a_line_agrees_with_student_s_t_or_is_marked():
     with pytest.warns(UserWarning, match="unresolved"):
         found = result.failure_probability(300, np.exp(predictive.ppf(expected))).squeeze()
     resolved = ~found["unresolved"].to_numpy()
-    print(found.values, resolved)
     assert resolved[0] and not resolved[-1]
     assert (np.abs(np.log(found / expected))[resolved] < np.log(1.5)).all()
 
@@ -96,5 +95,5 @@ def test_the_stated_error_of_a_design_life_is_its_spread_between_seeds():
 def test_a_life_is_printed_to_the_digits_that_its_error_leaves_and_a_large_error_is_warned_of():
     result = bf.SNModel(line_tests(scatter=0.8), "linear").fit(methods=["posterior"], draws=100)
     found = result.service_life(150, reliability=0.999, confidence=0.99)
-    print(found.answer(), found.summary)
+    assert re.search(r"design life is \d(\.\d)?e\d cycles \(give or take", found.answer()[0])
     assert "monte_carlo_error" in {row["code"] for row in found.summary["findings"]}

@@ -53,7 +53,7 @@ def tie_findings(tests: FatigueTests, law: Law) -> list[Finding]:
         f"Where {_LEAST_TIED} or more failures have the same stress and life, the law '{law.name}' "
         f"takes that life as rounded, and spreads them about it by up to {100 * most:.3g} %."
     )
-    return [note("tied_lives", text)]
+    return [note("ties_spread", text)]
 
 
 def _resolution(failures: pd.DataFrame) -> float:

@@ -31,7 +31,6 @@ def upgraded(tree: xr.DataTree) -> xr.DataTree:
 
 def _from_format_1(summary: Row, study: Row, tree: xr.DataTree) -> None:
     summary.setdefault("inputs", [])
-    summary.setdefault("mappings", [])
     if summary["kind"] == "notch":
         summary |= {
             key: summary.get(key, v) for key, v in (("load_ratio", None), ("hot_spots", []))
@@ -56,6 +55,7 @@ def _from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
         for severity in ("warning", "note")
         for text in summary[f"{severity}s"]
     ]
+    summary["mappings"] = []
     codes = {finding["code"] for finding in summary["findings"]}
     summary |= {"stress_assumed": "assumed_measure" in codes, "unit": summary.get("unit", "MPa")}
     if service := summary.get("service"):

@@ -67,6 +67,15 @@ def described_models(
     }
 
 
+def _curve_from(stored: Row) -> Curve:
+    """JSON holds no infinity, which is a crack's Kf at zero length and the end of its range."""
+    factors, valid = (
+        [np.inf if value is None else value for value in stored[key]]
+        for key in ("factors", "valid")
+    )
+    return Curve(**stored | {"factors": factors, "valid": tuple(valid)})
+
+
 def series_at(
     tree: xr.DataTree, summary: Row, study: Row, cycles: float | None
 ) -> dict[str, Series]:
@@ -131,7 +140,7 @@ def restored_notches(tree: xr.DataTree, summary: Row, study: Row) -> Notches:
         sources = [
             Source(
                 series[name],
-                Curve(**one["curve"]),
+                _curve_from(one["curve"]),
                 radius=one["radius"] and LogNormal(**one["radius"]),
             )
             for name, one in models["sources"][row["method"]].items()
@@ -148,7 +157,7 @@ def restored_notches(tree: xr.DataTree, summary: Row, study: Row) -> Notches:
         ]
         if models["parts"] is not None:
             notch = models["parts"][case["method"]][case["part"]]
-            part = PartNotch(**notch | {"curve": Curve(**notch["curve"])})
+            part = PartNotch(**notch | {"curve": _curve_from(notch["curve"])})
             return calibrated_table(
                 [*map(calibration, numbers)], part, coverage.lives, case["group"]
             )
