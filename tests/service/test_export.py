@@ -7,10 +7,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from service_support import SHORT, knee_fit, three_ratios
-from support import ALSI10MG, CLEAN, codes, command, fitted, line_tests, outside
+from service_support import SHORT, blocks, knee_fit, three_ratios
+from support import ALSI10MG, CLEAN, MODELS, codes, command, fitted, line_tests, outside
 
 import bayesfatigue as bf
+from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.questions.export import exported
 from bayesfatigue.sn.conditions import Case
 
@@ -24,6 +25,10 @@ def miner_curves(parameters):
     pytest.importorskip("pylife.materiallaws")
     curve = parameters.woehler
     return [curve, curve.miner_original(), curve.miner_elementary(), curve.miner_haibach()]
+
+
+def export_codes(result, **case):
+    return codes(exported(result._record, "pylife", Case(case), None))
 
 
 def stresses_of(result):
@@ -42,13 +47,50 @@ def classical(measure):
 def test_no_miner_rule_lengthens_a_design_life(law):
     result = knee_fit(law)
     stress = stresses_of(result)
+    stress = np.r_[stress, np.geomspace(0.15 * stress[0], stress[-1], 200)]
     ours = result.life(stress).values.ravel()
-    # The line touches our curve, which under `duplex` may be between two tested stresses.
-    between = np.geomspace(0.9 * stress[0], stress[-1], 200)
-    lives = result.life(between).values.ravel()
     for curve in miner_curves(result.to_pylife("posterior")):
         assert np.all(curve.cycles(stress) <= ours)
-        assert np.max(curve.cycles(between)[lives < np.inf] / lives[lives < np.inf]) > 0.99
+
+
+def spectrum_ratios(result, top):
+    """pyLife's life from the design export over ours, by spectrum and pair of rules."""
+    plain, original, elementary, haibach = miner_curves(result.to_pylife(reliability=0.9))
+    pairs = {"curve": [plain, elementary, haibach], "original": [original]}
+    pairs |= {"elementary": [elementary], "haibach": [haibach]}
+    share, two = np.linspace(1, 0.1, 19), top * np.array([1, 0.4])
+    for stress, cycles in (
+        (top * share, 1e8 ** (1 - share)),
+        (0.8 * top * share, 1e6 ** (1 - share**2)),
+        (two, plain.cycles(two) / plain.cycles(top)),
+    ):
+        for rule, curves in pairs.items():
+            ours = result.service_life(spectrum=blocks(stress, cycles), damage_sum=1, rule=rule)
+            damages = [np.sum(cycles / curve.cycles(stress)) for curve in curves]
+            yield from (1 / one / ours.design for one in damages if ours.design < np.inf)
+
+
+@pytest.mark.parametrize("law", ["flexible", "linear", "limit"])
+def test_nor_a_life_under_a_spectrum(law):
+    result = knee_fit(law)
+    assert 0.7 < max(spectrum_ratios(result, stresses_of(result)[-1])) <= 1.05
+
+
+def test_nor_that_of_a_further_group():
+    table = pd.read_csv(CLEAN).assign(batch=lambda rows: np.resize(["A", "B", "C"], len(rows)))
+    result = bf.SNModel(table, "linear", by="batch").fit(**SHORT)
+    stress = np.geomspace(50, stresses_of(result)[-1], 30)
+    ours = result.life(stress, group="(new)").values.ravel()
+    ratios = miner_curves(result.to_pylife("posterior", group="(new)"))[1].cycles(stress) / ours
+    assert 0.7 < ratios.max() <= 1
+
+
+def test_a_limit_is_kept_and_a_loss_is_told():
+    result = knee_fit("limit")
+    limit = result.design_curve(cycles=1e12).item()
+    assert 0.97 * limit < result.to_pylife("posterior")["SD"] < limit
+    assert "export_gives_away" in export_codes(knee_fit("flexible"), method="posterior")
+    assert "export_gives_away" not in export_codes(knee_fit("linear"), method="posterior")
 
 
 @pytest.mark.parametrize("method", ["lrcb", "bootstrap", "tolerance"])
@@ -79,17 +121,45 @@ def test_the_median_line_gives_our_lives_in_pylife(measure, per_amplitude):
 
 
 @every_law
-def test_no_limit_is_put_above_a_failure(law):
-    result = knee_fit(law)
-    tests, parameters = result.tree["observed_data"], result.to_pylife()
-    failed = np.unique(tests["stress"][~tests["runout"]])
-    plain, *rules = (curve.cycles(failed) for curve in miner_curves(parameters))
-    assert np.isfinite(plain).all()
-    assert all(lives == pytest.approx(plain) for lives in rules)
+def test_the_median_export_follows_the_fit(law):
+    result, lives = knee_fit(law), np.geomspace(8e4, 1e7, 12)
+    parameters = result.to_pylife()
+    assert parameters["k_1"] == pytest.approx(result.woehler().loc["slope", "median"])
+    ours = result.design_curve(0.5, 0.5, lives).values.ravel()
+    assert miner_curves(parameters)[0].load(lives) == pytest.approx(ours, rel=0.03)
     assert "no measured fatigue limit" in parameters.attrs["note"]
-    upper = failed[failed > 220]
-    ours = result.life(upper, 0.5, 0.5).values.ravel()
-    assert plain[failed > 220] / ours == pytest.approx(1, abs=0.35)
+
+
+def test_the_median_export_follows_a_prior():
+    model = bf.SNModel(line_tests(), "linear", priors={"slope": {"median": 5, "log_sd": 0.01}})
+    assert model.fit(**SHORT).to_pylife()["k_1"] == pytest.approx(5, rel=0.02)
+
+
+def test_the_median_export_keeps_a_plateau_that_specimens_broke_below():
+    result = bf.SNModel(outside("pylife_452.csv")).fit(**SHORT | {"draws": 40})
+    assert miner_curves(result.to_pylife())[0].load(1e7) == pytest.approx(296, rel=0.02)
+    assert "export_knee_is_no_limit" in export_codes(result)
+
+
+def test_a_median_export_that_departs_from_the_fit_says_so():
+    assert not {"export_departs", "export_scatter_departs"} & export_codes(knee_fit("linear"))
+    weibull = bf.SNModel(CLEAN, "linear", life="weibull").fit(**SHORT)
+    assert "export_scatter_departs" in export_codes(weibull)
+    lives = np.geomspace(1e3, 1e8, 30)
+    stress = 500 - 2.8 * np.log(lives / 1e3) ** 2
+    scatter = np.exp(0.1 * np.random.default_rng(0).standard_normal(30))
+    steepening = bf.SNModel(FatigueTests.of(stress, lives * scatter)).fit(**SHORT | {"draws": 40})
+    assert "export_departs" in export_codes(steepening)
+
+
+def test_a_staircase_with_lives_has_slopes():
+    result = bf.SNModel(MODELS / "simulated-staircase/tests.csv").fit(**SHORT | {"cycles": [1e7]})
+    for method, level in ((None, 0.5), ("posterior", 0.9)):
+        parameters = result.to_pylife(method)
+        assert np.isfinite(parameters).all()
+        strength = miner_curves(parameters)[0].load(1e7)
+        assert strength < 1.01 * result.design_curve(level, level, 1e7).item()
+    assert "staircase_slope" in export_codes(result)
 
 
 @pytest.mark.parametrize("law", ["auto", "linear"])
@@ -181,8 +251,10 @@ def test_a_notched_part_exports_its_design_curve():
     result = fitted("simulated-raw-tests")
     table = pd.read_csv(io.StringIO(exported(result._record, "csv", Case(), None).text))
     assert table["strength"].to_numpy() == pytest.approx(result.design_curve().values.ravel(), 1e-5)
-    with pytest.raises(bf.InputError, match="belongs to an S-N fit"):
-        exported(result._record, "pylife", Case(), None)
+    lives = table["cycles"].to_numpy()
+    median = result.design_curve(0.5, 0.5, lives).values.ravel()
+    assert miner_curves(result.to_pylife())[0].load(lives) == pytest.approx(median, rel=0.02)
+    assert 0.8 < max(spectrum_ratios(result, median[0])) <= 1.05
 
 
 def test_an_export_says_what_it_rests_on():

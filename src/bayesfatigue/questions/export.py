@@ -56,9 +56,10 @@ def exported(
         found = _design_table(strengths, case, margin or record.margin, record.drawn_lives)
     else:
         case = strengths.one_case(asked)
-        designed = asked["method"] is not None and case["part"] is None
+        designed = asked["method"] is not None
         found = _pylife(strengths, case, margin or (record.margin if designed else None), as_table)
     findings = [*(margin.findings() if margin else []), *strengths.support(case).untested]
+    findings += strengths.life_findings(np.array([1.0]))
     if record.summary["stress_assumed"]:
         findings.append(doubt_about_the_measure("this curve is far too high"))
     if defects := strengths.description(case)["defects"]:
@@ -99,7 +100,8 @@ def _woehler(
 
 
 def _pylife(strengths: Strengths, case: Case, margin: Margin | None, as_table: bool) -> Export:
-    found, about = pylife_parameters(strengths, case, margin), strengths.description(case)
+    found, findings = pylife_parameters(strengths, case, margin)
+    about = strengths.description(case)
     curve = "the median curve with its scatter, which is no design curve (add --reliability)"
     if margin:
         curve = f"a line below the {margin} design curve of the {METHOD_WORDS[case['method']]}"
@@ -113,7 +115,7 @@ def _pylife(strengths: Strengths, case: Case, margin: Margin | None, as_table: b
     # pyLife computes with every entry, so the conditions cannot stand among them.
     numbers = found.to_dict()
     written = csv_text([numbers]) if as_table else to_json(numbers)
-    return Export(written, [note("exported", text), note("exported_knee", found.attrs["note"])])
+    return Export(written, [note("exported", text), *findings])
 
 
 def _design_table(strengths: Strengths, case: Case, margin: Margin, nodes: np.ndarray) -> Export:

@@ -15,7 +15,7 @@ from bayesfatigue import writing
 from bayesfatigue.bayes.builders import Model
 from bayesfatigue.errors import InputError, require_choice
 from bayesfatigue.figures import Row, figure
-from bayesfatigue.findings import Finding, texts, warning
+from bayesfatigue.findings import Finding, texts
 from bayesfatigue.options import ServiceOptions
 from bayesfatigue.options.checking import changed
 from bayesfatigue.options.declaring import options_of, taking
@@ -173,7 +173,7 @@ class Result:
         confidence: float | None = None,
         **case: Any,
     ) -> pd.Series:
-        """pyLife's Wöhler parameters, in amplitudes. `attrs["note"]` says where the knee was put.
+        """pyLife's Wöhler parameters, in amplitudes. `attrs["note"]` says how well they fit.
 
         With a method or a level, a line that stays below that design curve under each of pyLife's
         Miner rules. With neither, the median curve and its scatter.
@@ -181,10 +181,9 @@ class Result:
         strengths, margin = self._record.strengths, self._record.margin.but(reliability, confidence)
         one = strengths.one_case(Case(case, method=method))
         designed = (method, reliability, confidence) != (None, None, None)
-        found = pylife_parameters(strengths, one, margin if designed else None)
-        partial = strengths.life_findings(np.array([1.0]))
-        partial = partial if strengths.has_curve else [warning("no_lives", found.attrs["note"])]
-        self._warn([*margin.findings(), *strengths.support(one).untested, *partial])
+        found, findings = pylife_parameters(strengths, one, margin if designed else None)
+        of_lives = strengths.life_findings(np.array([1.0])) if strengths.has_curve else []
+        self._warn([*margin.findings(), *strengths.support(one).untested, *of_lives, *findings])
         return found
 
     def next_test(
