@@ -41,7 +41,7 @@ def spectra(top: float, low: float, curve: pd.Series) -> Iterator[tuple[np.ndarr
             share = np.linspace(1, 0.05, 20)
             yield peak * share, np.diff(size ** (1 - share**shape), prepend=0)
     rng = np.random.default_rng(0)
-    for count in (1, 2, 4, 8) * 3:
+    for count in (1, 1, 2, 2, 4, 8):
         stress = np.r_[top, top * (0.11 * low / top) ** rng.random(count)]
         cycles = curve.woehler.cycles(stress) * rng.dirichlet(np.full(count + 1, 0.5))
         yield stress, np.minimum(cycles / cycles[0], 1e14)
@@ -75,8 +75,8 @@ def measured(result: Result) -> str:
     return (
         f"highest under a spectrum {max(map(max, ratios.values())):.2f}, at constant amplitude "
         f"{constant.max():.2f}; as exported, median {np.median(exported):.2f} and lowest "
-        f"{min(exported):.2g} under the usual ones, median {np.median(within):.2f} within the tests; "
-        f"strength {strength.min():.2f} to {strength.max():.2f}"
+        f"{min(exported):.2g} under the usual ones, median {np.median(within):.2f} "
+        f"within the tests; strength {strength.min():.2f} to {strength.max():.2f}"
     )
 
 
@@ -94,4 +94,4 @@ if __name__ == "__main__":
     if folder := os.environ.get("BAYESFATIGUE_OUTSIDE_DATA"):
         names += [str(Path(folder, name)) for name in OUTSIDE]
     for name in sys.argv[1:] or names:
-        print(f"{Path(name).name}: {measured(result_of(name))}", flush=True)
+        print(f"{Path(*Path(name).parts[-2:])}: {measured(result_of(name))}", flush=True)

@@ -28,6 +28,7 @@ from bayesfatigue.strength.margin import Margin
 _HAIR = 1e-4  # so that rounding cannot put a stress on the wrong side of the knee
 _BETWEEN_NODES = 0.002  # of life, for what a curve does between the stresses that are checked
 _SLOPES = (0.1, 150.0)
+_STEEPER = (0.98, 0.95, 0.91, 0.86, 0.8, 0.7, 0.6)
 _FLATTEST = 1e-3
 _BEYOND_ANY_SERVICE = 1e12  # cycles
 _DEEPEST, _LEVEL = 10.0, 0.005  # falls of stress: one that means no bound, and one that means none
@@ -51,7 +52,7 @@ class TwoSlopes:
         beyond = {"original": np.inf, "elementary": self.slope, "haibach": haibach}
         return replace(self, beyond=beyond[rule])
 
-    def lives(self, stress: np.ndarray) -> np.ndarray:
+    def lives(self, stress: np.ndarray | float) -> np.ndarray:
         depth = self.knee - stress
         return self.cycles + np.where(depth > 0, self.beyond, self.slope) * depth
 
@@ -197,7 +198,7 @@ def _closest_knee(lives: np.ndarray, stress: np.ndarray, slope: float) -> TwoSlo
     longer = (lives - knees[:, None])[:, None]
     heights = stress + longer * np.where(longer > 0, falls[:, None], 1 / slope)
     knee, fall = np.unravel_index(heights.var(-1).argmin(), heights.shape[:2])
-    return TwoSlopes(heights[knee, fall].mean(), knees[knee], slope, 1 / falls[fall])
+    return TwoSlopes(heights[knee, fall].mean(), knees.item(knee), slope, 1 / falls.item(fall))
 
 
 def _under_the_design_curve(
@@ -287,10 +288,19 @@ def _highest_under(
         height = min(room(slope, *bound).min() for bound in bounds)
         return np.clip(height + slope * (knee - middle), -1e6, 1e6)
 
+    def lowered(slope: float) -> TwoSlopes:
+        height = min(_under_any_spectrum(room(slope, *one), confidence) for one in allowed)
+        return TwoSlopes(knee, height - _BETWEEN_NODES, slope, slope)
+
     bounds = [(rule, order_statistic(lives, 1 - confidence)) for rule, lives in allowed]
     slope = optimize.minimize_scalar(lambda slope: -life(slope), bounds=_SLOPES).x
-    height = min(_under_any_spectrum(room(slope, *one), confidence) for one in allowed)
-    return TwoSlopes(knee, height - _BETWEEN_NODES, slope, slope)
+    # The draws differ most far below the tests, where a steeper line gains room cheaply.
+    best = lowered(slope)
+    for share in _STEEPER:
+        if (curve := lowered(share * slope)).lives(middle) <= best.lives(middle):
+            break
+        best = curve
+    return best
 
 
 def _under_any_spectrum(room: np.ndarray, confidence: float) -> float:
