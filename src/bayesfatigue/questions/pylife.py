@@ -213,6 +213,7 @@ def _under_the_design_curve(
 
     tested = design(np.exp(lives), margin.confidence)
     top = math.log(strengths.support(case.but(group=None)).stresses[1])
+    top = tested[np.isfinite(tested)].max(initial=top)
     low = np.fmin.reduce([*tested[tested > top - _DEEPEST], top - 0.1])
     # Enough cycles just below the knee break each draw whose limit is lower, so those must be few.
     far = design(np.array([_BEYOND_ANY_SERVICE, 1e20, 1e30]), (1 + margin.confidence) / 2)
