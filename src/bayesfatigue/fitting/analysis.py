@@ -14,6 +14,7 @@ from bayesfatigue.findings import Finding
 from bayesfatigue.fitting import checks, curves, groups, ratios, residuals, sn_details, staircase
 from bayesfatigue.fitting.choices import sampling_for
 from bayesfatigue.fitting.details import Details, Fitted
+from bayesfatigue.fitting.prior_check import with_priors_checked
 from bayesfatigue.fitting.summary import summary_head
 from bayesfatigue.options import FitOptions
 from bayesfatigue.storage import datasets, restoring
@@ -55,8 +56,10 @@ def analyse(
         arrays |= {restoring.FINITE_LIFE + name: data for name, data in more.items()}
         diagnostics |= {"curve": beside.diagnostics} if beside else {}
     lives, drawn_lives = form.lives(evaluation, options.cycles)
-    drawn = arrays["curves"] = curves.design_curves(evaluation, drawn_lives, margin, sampling.quiet)
-    design = drawn.isel(cycles=np.searchsorted(drawn_lives, lives))
+    asked = np.searchsorted(drawn_lives, lives)
+    drawn = curves.design_curves(evaluation, drawn_lives, margin, sampling.quiet)
+    drawn, of_priors = with_priors_checked(evaluation, options, drawn, asked)
+    arrays["curves"], design = drawn, drawn.isel(cycles=asked)
     below, scores = curves.failures_below(evaluation, drawn, margin), residuals.residuals(fit)
     arrays["fitted"] = xr.Dataset(
         {"residual": ("test", scores), "below": (("method", "test"), below)}, {"method": methods}
@@ -72,6 +75,7 @@ def analyse(
         *tests.findings,
         *groups.pooling_findings(fit, scores),
         *margin.findings(),
+        *of_priors,
         *own.doubts,
         *(one for case in evaluation.design_cases for one in evaluation.support(case).untested),
         *own.weaknesses,

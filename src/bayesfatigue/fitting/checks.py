@@ -4,7 +4,6 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from bayesfatigue.bayes.sensitivity import LEANING
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.figures import METHOD_WORDS, figure, named_lives, quantity
 from bayesfatigue.findings import Finding, note, warning
@@ -161,8 +160,8 @@ def of_estimate(evaluation: Evaluation) -> list[Finding]:
     return found
 
 
-def _anywhere(marks: xr.DataArray) -> np.ndarray:
-    """The lives at which any curve is marked."""
+def marked_lives(marks: xr.DataArray) -> np.ndarray:
+    """On any of the curves."""
     return marks["cycles"].values[marks.values.reshape(-1, marks.sizes["cycles"]).any(0)]
 
 
@@ -178,16 +177,6 @@ def of_design(evaluation: Evaluation, design: xr.Dataset) -> list[Finding]:
             "how that curve runs there; design within the tested lives, or add tests."
         )
         found.append(warning("extrapolated", text))
-    if (leaning := _anywhere(design["rests_on_prior"])).size:
-        shift = np.nan_to_num(np.abs(design["prior_shift"])).max()
-        at = "The" if evaluation.is_staircase else f"At {named_lives(leaning)} the"
-        size = f"up to about {100 * shift:.0f}" if shift > 1.5 * LEANING else f"{100 * LEANING:g}"
-        text = (
-            f"{at} posterior design strength rests partly on the prior: "
-            f"another reasonable prior could move it by {size} %{' or more' * size.isdigit()}. "
-            "Tests near there would settle it."
-        )
-        found.append(warning("rests_on_prior", text))
     bounded = design["strength"] > 0.2 * design["quantile"]
     found += noise_findings("strength", design["monte_carlo_error"].where(bounded).to_numpy())
     for method in design["method"].to_numpy():
@@ -196,7 +185,7 @@ def of_design(evaluation: Evaluation, design: xr.Dataset) -> list[Finding]:
         tried = curve["quantile"].notnull().any("cycles") | (method == "posterior")
         if (
             not evaluation.is_staircase
-            and (loose := _anywhere(~bounded.sel({"method": method}) & tried)).size
+            and (loose := marked_lives(~bounded.sel({"method": method}) & tried)).size
         ):
             text = (
                 f"By the {METHOD_WORDS[method]}, the tests give no useful lower bound at "

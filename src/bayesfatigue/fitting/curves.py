@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.bayes.sensitivity import LEANING, prior_shift
+from bayesfatigue.bayes.sensitivity import LEANING, MOVED, prior_shift
 from bayesfatigue.compute.draws import order_statistic, quantile_error
 from bayesfatigue.data.specimens import FatigueTests
 from bayesfatigue.figures import Row
 from bayesfatigue.questions.design import dimensions
 from bayesfatigue.sn.conditions import Case
+from bayesfatigue.sn.staircase import SAME_LIFE
 from bayesfatigue.strength.base import Question, Strength
 from bayesfatigue.strength.evaluation import Evaluation
 from bayesfatigue.strength.fitted import Fit, PosteriorStrength
@@ -42,7 +43,7 @@ def design_curves(
     }
     named |= {
         "prior_shift": shifts,
-        "rests_on_prior": np.maximum(abs(shifts), open_limit) > LEANING,
+        "rests_on_prior": (abs(shifts) > LEANING) | (open_limit > MOVED),
         "monte_carlo_error": errors,
     }
     curves = xr.Dataset({name: (list(coords), v) for name, v in named.items()}, coords)
@@ -92,17 +93,29 @@ def _curve(
         bound = strength.bound(share, margin.confidence, label)
         return [strength.estimate(half), strength.estimate(share), bound, none, none, none]
     answers = strength.draws(share)
-    fitted: Any = strength.staircase if isinstance(strength, JoinedStrength) else strength
-    own = answers if fitted is strength else fitted.draws(share)
-    log_prior = fitted.priors.log_density(fitted.parameters(share))
     return [
         order_statistic(strength.draws(half, _FOR_A_MEDIAN), 0.5),
         order_statistic(answers, 0.5),
         order_statistic(answers, 1 - margin.confidence),
-        np.array([prior_shift(np.exp(a), log_prior, 1 - margin.confidence) for a in own.T]),
-        _shift_with_open_limit(fitted, share, own, margin),
+        *_part_of_the_prior(strength, share, answers, margin),
         quantile_error(answers, 1 - margin.confidence),
     ]
+
+
+def _part_of_the_prior(
+    strength: Any, question: Question, answers: np.ndarray, margin: Margin
+) -> np.ndarray:
+    """(2, life): the shift by power-scaling, and that with an open limit."""
+    share = 1 - margin.confidence
+    if isinstance(strength, JoinedStrength):
+        parts = [(one, one.draws(question)) for one in (strength.staircase, strength.curve)]
+        gaps = [order_statistic(own, share) - order_statistic(answers, share) for _, own in parts]
+        each = [_part_of_the_prior(one, question, own, margin) for one, own in parts]
+        at_stop = np.abs(np.asarray(question.cycles) / strength.stop - 1) <= SAME_LIFE
+        return np.where(at_stop | (np.abs(gaps[0]) < np.abs(gaps[1])), *each)
+    log_prior = strength.priors.log_density(strength.parameters(question))
+    shifts = [prior_shift(np.exp(own), log_prior, share) for own in answers.T]
+    return np.array([shifts, _shift_with_open_limit(strength, question, answers, margin)])
 
 
 def _shift_with_open_limit(

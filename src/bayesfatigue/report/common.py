@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bayesfatigue.bayes.diagnostics import LEAST_EFFECTIVE_DRAWS, MOST_R_HAT
-from bayesfatigue.bayes.sensitivity import LEANING
+from bayesfatigue.bayes.sensitivity import LEANING, MOVED
 from bayesfatigue.figures import MEASURE_WORDS, Row, figure
 from bayesfatigue.report.basis import rests_on
 from bayesfatigue.report.page import Block, Command, Page, PageTable, Picture, Section
@@ -15,9 +15,10 @@ from bayesfatigue.storage.record import Record
 MOST_ROWS = 300  # of a table; its CSV file has them all
 _MOST_COLUMNS = 10  # of the table of tests, which must fit the paper
 SENSITIVITY = (
-    "Prior sensitivity is found by power-scaling: it is how far the value moves when the prior "
-    f"gets twice the weight. Beyond {100 * LEANING:g}\u00a0% a design value is marked as resting "
-    "partly on the prior."
+    "Prior sensitivity is the larger of two shifts: when the prior gets twice the weight, and from "
+    "a fit with the default priors to one with yours. A design value is marked as resting partly "
+    f"on the prior if the first exceeds {100 * LEANING:g}\u00a0%, or the second "
+    f"{100 * MOVED:g}\u00a0%."
 )
 
 
