@@ -13,7 +13,7 @@ from bayesfatigue.compute.ops import Value
 # The prior is raised to this power and to its inverse; further out, reweighting gets noisy.
 _POWER = 1.25
 # Shifts that earn a warning. The first is for a prior of twice the weight, and is passed by about
-# one real campaign in six. The second is between two fits: it is to catch every move of 5 %, and
+# one real campaign in five. The second is between two fits: it is to catch every move of 5 %, and
 # leaves room for their Monte Carlo errors.
 LEANING, MOVED = 0.06, 0.035
 _SCORED_DRAWS, _CELLS_AT_ONCE = 500, 4000  # the cells are draws × tests
