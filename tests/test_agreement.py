@@ -22,7 +22,6 @@ SAMPLING = {"chains": 1, "draws": 100}
 OF_ANY_KIND = {
     "groups": (["batch"], {"by": "batch"}),
     "ratios": (["load_ratio"], {}),
-    "untested ratio": ([], {"design_ratio": 0.5}),
     "defects": (["defect_size [um]", "volume [mm3]"], {}),
     "range": ([], {"stress": "range"}),
     "margin": ([], {"reliability": 0.99, "confidence": 0.75}),
@@ -30,6 +29,7 @@ OF_ANY_KIND = {
     "flexible": ([], {"law": "flexible"}),
 }
 OF_TESTS = OF_ANY_KIND | {
+    "untested ratio": ([], {"design_ratio": 0.5}),
     "weibull": ([], {"life": "weibull"}),
     "slope": ([], {"slope": 8.0}),
     "limit": ([], {"law": "limit"}),
@@ -40,7 +40,7 @@ OF_TESTS = OF_ANY_KIND | {
 OF_NOTCHES = OF_ANY_KIND | {
     "exact method": ([], {"model_error": 0.0}),
     "tolerance": ([], {"root_radius_sd": 0.1}),
-    "threshold": ([], {"threshold": {"mean": 9.0, "sd": 0.4, "n": 4}}),
+    "threshold": ([], {"threshold": {"mean": 9.0, "sd": 0.4, "n": 4}, "cycles": [INSIDE]}),
 }
 
 
@@ -82,7 +82,7 @@ def notch(columns, options):
         return {name: options.pop(name) for name in names if name in options}
 
     reading, part = taken("by"), SHARP | {"root_radius": 1.0} | taken("root_radius_sd")
-    design = taken("reliability", "confidence", "model_error", "design_ratio")
+    design = taken("reliability", "confidence", "model_error")
     return bf.NotchModel(
         plain={"file": table(columns, 1), **reading},
         notched=[{"file": table(columns, 2, 75.0), "geometry": SHARP, **reading}],
@@ -95,6 +95,10 @@ KINDS = {
     "curve": (curve, OF_TESTS),
     "staircase": (staircase, OF_TESTS),
     "notch": (notch, OF_NOTCHES),
+}
+REFUSED = {
+    ("staircase", name): "belongs to an S-N curve"
+    for name in ("flexible", "slope", "limit", "defect size", "volume")
 }
 PAIRS = [
     (kind, one, other)
@@ -130,11 +134,12 @@ def test_the_table_the_question_the_export_and_the_plot_agree(kind, one, other):
     fit, options = KINDS[kind]
     columns = list(dict.fromkeys(options[one][0] + options[other][0]))
     stated = {"stress": "amplitude"} | ({} if "load_ratio" in columns else {"load_ratio": -1.0})
-    try:
-        result = fit(columns, stated | options[one][1] | options[other][1])
-    except bf.InputError as refusal:
-        print("REFUSED", kind, one, other, refusal)
+    given = stated | options[one][1] | options[other][1]
+    if reasons := [REFUSED[kind, name] for name in (one, other) if (kind, name) in REFUSED]:
+        with pytest.raises(bf.InputError, match="|".join(reasons)):
+            fit(columns, given)
         return
+    result = fit(columns, given)
     for case, life, strength, mark, row in design_rows(result):
         if strength is None:
             assert not np.isfinite(result.design_curve(cycles=life, **case).item())
@@ -147,14 +152,15 @@ def test_the_table_the_question_the_export_and_the_plot_agree(kind, one, other):
         assert plotted(result, case, life, row) == (pytest.approx(strength, rel=1e-3), mark)
         if case["method"] != "lrcb":
             draws = result.strength(life, **case)
-            assert draws.quantile(1 - result.summary["confidence"]).item() == pytest.approx(
-                strength, rel=0.02
-            )
+            share = round(1 - result.summary["confidence"], 9) - 1e-9
+            assert np.quantile(draws, share, method="inverted_cdf") == pytest.approx(strength)
         if kind == "staircase":
             handed = result.to_pylife(confidence=result.summary["confidence"], **case)["SD"]
             assert handed * (2 if result.summary["stress"] == "range" else 1) == pytest.approx(
                 strength, rel=1e-3
             )
+            continue
+        if "threshold" in given:  # which holds at one life, so there is no curve to export
             continue
         rows = pd.read_csv(
             io.StringIO(exported(result._record, "csv", Case(case), None, True).text)

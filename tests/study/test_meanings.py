@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from service_support import EXAMPLE
-from support import H13, MODELS, entry, fitted, keys_of, line_tests, sharp_only
+from support import H13, MODELS, codes, entry, fitted, keys_of, line_tests, sharp_only
 
 import bayesfatigue as bf
 from bayesfatigue.sn.laws.linear import Linear
@@ -133,3 +133,13 @@ def test_a_staircase_with_lives_has_a_curve_when_no_law_is_named():
     result = bf.SNModel(MODELS / "simulated-staircase/tests.csv").fit(**QUICK)
     assert np.isfinite(result.life(330).item())
     assert np.isfinite(result.to_pylife()[["k_1", "SD", "ND"]].to_numpy(float)).all()
+
+
+def test_a_notch_study_says_how_far_a_tight_prior_moves_its_design_strength():
+    tight = {"distribution": "lognormal", "median": 190.0, "log_sd": 0.001}
+    result = notch_model(sharp_only(predict=PART, priors={"plain_mean": tight})).fit(chains=2)
+    usual = notch_model(sharp_only(predict=PART)).fit(chains=2)
+    (row,), (default,) = (one.summary["predictions"] for one in (result, usual))
+    shift = row["design_strength"] / default["design_strength"] - 1
+    assert abs(shift) > 0.05 and row["prior_shift"] == pytest.approx(shift)
+    assert "rests_on_prior" in codes(result, "warning") and "rests_on_prior" not in codes(usual)

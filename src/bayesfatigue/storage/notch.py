@@ -73,7 +73,8 @@ def _curve_from(stored: Row) -> Curve:
         [np.inf if value is None else value for value in stored[key]]
         for key in ("factors", "valid")
     )
-    return Curve(**stored | {"factors": factors, "valid": tuple(valid)})
+    whole: Row = stored | {"factors": factors, "valid": tuple(valid)}
+    return Curve(**whole)
 
 
 def series_at(

@@ -1,6 +1,7 @@
 """Describe a notch study, then fit it."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from bayesfatigue.bayes.series import key_of
 from bayesfatigue.findings import joined
 from bayesfatigue.fitting.notch.analysis import Groundwork, analyse
 from bayesfatigue.fitting.notch.cases import LengthCase
+from bayesfatigue.fitting.notch.priors import compare_priors
 from bayesfatigue.fitting.notch.series import SeriesFit, fit_alone, staircase_findings
 from bayesfatigue.options import SamplingOptions
 from bayesfatigue.options.checking import changed, validated
@@ -90,8 +92,23 @@ class NotchModel(StudyModel):
     @taking(SamplingOptions, options_of(SamplingOptions))
     def fit(self, seed: int | None = None, **options: Any) -> NotchResult:
         """Sample each length. The arguments are the keys of a study's [sampling]."""
-        sampling, campaign = self._sampling(seed=seed, **options), self._campaign
+        sampling = self._sampling(seed=seed, **options)
         altered = self._sample_if_altered(sampling)
+        record = self._analysed(sampling, altered)
+        if self._study.priors and self._study.predict and not altered:
+            compare_priors(record, list(self._study.priors), lambda: self._by_default(sampling))
+        models = {case.label: case.model for case in self._cases}
+        return NotchResult(self._finished(record), models)
+
+    def _by_default(self, sampling: Sampling) -> Record:
+        """The same study with the default priors."""
+        plain = copy(self)
+        plain._campaign = read_campaign(self._study.model_copy(update={"priors": {}}), self._inputs)
+        plain._cases = plain._campaign.cases()
+        return plain._analysed(replace(sampling, quiet=True), None)
+
+    def _analysed(self, sampling: Sampling, altered: Posterior | None) -> Record:
+        campaign = self._campaign
         lives = sorted(set(campaign.study.cycles or []))
         alone = {
             name: fit_alone(series, lives, sampling)
@@ -117,9 +134,7 @@ class NotchModel(StudyModel):
             [*([ALTERED] if altered else []), *campaign.findings],
             joined((f"'{name}'", "", one) for name, found in of_series.items() for one in found),
         )  # fmt: skip
-        tree = analyse(campaign.setting, fitted, sampling, self.priors, ground)
-        models = {case.label: case.model for case in self._cases}
-        return NotchResult(self._finished(Record(tree)), models)
+        return Record(analyse(campaign.setting, fitted, sampling, self.priors, ground))
 
 
 def _coverage(campaign: Campaign, alone: Mapping[str, SeriesFit]) -> Coverage:
