@@ -38,6 +38,7 @@ OF_TESTS = OF_ANY_KIND | {
     "likelihood bound": ([], {"methods": ["posterior", "lrcb"]}),
 }
 OF_NOTCHES = OF_ANY_KIND | {
+    "untested ratio": (["load_ratio"], {"load_ratio": 0.5}),
     "exact method": ([], {"model_error": 0.0}),
     "tolerance": ([], {"root_radius_sd": 0.1}),
     "threshold": ([], {"threshold": {"mean": 9.0, "sd": 0.4, "n": 4}, "cycles": [INSIDE]}),

@@ -8,6 +8,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from support import codes
 
 import bayesfatigue as bf
 from bayesfatigue.classical.regression import strength_at
@@ -107,5 +108,5 @@ def test_the_paths_and_our_elements_agree(results, method, name):
 def test_the_weak_evidence_is_told(results):
     for curves, result in results.items():
         told = " ".join(result.warnings)
-        assert "only 4 failures" in told
+        assert "few_failures" in codes(result)
         assert ("too coarse at the root" in told) == (curves == "paths")

@@ -49,9 +49,9 @@ def plain_coordinates(part, sizes, x):
         x.copy(),
     )
     for name, end in zip(sizes, np.cumsum(list(sizes.values())), strict=True):
-        if name in ("life", "slope", "life_scatter"):
+        if name.removeprefix("plain_").removeprefix("sharp_") in ("life", "slope", "life_scatter"):
             y[..., end - 1] = np.log(values[name])
-        elif name.startswith("bend_"):
+        elif "bend_" in name:
             y[..., end - 1] = part.priors[name].distribution.to_standard(values[name])
     return y
 

@@ -12,7 +12,7 @@ from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.data.specimens import FatigueTests
-from bayesfatigue.figures import figure
+from bayesfatigue.figures import design_figure, figure
 from bayesfatigue.report import sn, sn_curves, sn_plots, sn_ratios
 from bayesfatigue.report.common import as_read_section, result_page
 from bayesfatigue.report.drawing import picture
@@ -60,7 +60,9 @@ def test_the_table_has_the_design_values(pages, name):
     view = View(case(name)._record)
     column = table.header.index(view.named(view.lead))
     wanted = [row for row in view.summary["design"] if row["method"] == view.lead]
-    assert [row[column] for row in table.rows] == [figure(row["strength"]) for row in wanted]
+    assert [row[column] for row in table.rows] == [
+        design_figure(row["strength"], row["monte_carlo_error"]) for row in wanted
+    ]
 
 
 def test_one_design_curve_leads_and_the_methods_come_later(pages):
@@ -89,7 +91,8 @@ def test_the_woehler_card_and_the_source_of_the_priors(pages):
 
 
 def test_a_curve_is_solid_only_within_the_tested_lives():
-    lives = case("flexible").tree["observed_data"]["cycles"]
+    tree = case("flexible").tree
+    lives = tree["observed_data"]["cycles"].to_numpy()[tree["fitted"]["telling"].to_numpy()]
     lines = drawn_lines(sn_curves._one_curve, "flexible", -1.0)
     solid = [line.get_xdata() for line in lines if line.get_ls() == "-"]
     dotted = [line.get_xdata() for line in lines if line.get_ls() == ":"]
@@ -102,7 +105,7 @@ def test_a_curve_at_an_untested_ratio_is_dotted_and_marked(pages):
     assert {line.get_ls() for line in lines} == {":", "None"}
     assert "not drawn as measured" in pages["other-ratio"].picture.caption
     (table,) = blocks(pages["other-ratio"], "Design values", PageTable)
-    assert all("untested load ratio" in row[-1] for row in table.rows)
+    assert all("extrapolated" in row[-1] for row in table.rows)
 
 
 def test_tests_are_moved_between_ratios_by_walkers_rule():

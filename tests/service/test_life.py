@@ -88,7 +88,7 @@ def test_a_result_without_a_posterior_or_a_curve_is_refused(tmp_path):
     staircase = bf.StaircaseModel(ROOT / "tests/data/inputs/staircase.csv").fit(draws=50, chains=1)
     saved = staircase.save(tmp_path / "result.nc")
     for done in (command("life", saved, "--stress", 300), command("export", saved, "--to", "csv")):
-        assert (done.status, "strength at one life" in done.err) == (2, True)
+        assert (done.status, "gives no S-N curve" in done.err) == (2, True)
 
 
 def test_python_hears_the_warnings():
@@ -177,7 +177,8 @@ def test_a_study_chooses_its_group_or_part_before_sampling():
     ("wanted", "words"), [(10, "lies above the tests"), (1e10, "beyond"), (5e5, None)]
 )
 def test_a_factor_that_leaves_the_tests_is_warned_of(wanted, words):
-    found = three_ratios().service_life(200, wanted_life=wanted).warnings
+    findings = three_ratios().service_life(200, wanted_life=wanted).findings
+    found = [one.text for one in findings if one.code == "extrapolated_factor"]
     assert [words in text for text in found] == ([True] if words else [])
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from service_support import EXAMPLE, KNEE, SHORT, blocks, knee_fit, three_ratios
-from support import ROOT
+from support import ROOT, codes
 
 import bayesfatigue as bf
 from bayesfatigue.sn.conditions import LoadRatio
@@ -86,15 +86,9 @@ def test_a_spectrum_without_means_is_at_the_design_ratio_and_says_so():
         assert "at load ratio 0.1 (the fit's design ratio" in found.answer()[1]
 
 
-def test_pure_compression_is_kept_to_the_lowest_tested_ratio():
-    found = three_ratios().service_life(spectrum=blocks(250, 1, mean=-400), damage_sum=1)
-    assert found.design == pytest.approx(three_ratios().life(250, load_ratio=-1).item())
-    assert said(found, "pure compression")
-
-
 def test_an_untested_ratio_is_said_to_be_so():
-    assert said(three_ratios().service_life(100, load_ratio=0.8), "extrapolated by Walker")
-    assert not said(three_ratios().service_life(200, load_ratio=0), "Walker")
+    assert "untested_ratio" in codes(three_ratios().service_life(100, load_ratio=0.8))
+    assert "untested_ratio" not in codes(three_ratios().service_life(200, load_ratio=0))
     found = knee_fit("linear").service_life(spectrum=blocks(200, 1, mean=200))
     assert said(found, "rests on the prior of Walker's exponent")
     with pytest.warns(UserWarning, match="rests on the prior"):
@@ -119,13 +113,10 @@ def test_two_ratios_are_never_pooled():
     assert with_mean.design == pytest.approx(result.life(400, load_ratio=0.1).item())
 
 
-def test_ratios_that_walker_cannot_reach_are_refused():
-    for ask in (three_ratios().life, three_ratios().service_life):
-        with pytest.raises(bf.InputError, match="pure compression"):
-            ask(200, load_ratio=10)
+def test_tests_in_pure_compression_answer_for_tension_with_a_warning():
     compressed = fit(KNEE, stress="amplitude", load_ratio=10)
-    with pytest.raises(bf.InputError, match="reach into tension"):
-        compressed.service_life(spectrum=blocks(200, 1, mean=0))
+    reversed_ = compressed.service_life(spectrum=blocks(225, 1, mean=0), damage_sum=1)
+    assert "untested_ratio" in codes(reversed_) and reversed_.design < compressed.life(225).item()
     own = compressed.service_life(spectrum=blocks(225, 1, mean=-275), damage_sum=1)
     assert own.design == pytest.approx(compressed.life(225).item())
     assert not said(own, "compression")

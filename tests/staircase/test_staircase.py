@@ -81,8 +81,8 @@ def test_fit_recognises_a_staircase_and_keeps_the_released_shape():
     assert list(summary["failures_below"]) == ["posterior", "lrcb", "bootstrap"]
     assert all(row["strength"] > 0 for row in summary["design"])
     assert all(summary[key] for key in ("max_log_likelihood", "bootstrap", "anchors", "inputs"))
-    assert all(row["extrapolated"] == (row["cycles"] != 1e7) for row in summary["design"])
-    assert "Extrapolated to 1e8" in result.warnings[0]
+    assert all(row["extrapolated"] == (row["cycles"] > 1e7) for row in summary["design"])
+    assert "extrapolated" in codes(result, "warning")
 
 
 def test_a_law_a_slope_or_a_finite_life_part_gives_a_curve():
@@ -107,14 +107,14 @@ def test_questions_agree_with_each_other_and_warn_at_another_life():
     with pytest.warns(UserWarning, match="no lives"):
         lives = fitted().life([200, 300]).sel(method="posterior")
     np.testing.assert_array_equal(lives, [1e7, np.nan])
-    with pytest.raises(bf.InputError, match="no curve"):
-        recognised().woehler()
+    with pytest.raises(bf.InputError, match="no S-N curve"):
+        fitted().woehler()
 
 
 def test_pylife_gets_the_strength_and_no_invented_slope():
     with pytest.warns(UserWarning, match="slopes and TN are NaN"):
-        median, design = recognised().to_pylife(), recognised().to_pylife("posterior")
-    row = entry(recognised(), "design", method="posterior", cycles=1e7)
+        median, design = fitted().to_pylife(), fitted().to_pylife("posterior")
+    row = entry(fitted(), "design", method="posterior", cycles=1e7)
     assert (median["SD"], median["ND"]) == pytest.approx((row["median"], 1e7), rel=1e-3)
     assert median["TS"] == pytest.approx((row["median"] / row["quantile"]) ** 2, rel=0.01)
     assert (design["SD"], design["TS"]) == pytest.approx((row["strength"], 1))

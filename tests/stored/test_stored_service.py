@@ -22,7 +22,11 @@ SPECTRUM = {
 def test_a_service_life_is_found_again(tmp_path):
     result = bf.load(Path(__file__).with_name("format-2-service.nc"))
     again = result.service_life(spectrum=pd.DataFrame(SPECTRUM), wanted_life=50)
-    for key in ("median", "design", "failure_probability", "load_factor"):
+    for key in ("median", "design", "load_factor"):
         assert getattr(again, key) == pytest.approx(result.summary["service"][key], rel=1e-3)
+    # The stored one came from a few drawn damage sums, and this one integrates over them.
+    assert (
+        1 / 1.5 < again.failure_probability / result.summary["service"]["failure_probability"] < 1.5
+    )
     page = result.report(tmp_path / "report.html").read_text(encoding="utf-8")
     assert "Life under service loads" in page

@@ -105,7 +105,7 @@ def test_the_design_strength_has_its_closed_form_when_only_model_error_is_left()
     keys = sharp_only(design={"model_error": 0.1, "reliability": 0.95, "confidence": 0.9})
     keys["plain"]["n"] = keys["notched"][0]["n"] = 10**5
     row = entry(fit(**keys), "predictions", **SHARP)
-    share = (1 - 1.6449 * 2.69 / 42) * np.exp(-1.2816 * 0.1)
+    share = np.exp(-1.6449 * 2.69 / 42 - 1.2816 * 0.1)
     assert row["design_strength"] == pytest.approx(row["median_strength"]["q50"] * share, rel=0.002)
     assert row["variance_shares"]["model_error"] > 0.99
 

@@ -18,9 +18,9 @@ def series(strength, header="stress", levels=(1.6, 1.4, 1.2, 1.05), **columns):
     return pd.DataFrame({header: stress, "cycles": cycles, "runout": stress < strength, **columns})
 
 
-def model(plain, notched):
+def model(plain, notched, **keys):
     notched = {"file": notched, "geometry": BAR}
-    return bf.NotchModel(cycles=2e5, plain={"file": plain}, notched=notched)
+    return bf.NotchModel(cycles=2e5, plain={"file": plain}, notched=notched, **keys)
 
 
 def test_a_measure_in_one_of_two_tables_of_the_same_name_holds_for_both():
@@ -43,10 +43,11 @@ def test_rounded_load_ratios_agree():
     assert model(series(159, load_ratio=0.099), series(42, load_ratio=0.098)).priors
 
 
-def test_a_knee_in_raw_tests_is_noticed():
+def test_a_knee_is_noticed_where_a_line_is_asked_for():
     knee = series(159, levels=(1.6, 1.4, 1.2, 1.05, 0.95))
-    (warning,) = [w for w in model(knee, series(42)).fit().warnings if "fits these tests" in w]
-    assert warning.startswith("'plain'")
+    findings = model(knee, series(42), law="linear").fit().findings
+    (warning,) = [one for one in findings if one.code == "bad_fit"]
+    assert warning.text.startswith("'plain'")
 
 
 @pytest.mark.parametrize(("nominal", "ratio"), [("net", 1), ("gross", (8 / 12) ** 2)])
@@ -59,7 +60,9 @@ def test_no_notch_is_designed_above_the_plain_strength(nominal, ratio):
         predict=[{"geometry": groove | {"nominal": nominal}}],
     ).fit()
     row = entry(result, "predictions")
-    assert row["median_strength"]["q50"] == pytest.approx(78 * ratio, rel=0.005)
+    assert row["median_strength"]["q50"] == pytest.approx(
+        78 * ratio * np.exp(row["model_error"]["bias"]), rel=0.005
+    )
     assert any("the plain strength is taken instead" in warning for warning in result.warnings)
 
 

@@ -81,7 +81,7 @@ def _from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
         "load_ratio": {"fitted_by_walker_alone": True},
     }
     # Its stored marks counted every run-out.
-    tree["fitted"]["telling"] = ("test", np.ones(tree["fitted"].sizes["test"], bool))
+    tree["fitted"]["telling"] = xr.ones_like(tree["fitted"]["residual"], bool)
 
 
 def _notch_from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
@@ -124,7 +124,7 @@ def _notch_from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
             rng.standard_normal(len(own))
             law = ModelError(error["bias"], error["scale"], error["degrees"], error["basis"])
             own[:, column] = law.quantile(even_shares(rng, len(own)))
-    tree["predictions"]["prediction_error"] = total.dims, own.reshape(total.shape)
+    tree["predictions"]["prediction_error"] = total.copy(data=own.reshape(total.shape))
 
 
 def _code_of(text: str) -> str:

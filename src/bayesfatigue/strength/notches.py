@@ -123,7 +123,7 @@ class Notches(Strengths):
         )
         if (rule := self.mean_stress) is None:
             return Support(self._lives, (0.0, highest))
-        outside = None if case["load_ratio"] is None else rule.outside_at(case["load_ratio"])
+        outside = rule.outside_at(case.get("load_ratio", rule.reference))
         ratios = rule.lowest, rule.highest
         return Support(self._lives, (0.0, highest), (outside,) if outside else (), ratios=ratios)
 

@@ -53,10 +53,10 @@ class Campaign:
         found, setting = {}, self.setting
         for name, tested in self.tested.items():
             if (tests := tests_in(tested)) is not None:
-                tests, stairs = (
-                    replace(tests, measure=setting.measure),
-                    isinstance(tested, StaircaseTests),
-                )
+                stairs = isinstance(tested, StaircaseTests)
+                # A series' one ratio is the study's, but for rounding.
+                ratio = None if tests.load_ratio is None else setting.load_ratio
+                tests = replace(tests, measure=setting.measure, load_ratio=ratio)
                 with within(f"{self.keys[name]}: "):
                     found[name] = SeriesModel.of(
                         name, tests, stairs, setting.load_ratio, self.study
