@@ -1,5 +1,6 @@
 """The kernel samples the density of the `pm.Model`: same values, same gradients."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -49,7 +50,7 @@ def plain_coordinates(part, sizes, x):
         x.copy(),
     )
     for name, end in zip(sizes, np.cumsum(list(sizes.values())), strict=True):
-        if name.removeprefix("plain_").removeprefix("sharp_") in ("life", "slope", "life_scatter"):
+        if re.fullmatch(r"(\w+_)?(life|slope|life_scatter)", name) and "group" not in name:
             y[..., end - 1] = np.log(values[name])
         elif "bend_" in name:
             y[..., end - 1] = part.priors[name].distribution.to_standard(values[name])

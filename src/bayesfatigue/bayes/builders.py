@@ -147,7 +147,8 @@ def width_of_effects(spread: Value, error: float) -> Value:
 
 
 def is_placed_in_pymc(name: str, positive: bool) -> bool:
-    return positive and name not in _NEVER_PLACED_IN_PYMC
+    """A series of a notch study has its own name before the law's, as in `plain_slope`."""
+    return positive and not name.endswith(_NEVER_PLACED_IN_PYMC)
 
 
 def dimension_of(name: str, value: Any, dim: str | None = None) -> str:
