@@ -38,8 +38,12 @@ evidence:
 	"$(BIN)/python" -m evidence.groups random equal weaker fresh pooled
 	"$(BIN)/python" -m evidence.staircase
 	"$(BIN)/python" -m evidence.service
+	"$(BIN)/python" -m evidence.notch_knees
+	"$(BIN)/python" -m evidence.priors given slope unusual
+	"$(BIN)/python" -m evidence.pylife_export
 	@test -z "$$BAYESFATIGUE_OUTSIDE_DATA" || { \
 		"$(BIN)/python" -m evidence.default_law scores levels convergence && \
+		"$(BIN)/python" -m evidence.priors default && \
 		"$(BIN)/python" -m evidence.groups families; }
 	"$(BIN)/bayesfatigue" validate calibration --replicates 100
 	"$(BIN)/python" -m evidence.calibration_power

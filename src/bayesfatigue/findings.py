@@ -29,11 +29,6 @@ def texts(findings: Iterable[Finding], severity: Severity) -> list[str]:
     return [finding.text for finding in findings if finding.severity == severity]
 
 
-def of_texts(code: str, notes: Iterable[str], warnings: Iterable[str]) -> tuple[Finding, ...]:
-    """Findings of which only the texts are known."""
-    return (*(note(code, text) for text in notes), *(warning(code, text) for text in warnings))
-
-
 Placed = tuple[str, str, Finding]  # with what it is about, and where that holds (or nothing)
 _MOST_PLACES = 3
 

@@ -212,6 +212,11 @@ def _lengths(result: Record) -> Section:
         f"Lengths in mm ({_tested_under(summary)}): medians with 90 % intervals. The share outside "
         "is the predictive's."
     )
+    if _groups(result, "tests_"):
+        caption += (
+            " For raw S-N tests, the length at the means and the Monte Carlo follow the papers' "
+            "straight line, which has no knee."
+        )
     blocks.append(PageTable(header, cells, caption))
     if closed := [row for row in rows if row["skew_normal"]]:
         keys = ("mean", "sd", "skewness", "ncv")

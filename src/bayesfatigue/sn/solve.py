@@ -132,7 +132,9 @@ def _lowest_root(
         root[missed] = between(low, high, missed)
     if unknown == "size":  # where larger defects seem harmless, none counts as tolerable
         root[miss(low, rows) >= 0] = -np.inf
-    for probe in family.law.turning_stresses(columns) if unknown == "stress" else []:
+    if unknown != "stress":
+        return root
+    for probe in family.law.turning_stresses(columns):
         lower = rows[probe < root]
         if lower.size and (reached := lower[miss(probe[lower], lower) >= 0]).size:
             root[reached] = between(low, probe[reached], reached)

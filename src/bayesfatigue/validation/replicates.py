@@ -90,7 +90,9 @@ def _key(replicate: Replicate) -> str:
 def _read(journal: Path | None, key: str) -> dict[int, Any]:
     done = {}
     lines = journal.read_bytes().splitlines() if journal and journal.is_file() else []
-    for line in lines[1:] if lines[:1] == [key.encode()] else []:
+    if lines[:1] != [key.encode()]:
+        return {}
+    for line in lines[1:]:
         with contextlib.suppress(ValueError, TypeError):
             number, answer = json.loads(line)
             done[number] = answer

@@ -38,7 +38,7 @@ def comparison(summary: Row) -> list[str]:
         ]
         lines.append(f"{_margin(summary)} by the likelihood alone: {', '.join(each)}.")
     lines.append(
-        "Design to the posterior, which allows for how poorly the sd is known. On a short "
+        "Design to the posterior, which allows for what is known of the sd. On a short "
         "staircase the classical bounds hold far less often than their stated confidence."
     )
     return lines
