@@ -100,7 +100,7 @@ KINDS = {
 REFUSED = {
     ("staircase", name): "belongs to an S-N curve"
     for name in ("flexible", "slope", "limit", "defect size", "volume")
-}
+} | {("notch", "untested ratio"): "none in common"}
 PAIRS = [
     (kind, one, other)
     for kind, (_, options) in KINDS.items()

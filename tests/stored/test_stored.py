@@ -14,7 +14,9 @@ def stored(name):
     return bf.load(Path(__file__).with_name(f"format-{name}.nc"))
 
 
-@pytest.mark.parametrize(("name", "rows"), [("1-sn", 6), ("2-sn", 6), ("2-groups", 12)])
+@pytest.mark.parametrize(
+    ("name", "rows"), [("1-sn", 6), ("2-sn", 6), ("2-groups", 12), ("3-sn", 2), ("3-staircase", 3)]
+)
 def test_an_sn_result_gives_its_design_values_again(name, rows):
     result = stored(name)
     assert len(result.summary["design"]) == rows
@@ -36,14 +38,16 @@ def test_a_notch_result_of_format_1_gives_its_design_values_again():
         assert design.sel(cycles=row["cycles"]).item() == pytest.approx(row["design_strength"])
 
 
-@pytest.mark.parametrize("name", ["2-field", "2-notch"])
-def test_a_notch_result_of_format_2_gives_its_design_values_again(name):
+@pytest.mark.parametrize("name", ["2-field", "2-notch", "3-notch", "3-threshold"])
+def test_a_later_notch_result_gives_its_design_values_again(name):
     result = stored(name)
     expected = sorted(row["design_strength"] for row in result.summary["predictions"])
     assert expected and sorted(result.design_strength().values.ravel()) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("name", ["1-sn", "1-notch", "2-sn", "2-groups", "2-field", "2-notch"])
+@pytest.mark.parametrize(
+    "name", [path.stem[7:] for path in sorted(Path(__file__).parent.glob("*.nc"))]
+)
 def test_a_stored_result_reports_and_saves(tmp_path, name):
     result = stored(name)
     page = result.report(tmp_path / "report.html").read_text(encoding="utf-8")

@@ -108,3 +108,30 @@ def test_a_tolerance_of_the_radius_is_scatter_between_parts():
         exact.design_strength(0.5, 0.9).item(), rel=0.01
     )
     assert loose.design_strength(0.99, 0.5).item() < 0.9 * exact.design_strength(0.99, 0.5).item()
+
+
+def test_a_summary_is_never_given_one_of_a_table_s_several_ratios():
+    notched = lines(ratio=[-1.0, 0.1])[1]
+    with pytest.raises(bf.InputError, match="load_ratio: missing"):
+        bf.NotchModel(
+            plain={"mean": 330, "sd": 10, "n": 12},
+            notched=[{"file": notched, "geometry": SHARP}],
+            cycles=5e5,
+        )
+
+
+def test_a_mean_held_far_from_the_tests_widens_their_scatter():
+    plain = line_tests(1, 0.2)
+    notched = replace(plain, stress=plain.stress / 4)
+    held = {"plain_mean": {"distribution": "lognormal", "median": 380, "log_sd": 0.005}}
+    free, pulled = (
+        study(plain, notched, BLUNT, law="linear", priors=priors, **QUICK).fit().tree["posterior"]
+        for priors in ({}, held)
+    )
+    assert pulled["plain_sd"].median() > 4 * free["plain_sd"].median()
+
+
+def test_a_part_s_woehler_numbers_are_those_of_the_fit_and_claim_no_interval():
+    predicted, fitted = (one.woehler() for one in own_notch())
+    assert predicted["median"]["slope"] == pytest.approx(fitted["median"]["slope"], rel=0.05)
+    assert predicted[["q05", "q95"]].isna().all(axis=None)

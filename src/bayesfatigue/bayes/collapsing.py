@@ -2,7 +2,8 @@
 
 Such a series touches the rest of the model only through its mean strength at one life. So it is
 sampled once, alone, and each length's model gets the posterior of that mean as its likelihood.
-The other parameters then come from the series' own draws that have nearly the same mean.
+The other parameters then come from the series' own draws that have nearly the same mean. A series
+whose mean is moved beyond those draws is sampled whole instead, so that its scatter can grow.
 """
 
 from collections.abc import Mapping
@@ -24,6 +25,7 @@ from bayesfatigue.sn.lognormal import log_life
 
 _SCORES = np.linspace(-2.9, 2.9, 30)  # at which the smooth density is matched to the draws
 _NEAR = 0.01  # the share of the draws on each side that count as having the same mean
+_MOST_BEYOND = 0.1  # of a length's draws, whose mean lies in those outermost shares
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +62,11 @@ class _Marginal(Series):
         score, log_rate = _score(self.shape, ops.log(mean))
         builder.factor(f"{self.key}_fit", lambda: ops.log_normal_density(score) + log_rate)
 
+    def describes(self, posterior: Posterior) -> bool:
+        """False where a prior or another series has moved the mean beyond the series' own draws."""
+        scores = _score(self.shape, np.log(posterior.values[f"{self.key}_mean"]))[0]
+        return bool(np.mean(np.abs(scores) > -special.ndtri(_NEAR)) <= _MOST_BEYOND)
+
     def variables_at(self, mean: np.ndarray, rng: np.random.Generator) -> dict[str, np.ndarray]:
         count = len(self.draws["scatter"])
         share = np.clip(special.ndtr(_score(self.shape, np.log(mean))[0]), _NEAR, 1 - _NEAR)
@@ -91,13 +98,21 @@ def sample_length(
         for one in model.series
         if isinstance(one, RawSeries) and one.name in fitted and not one.scatter_as_sd
     }
-    taken = {name for one in marginals.values() for name in one.draws}
-    priors = Priors({name: prior for name, prior in model.priors.items() if name not in taken})
-    posterior, rng = (
-        sample(replace(model.with_series(marginals), priors=priors), sampling),
-        sampling.rng(5),
-    )
-    values = dict(posterior.values)
+    while True:
+        posterior = _sampled_with(model, marginals, sampling)
+        described = {name: one for name, one in marginals.items() if one.describes(posterior)}
+        if len(described) == len(marginals):
+            break
+        marginals = described
+    values, rng = dict(posterior.values), sampling.rng(5)
     for one in marginals.values():
         values |= one.variables_at(values[f"{one.key}_mean"], rng)
     return Posterior(values, posterior.statistics, posterior)
+
+
+def _sampled_with(
+    model: SingleSource | Joint, marginals: Mapping[str, _Marginal], sampling: Sampling
+) -> Posterior:
+    taken = {name for one in marginals.values() for name in one.draws}
+    priors = Priors({name: prior for name, prior in model.priors.items() if name not in taken})
+    return sample(replace(model.with_series(marginals), priors=priors), sampling)

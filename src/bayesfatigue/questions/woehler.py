@@ -69,7 +69,10 @@ def woehler_summary(strengths: Strengths, asked: Case, curve: WoehlerCurve | Non
     case = strengths.one_case(asked.but(**first))
     strength = strengths.required(case.but(group=None) if pooled else case)
     about = {"basis": strength.basis, **(case.but(group=AVERAGE) if pooled else case).columns()}
-    return about | (curve or woehler_curve(strength)).rows() | {"definitions": DEFINITIONS}
+    rows = (curve or woehler_curve(strength)).rows()
+    if not strength.has_whole_curves:  # the spread of slopes and scatters would be far too small
+        rows |= {name: {"q50": rows[name]["q50"]} for name in DEFINITIONS if rows[name]}
+    return about | rows | {"definitions": DEFINITIONS}
 
 
 def woehler_table(found: Row, unit: str) -> pd.DataFrame:

@@ -25,8 +25,7 @@ class NotchResult(Result):
         self, reliability: float | None = None, confidence: float | None = None, **case: Any
     ) -> xr.DataArray:
         """`design_curve` at the study's own lives, without that dimension if there is only one."""
-        found = self._without_a_single_life(self.design_curve(reliability, confidence, **case))
-        return found.assign_attrs(vars(self._record.margin.but(reliability, confidence)))
+        return self._without_a_single_life(self.design_curve(reliability, confidence, **case))
 
     def failure_probability(
         self,

@@ -111,9 +111,9 @@ class Result:
         if stored and margin == record.margin and not Case(case):
             curve = Labelled(self.tree["curves"]["strength"].sel(cycles=lives).copy())
             return curve.assign_attrs(
-                units=self.summary["unit"] or "1", stress=self.summary["stress"]
+                units=self.summary["unit"] or "1", stress=self.summary["stress"], **vars(margin)
             )
-        return self._ask("stress", margin, case, findings, cycles=lives)
+        return self._ask("stress", margin, case, findings, cycles=lives).assign_attrs(vars(margin))
 
     def life(
         self,
@@ -124,7 +124,9 @@ class Result:
     ) -> xr.DataArray:
         """The cycles to design to at each stress; infinite below the fatigue limit."""
         margin = self._record.margin.but(reliability, confidence)
-        return self._ask("cycles", margin, case, [], stress=positive("stress", stress))
+        found = self._ask("cycles", margin, case, [], stress=positive("stress", stress))
+        # Programs that were written for a staircase read its stresses as rows.
+        return found.transpose("stress", ...) if self.summary["kind"] == "staircase" else found
 
     def failure_probability(
         self,
@@ -157,6 +159,7 @@ class Result:
         """Slope, knee, scatters and Basquin's constants, each with its 90 % interval.
 
         Where the curve has no knee, those of the knee are NaN and `attrs["has_knee"]` is False.
+        A notched part has only the medians.
         """
         if Case(case) or not (found := self.summary.get("woehler")):
             strengths = self._record.strengths

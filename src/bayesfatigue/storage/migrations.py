@@ -81,7 +81,7 @@ def _from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
         "load_ratio": {"fitted_by_walker_alone": True},
     }
     # Its stored marks counted every run-out.
-    tree["fitted"]["telling"] = xr.ones_like(tree["fitted"]["residual"], bool)
+    tree["fitted"]["telling"] = xr.ones_like(tree["fitted"].to_dataset()["residual"], bool)
 
 
 def _notch_from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
@@ -105,7 +105,7 @@ def _notch_from_format_2(summary: Row, study: Row, tree: xr.DataTree) -> None:
     study["models"] = {"series": series, "sources": None, "parts": None, "coverage": coverage}
     if "predictions" not in tree:
         return
-    total = tree["predictions"]["model_error"]
+    total = tree["predictions"].to_dataset()["model_error"]
     own = total.to_numpy().reshape(-1, len(summary["predictions"])).copy()
     for column, row in enumerate(summary["predictions"]):
         error, stored = row["model_error"], own[:, column]

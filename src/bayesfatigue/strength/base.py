@@ -44,6 +44,7 @@ class Strength(ABC):
     basis = "posterior"  # where its draws come from
     is_quick = True  # whether a whole curve needs no search for roots
     has_defects = False
+    has_whole_curves = True  # False where only the draws at each single life are the posterior's
     known_error: ModelError | None = None  # on ln strength: drawn in `draws`, but of known law
     corners = np.empty(0)  # log lives at which its curve may have a kink
     limit_cuts_off = False  # whether it has a limit that `without_limit` removes

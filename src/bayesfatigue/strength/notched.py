@@ -45,6 +45,8 @@ class NotchedStrength(Strength):
     shift: Any = 0.0  # of each row's log strength, to another load ratio
     seed: int = 0
 
+    has_whole_curves = False
+
     @property
     def tested_lives(self) -> tuple[float, float]:
         return self.span

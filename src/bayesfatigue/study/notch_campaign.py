@@ -213,7 +213,8 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     raw = {f"{keys[k]} ({t.source})": t for k, one in tested.items() if (t := tests_in(one))}
     measure = _agreed("stress", study.stress, {key: t.measure for key, t in raw.items()})
     ratio = _agreed("load_ratio", study.load_ratio, {key: t.load_ratio for key, t in raw.items()})
-    ratio = _common_ratio(ratio, raw)
+    summaries = [keys[name] for name, one in tested.items() if isinstance(one, StrengthSummary)]
+    ratio = _common_ratio(ratio, raw, summaries)
     if ratio == 1 or (measure == "maximum" and ratio is not None and ratio > 1):
         raise InputError("load_ratio: give minimum over maximum stress, below 1, such as 0.1.")
     convertible = measure != "maximum" or ratio is not None or THRESHOLD in tables
@@ -232,11 +233,19 @@ def read_campaign(study: schema.NotchStudy, inputs: Inputs) -> Campaign:
     )
 
 
-def _common_ratio(stated: float | None, raw: dict[str, FatigueTests]) -> float | None:
+def _common_ratio(
+    stated: float | None, raw: dict[str, FatigueTests], summaries: list[str]
+) -> float | None:
     """The length is found at one load ratio. Unless it is stated, that is the most tested one."""
     several = {key: tests.ratio for key, tests in raw.items() if not np.isnan(tests.ratio).all()}
     if not several:
         return stated
+    unstated = [*summaries, *(key for key, tests in raw.items() if not tested_ratios(tests))]
+    if stated is None and unstated:
+        raise InputError(
+            f"load_ratio: missing. {', '.join(several)} has several load ratios, so give the one "
+            f"at which {' and '.join(unstated)} was measured."
+        )
     ratios, counts = np.unique(np.concatenate(list(several.values())), return_counts=True)
     spans = [mean_over_amplitude(own) for own in several.values()]
     candidates = ratios[np.argsort(-counts, kind="stable")] if stated is None else [stated]

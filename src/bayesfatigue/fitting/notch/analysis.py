@@ -80,7 +80,6 @@ def analyse(
         setting, cases, calibrations, ground.coverage, keys | rows | {"seed": sampling.seed}
     )
     behind: list[Draws] = []
-    untested: list[Finding] = []
     for number, (case, posterior) in enumerate(fitted):
         length = posterior.values["length"].ravel()
         for part in setting.parts:
@@ -98,7 +97,6 @@ def analyse(
             }
             support = notches.support(_case_of(part, case, ground.coverage))
             outside = support.is_extrapolated(np.float64(case.cycles or np.nan))
-            untested += support.untested
             rows["predictions"].append(about | row | {"extrapolated": outside})
             if case.source == leading:
                 of_parts += checks.doubts_of_part(setting, case, part, calibration, behind[-1])
@@ -109,7 +107,7 @@ def analyse(
             rows["hot_spots"] += _hot_spots(series, "tested", case, length, length)
     # First what may make the answer unsafe, and last what has only made it low.
     findings = [
-        *ground.doubts, *untested, *joined(of_parts + of_sources), *setting.margin.findings(),
+        *ground.doubts, *joined(of_parts + of_sources), *setting.margin.findings(),
         *ground.weaknesses, *joined(of_margins),
     ]  # fmt: skip
     diagnostics = {
