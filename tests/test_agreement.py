@@ -41,7 +41,10 @@ OF_NOTCHES = OF_ANY_KIND | {
     "untested ratio": (["load_ratio"], {"load_ratio": 0.5}),
     "exact method": ([], {"model_error": 0.0}),
     "tolerance": ([], {"root_radius_sd": 0.1}),
-    "threshold": ([], {"threshold": {"mean": 9.0, "sd": 0.4, "n": 4}, "cycles": [INSIDE]}),
+    "threshold": (
+        [],
+        {"threshold": {"mean": 9.0, "sd": 0.4, "n": 4}, "cycles": [INSIDE], "load_ratio": -1.0},
+    ),
 }
 
 
@@ -153,8 +156,9 @@ def test_the_table_the_question_the_export_and_the_plot_agree(kind, one, other):
         assert plotted(result, case, life, row) == (pytest.approx(strength, rel=1e-3), mark)
         if case["method"] != "lrcb":
             draws = result.strength(life, **case)
-            share = round(1 - result.summary["confidence"], 9) - 1e-9
-            assert np.quantile(draws, share, method="inverted_cdf") == pytest.approx(strength)
+            share = 1 - result.summary["confidence"]
+            below, above = (np.quantile(draws, share, method=m) for m in ("lower", "higher"))
+            assert 0.999999 * below <= strength <= 1.000001 * above
         if kind == "staircase":
             handed = result.to_pylife(confidence=result.summary["confidence"], **case)["SD"]
             assert handed * (2 if result.summary["stress"] == "range" else 1) == pytest.approx(

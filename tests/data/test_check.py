@@ -72,7 +72,7 @@ def test_measure_ratio_and_names_read_back(check, saved):
     ("content", "flags", "message"),
     [
         ("stress,cycles\n420,-1\n", [], "lab.csv, row 2, column 'cycles'"),
-        ("stress,cycles\n420,41200\n", ["--column", "stress"], "stress=Sa"),
+        ("stress,cycles\n420,41200\n", ["--column", "stress"], "ROLE=NAME"),
         ("stress,cycles\n420,41200\n", ["--path", "--stress", "range"], "do not apply"),
     ],
 )

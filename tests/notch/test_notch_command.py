@@ -110,9 +110,11 @@ def test_refusals(line, message):
 
 def test_a_published_fit_loads_nothing_heavy():
     script = (
-        "import sys; from bayesfatigue.cli.notch import notch;"
-        "notch('optimal_bar', kf=3.0, diameter=20, root_radius=0.21, angle=90);"
+        "import contextlib, sys; from bayesfatigue.cli import main\n"
+        "sys.argv[1:] = 'notch --shape optimal_bar --kf 3 --diameter 20 --root-radius 0.21 "
+        "--angle 90'.split()\n"
+        "with contextlib.suppress(SystemExit): main()\n"
         "sys.exit(', '.join({'scipy', 'pandas', 'pydantic', 'numba'} & set(sys.modules)) or 0)"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and "length" in done.stdout, done.stderr

@@ -74,7 +74,7 @@ def test_one_notch_has_one_kt_whatever_the_method():
 
 def test_warnings_of_an_unsafe_answer_come_before_those_of_a_low_one():
     keys = sharp_only(design={"model_error": 0, "reliability": 0.99})
-    keys["plain"]["n"] = keys["notched"][0]["n"] = 3
+    keys["plain"]["n"] = keys["notched"][0]["n"] = 2
     found = bf.NotchModel(**keys).fit().warnings
     order = ["unsafe to design to", "goes above 95 %", "Test more specimens"]
     places = [next(k for k, text in enumerate(found) if words in text) for words in order]

@@ -243,7 +243,7 @@ def _common_ratio(
     unstated = [*summaries, *(key for key, tests in raw.items() if not tested_ratios(tests))]
     if stated is None and unstated:
         raise InputError(
-            f"load_ratio: missing. {', '.join(several)} has several load ratios, so give the one "
+            f"load_ratio: missing. There are several in {', '.join(several)}, so give the one "
             f"at which {' and '.join(unstated)} was measured."
         )
     ratios, counts = np.unique(np.concatenate(list(several.values())), return_counts=True)
