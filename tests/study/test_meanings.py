@@ -136,8 +136,8 @@ def test_a_staircase_with_lives_has_a_curve_when_no_law_is_named():
 
 
 def test_a_notch_study_says_how_far_a_tight_prior_moves_its_design_strength():
-    tight = {"distribution": "lognormal", "median": 48.0, "log_sd": 0.001}
-    result = notch_model(sharp_only(predict=PART, priors={"sharp_mean": tight})).fit(chains=2)
+    tight = {"distribution": "lognormal", "median": 9.0, "log_sd": 0.001}
+    result = notch_model(sharp_only(predict=PART, priors={"sharp_sd": tight})).fit(chains=2)
     usual = notch_model(sharp_only(predict=PART)).fit(chains=2)
     (row,), (default,) = (one.summary["predictions"] for one in (result, usual))
     shift = row["design_strength"] / default["design_strength"] - 1
