@@ -16,7 +16,7 @@ demo:
 
 test:
 	@$(INSTALL) test
-	"$(BIN)/python" -m pytest -n 2
+	"$(BIN)/python" -m pytest -n 2 --dist worksteal
 
 lint:
 	@$(INSTALL) dev

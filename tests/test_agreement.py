@@ -165,7 +165,7 @@ def test_the_table_the_question_the_export_and_the_plot_agree(kind, one, other):
                 strength, rel=1e-3
             )
             continue
-        if "threshold" in given:  # which holds at one life, so there is no curve to export
+        if life != BEYOND:  # one export has all lives, and a study at one life has no curve
             continue
         rows = pd.read_csv(
             io.StringIO(exported(result._record, "csv", Case(case), None, True).text)

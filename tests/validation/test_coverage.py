@@ -156,7 +156,7 @@ def test_a_notch_study_keeps_its_promises():
 
 
 def test_lengths_from_simulated_raw_tests_hold_at_three_lives():
-    keys = {"cycles": [1e5, 3e5, 1e6], "sampling": {"chains": 2}}
+    keys = {"cycles": [1e5, 3e5, 1e6], "law": "linear", "sampling": {"chains": 2}}
     geometry = sharp_only()["notched"][0]["geometry"]
     files = [{"file": MODELS / "simulated-raw-tests" / name} for name in ("plain.csv", "sharp.csv")]
     model = bf.NotchModel(plain=files[0], notched=files[1] | {"geometry": geometry}, **keys)
