@@ -16,7 +16,7 @@ demo:
 
 test:
 	@$(INSTALL) test
-	"$(BIN)/python" -m pytest -n 2 --dist worksteal
+	"$(BIN)/python" -m pytest -n 2
 
 lint:
 	@$(INSTALL) dev
