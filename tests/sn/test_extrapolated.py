@@ -37,6 +37,8 @@ def test_a_defect_outside_the_measured_ones_is_marked():
         for size in (usual / 50, usual, usual * 50)
     ]
     assert marks == [True, False, True]
+    stated = bf.SNModel(ALSI10MG, "linear", defect_size=usual * 50).fit(cycles=[life], **QUICK)
+    assert stated.summary["design"][0]["extrapolated"]
 
 
 @pytest.mark.parametrize(("volume", "marked"), [(100, False), (1e6, True)])

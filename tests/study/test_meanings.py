@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from service_support import EXAMPLE
-from support import H13, MODELS, codes, entry, fitted, keys_of, line_tests, sharp_only
+from support import MODELS, codes, entry, fitted, keys_of, line_tests, sharp_only
 
 import bayesfatigue as bf
 from bayesfatigue.sn.laws.linear import Linear
@@ -36,10 +36,10 @@ def test_a_joint_length_shows_the_biases_of_its_sources():
     assert any(abs(error["bias"]) > 0.01 for error in row["source_errors"].values())
 
 
-def test_the_residuals_do_not_depend_on_which_other_methods_ran():
-    result = bf.SNModel(H13, "duplex").fit(**QUICK)
-    residuals = result.tree["fitted"]["residual"].to_numpy()[bf.read_tests(H13).failed]
-    assert np.abs(residuals).max() < 3 and 0.5 < residuals.std() < 1.3
+def test_the_residuals_of_a_posterior_are_its_own_and_not_the_maximum_likelihood_s():
+    wide = {"life_scatter": {"distribution": "lognormal", "median": 3.0, "log_sd": 0.01}}
+    result = bf.SNModel(line_tests(scatter=0.3), "linear", priors=wide).fit(**QUICK)
+    assert result.tree["fitted"]["residual"].std() < 0.2
 
 
 def test_a_length_fixed_in_pymc_reaches_the_design_strength():
