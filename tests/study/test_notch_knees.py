@@ -135,3 +135,8 @@ def test_a_part_s_woehler_numbers_are_those_of_the_fit_and_claim_no_interval():
     predicted, fitted = (one.woehler() for one in own_notch())
     assert predicted["median"]["slope"] == pytest.approx(fitted["median"]["slope"], rel=0.05)
     assert predicted[["q05", "q95"]].isna().all(axis=None)
+
+
+def test_the_prior_of_a_series_sd_can_still_be_looked_up_and_says_when_it_is_unused():
+    assert study().priors["plain_sd"].meaning.startswith("unused")
+    assert "plain_sd" not in {row["name"] for row in own_notch()[0].summary["priors"]}

@@ -12,7 +12,7 @@ from bayesfatigue.bayes.builders import Model, PriorBuilder, named_draws
 from bayesfatigue.bayes.collapsing import sample_length
 from bayesfatigue.bayes.priors import Priors
 from bayesfatigue.bayes.sampling import Posterior, Sampling
-from bayesfatigue.bayes.series import key_of
+from bayesfatigue.bayes.series import Series, key_of
 from bayesfatigue.findings import joined
 from bayesfatigue.fitting.notch.analysis import Groundwork, analyse
 from bayesfatigue.fitting.notch.cases import LengthCase
@@ -60,6 +60,14 @@ class NotchModel(StudyModel):
     @property
     def priors(self) -> Priors:
         """Each parameter's prior, as centred for the first method and life. Print for a table."""
+        priors = self._priors_in_use()
+        for one in (one for case in self._cases for one in case.model.series):
+            if (name := f"{one.key}_sd") not in priors and f"{one.key}_slope" in priors:
+                meaning = f"unused; a prior that you set here fits a line to {one.name}"
+                priors[name] = replace(Series.priors(one)[name], meaning=meaning)
+        return priors
+
+    def _priors_in_use(self) -> Priors:
         priors = Priors()
         for case in self._cases:
             priors.update({k: v for k, v in case.model.priors.items() if k not in priors})
@@ -134,7 +142,7 @@ class NotchModel(StudyModel):
             [*([ALTERED] if altered else []), *campaign.findings],
             joined((f"'{name}'", "", one) for name, found in of_series.items() for one in found),
         )  # fmt: skip
-        return Record(analyse(campaign.setting, fitted, sampling, self.priors, ground))
+        return Record(analyse(campaign.setting, fitted, sampling, self._priors_in_use(), ground))
 
 
 def _coverage(campaign: Campaign, alone: Mapping[str, SeriesFit]) -> Coverage:
