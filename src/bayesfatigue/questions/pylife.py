@@ -22,14 +22,13 @@ from bayesfatigue.questions.woehler import woehler_curve
 from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.conditions.groups import NEW
 from bayesfatigue.sn.damage import LONGEST, NEVER
-from bayesfatigue.strength.base import Question, Strength, Strengths
+from bayesfatigue.strength.base import FLATTEST_FALL, Question, Strength, Strengths
 from bayesfatigue.strength.margin import Margin
 
 _HAIR = 1e-4  # so that rounding cannot put a stress on the wrong side of the knee
 _BETWEEN_NODES = 0.002  # of life, for what a curve does between the stresses that are checked
 _SLOPES = (0.1, 150.0)
 _STEEPER = (0.98, 0.95, 0.91, 0.86, 0.8, 0.7, 0.6)
-_FLATTEST = 1e-3
 _BEYOND_ANY_SERVICE = 1e12  # cycles
 _DEEPEST, _LEVEL = 10.0, 0.005  # falls of stress: one that means no bound, and one that means none
 _SOME_DRAWS = 1000
@@ -194,7 +193,7 @@ def _along_the_median(strengths: Strengths, case: Case) -> tuple[TwoSlopes, list
 
 
 def _closest_knee(lives: np.ndarray, stress: np.ndarray, slope: float) -> TwoSlopes:
-    knees, falls = np.linspace(lives[0], lives[-1], 121), np.geomspace(_FLATTEST, 1 / slope, 80)
+    knees, falls = np.linspace(lives[0], lives[-1], 121), np.geomspace(FLATTEST_FALL, 1 / slope, 80)
     longer = (lives - knees[:, None])[:, None]
     heights = stress + longer * np.where(longer > 0, falls[:, None], 1 / slope)
     knee, fall = np.unravel_index(heights.var(-1).argmin(), heights.shape[:2])

@@ -15,7 +15,7 @@ from bayesfatigue.figures import Row
 from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.conditions.groups import AVERAGE
 from bayesfatigue.sn.solve import Unknown
-from bayesfatigue.strength.base import Question, Strength, Strengths
+from bayesfatigue.strength.base import FLATTEST_FALL, Question, Strength, Strengths
 
 DEFINITIONS = {
     "slope": "k in N ∝ S^−k, along the median curve above any knee",
@@ -32,7 +32,7 @@ DEFINITIONS = {
 STRESSES = ("knee_strength", "basquin_coefficient")
 SHOWN = 0.9  # the posterior probability at which a bend counts as shown
 _BEND, _KNEE = 1.25, 2.0  # ratios of the two pieces' slopes
-_DRAWS, _LIVES, _FLATTEST = 400, 17, 1e-3
+_DRAWS, _LIVES = 400, 17
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ def woehler_curve(source: Strength) -> WoehlerCurve:
 def one_piece(lives: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, ...]:
     """Each curve's log life and log stress in the middle of its straight line, and its fall."""
     rise, strength = np.polyfit(lives - lives.mean(), curves.T, 1)
-    return np.full(len(rise), lives.mean()), strength, np.maximum(-rise, _FLATTEST)
+    return np.full(len(rise), lives.mean()), strength, np.maximum(-rise, FLATTEST_FALL)
 
 
 def two_pieces(lives: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -141,4 +141,9 @@ def two_pieces(lives: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, ...]:
     fitted = np.linalg.pinv(designs) @ curves.T  # (knee, coefficient, draw)
     best = np.sum((designs @ fitted - curves.T) ** 2, 1).argmin(0)
     strength, before, after = fitted[best, :, np.arange(len(curves))].T
-    return knees[best], strength, np.maximum(before, _FLATTEST), np.maximum(after, _FLATTEST)
+    return (
+        knees[best],
+        strength,
+        np.maximum(before, FLATTEST_FALL),
+        np.maximum(after, FLATTEST_FALL),
+    )

@@ -18,6 +18,7 @@ from bayesfatigue.sn.conditions import Case, LoadRatio
 from bayesfatigue.sn.conditions.support import Support
 from bayesfatigue.sn.solve import Unknown
 
+FLATTEST_FALL = 1e-3  # of ln stress for each unit of ln life, which keeps a slope finite
 _MOST_NAMED = 8
 
 

@@ -11,10 +11,10 @@ from scipy import special
 from bayesfatigue.bayes.model_error import ModelError
 from bayesfatigue.compute.draws import every_nth
 from bayesfatigue.sn.damage import life_along
-from bayesfatigue.strength.base import Question, Strength
+from bayesfatigue.strength.base import FLATTEST_FALL, Question, Strength
 from bayesfatigue.strength.tails import score_at, share_below
 
-_FAR, _FLATTEST = 40.0, 1e-3
+_FAR = 40.0
 _RANKS = np.r_[-7:-3, -3:3:0.5, 3:8]  # normal scores of the parts from which a probability is read
 
 
@@ -85,7 +85,7 @@ class NotchedStrength(Strength):
         logs, lives = logs[self._order] + np.reshape(self.shift, (-1, 1)), np.log(table.lives)
         if len(lives) == 1:
             return lives, logs
-        slope = np.maximum((logs[:, 0] - logs[:, -1]) / np.ptp(lives), _FLATTEST)
+        slope = np.maximum((logs[:, 0] - logs[:, -1]) / np.ptp(lives), FLATTEST_FALL)
         ends = logs[:, 0] + _FAR * slope, logs[:, -1] - _FAR * slope
         return np.r_[lives[0] - _FAR, lives, lives[-1] + _FAR], np.column_stack(
             [ends[0], logs, ends[1]]

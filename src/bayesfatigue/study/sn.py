@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import xarray as xr
 
@@ -39,12 +39,6 @@ class TestsModel(StudyModel):
     _kind: ClassVar[str]
     _taken: ClassVar[dict[str, Option]]
     _usual_methods: ClassVar[list[str]]
-
-    @classmethod
-    def _of_options(cls, tests: Any, options: Mapping[str, Any], inputs: Inputs) -> Self:
-        model = cls.__new__(cls)
-        model._describe(tests, options, inputs)
-        return model
 
     def _read_study(self, keys: Mapping[str, Any], inputs: Inputs) -> None:
         given = dict(keys)

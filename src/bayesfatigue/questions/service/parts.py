@@ -10,10 +10,10 @@ from bayesfatigue.errors import InputError
 from bayesfatigue.questions import woehler
 from bayesfatigue.sn.conditions import Case
 from bayesfatigue.sn.damage import PartCurves
-from bayesfatigue.strength.base import Question, Strengths
+from bayesfatigue.strength.base import FLATTEST_FALL, Question, Strengths
 
 _STEP = 0.125  # in ln N, between the nodes of a curve over the tested lives
-_MOST_STEPS, _FLATTEST = 100, 1e-3
+_MOST_STEPS = 100
 
 
 class ServicePart:
@@ -85,7 +85,9 @@ class ServicePart:
         if self.strength.limit_cuts_off:
             uncut, last = table(True), np.flatnonzero(tested)[-1] + 7
             fall = (uncut[:, last - 1] - uncut[:, last]) / (lives[last] - lives[last - 1])
-            return PartCurves(lives, stress, uncut, 1 / np.maximum(fall, _FLATTEST), stress[:, -1])
+            return PartCurves(
+                lives, stress, uncut, 1 / np.maximum(fall, FLATTEST_FALL), stress[:, -1]
+            )
         pieces = woehler.two_pieces if self.has_knee else woehler.one_piece
         centre, strength, fall = pieces(lives[tested], stress[:, tested])[:3]
         line = strength[:, None] - fall[:, None] * (lives - centre[:, None])
